@@ -1,0 +1,1 @@
+//! The Stratego instruction set and the .strbc module format.

@@ -1,0 +1,73 @@
+//! Whole programs and their top-level definitions.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Name, Strategy, StrategyVar, Var};
+
+/// A linked program: every [`DefinitionId`] and [`FileId`] in it is an index into its own tables.
+#[derive(Clone, Debug, Default)]
+pub struct Program {
+    pub definitions: Vec<Definition>,
+    /// What a user can apply by name. These take no parameters.
+    pub entries: Vec<Entry>,
+    /// What `run` applies, if the program can be run.
+    pub main: Option<DefinitionId>,
+    /// What `call(name | .. | ..)` can reach, by the definitions' own names and arities.
+    pub callable_by_name: Vec<DefinitionId>,
+    pub files: Vec<std::sync::Arc<SourceFile>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Entry {
+    pub name: Name,
+    pub definition: DefinitionId,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct DefinitionId(pub u32);
+
+/// All definitions of one signature. The clauses are tried in order; with none, it fails.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Definition {
+    pub name: Name,
+    pub strategy_arity: u32,
+    pub term_arity: u32,
+    pub clauses: Vec<Clause>,
+}
+
+/// One definition or rule as written. Each [`Var`] and [`StrategyVar`] in a top-level clause is declared exactly
+/// once in it: as a parameter, by [`Strategy::Scope`] or by [`Strategy::Let`]. Other clauses may reuse the numbers.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Clause {
+    pub strategy_params: Vec<StrategyVar>,
+    pub term_params: Vec<Var>,
+    pub body: Strategy,
+    pub at: Position,
+}
+
+/// What a trace needs to know of a source file.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct SourceFile {
+    /// Relative to the include path, so that the output does not depend on the folder it was compiled in.
+    pub name: String,
+    /// Empty if stripped.
+    pub text: String,
+    pub in_standard_library: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct FileId(pub u32);
+
+/// Lines and columns count from 1, columns in characters. Line 0, the default, is nowhere.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Position {
+    pub file: FileId,
+    pub line: u32,
+    pub column: u32,
+}
+
+impl Position {
+    pub fn is_known(self) -> bool {
+        self.line != 0
+    }
+}

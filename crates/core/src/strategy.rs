@@ -1,0 +1,143 @@
+//! Strategies: each takes the subject to a new subject, or fails. Failure undoes variable bindings.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Build, Clause, Constructor, DefinitionId, Name, Pattern, Position, Var};
+
+/// A strategy parameter or a `let`-bound strategy.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct StrategyVar(pub u32);
+
+/// Sequences and choices are flat, so that long programs are not deep trees.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Strategy {
+    Id,
+    /// Without a known position, a trace blames the failure before this one.
+    Fail(Position),
+    Seq(Vec<Strategy>),
+    /// `g1 < t1 + g2 < t2 + otherwise`.
+    Choice(Vec<Branch>, Box<Strategy>),
+    Match(Pattern, Position),
+    Build(Build, Position),
+    /// The variables are unbound on each entry.
+    Scope(Vec<Var>, Box<Strategy>),
+    /// Keeps the subject.
+    Where(Box<Strategy>),
+    /// As `Where`, but failure aborts with the message, unless [`crate::Intrinsic::CatchWith`] is active.
+    With {
+        body: Box<Strategy>,
+        message: Name,
+        at: Position,
+    },
+    Traverse(Traversal, Box<Strategy>, Position),
+    /// `C(s1, .., sn)`. Keeps annotations.
+    Congruence(Constructor, Vec<Strategy>, Position),
+    /// `[s1, .., sn]` or `[s1, .., sn | tail]`. Keeps the annotations of every cell.
+    ListCongruence(Vec<Strategy>, Option<Box<Strategy>>, Position),
+    /// `i(s)`: rewrites child `i`, counted from 1.
+    Path(u32, Box<Strategy>, Position),
+    /// A strategy argument that is a call without arguments of something that has parameters passes that thing
+    /// itself: this is how higher-order arguments are written. Calling it with other arities aborts.
+    Call {
+        callee: Callee,
+        strategies: Vec<Strategy>,
+        terms: Vec<Build>,
+        at: Position,
+    },
+    /// `call(name | .. | ..)`.
+    CallByName {
+        name: Build,
+        strategies: Vec<Strategy>,
+        terms: Vec<Build>,
+        at: Position,
+    },
+    /// The definitions are mutually recursive, and share the variables in scope.
+    Let(Vec<Local>, Box<Strategy>),
+    /// A native function of the terms alone; its result is the new subject.
+    Primitive {
+        name: Name,
+        terms: Vec<Build>,
+        at: Position,
+    },
+    Intrinsic {
+        which: crate::Intrinsic,
+        strategies: Vec<Strategy>,
+        terms: Vec<Build>,
+        at: Position,
+    },
+    /// An operation on the dynamic rules of one name.
+    Rule {
+        operation: RuleOperation,
+        rule: Name,
+        terms: Vec<Build>,
+        at: Position,
+    },
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Branch {
+    pub guard: Strategy,
+    pub then: Strategy,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Traversal {
+    All,
+    One,
+    Some,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Callee {
+    Definition(DefinitionId),
+    Var(StrategyVar),
+}
+
+/// A definition in a `let`, or a `rec`. It has at least one clause, and all have the same arities.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Local {
+    pub var: StrategyVar,
+    pub name: Name,
+    pub clauses: Vec<Clause>,
+}
+
+/// The comments give the term arguments. All but `Lookup` keep the subject. Those with a label fail if no scope
+/// has it, and delete the key from the scopes inside the one that has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum RuleOperation {
+    EnterScope,
+    LeaveScope,
+    /// `label`
+    Label,
+    /// `key, instance`
+    Set,
+    /// `key, instance`
+    Add,
+    /// `key`
+    Undefine,
+    /// `label, key, instance`
+    SetAt,
+    /// `label, key, instance`
+    AddAt,
+    /// `label, key`
+    UndefineAt,
+    /// `key`: gives the instances of the innermost entry as a list, newest first, or `[]` if there is no entry.
+    Lookup,
+}
+
+impl Strategy {
+    /// `s1 <+ s2 <+ ...`, which fails without blame if there are no alternatives.
+    pub fn left_choice(mut alternatives: Vec<Strategy>) -> Strategy {
+        let last = alternatives.pop().unwrap_or(Strategy::Fail(Position::default()));
+        if alternatives.is_empty() {
+            return last;
+        }
+        let branches = alternatives.into_iter().map(|guard| Branch { guard, then: Strategy::Id }).collect();
+        Strategy::Choice(branches, Box::new(last))
+    }
+
+    /// `guard < then + otherwise`.
+    pub fn guarded(guard: Strategy, then: Strategy, otherwise: Strategy) -> Strategy {
+        Strategy::Choice(vec![Branch { guard, then }], Box::new(otherwise))
+    }
+}

@@ -1,0 +1,1 @@
+//! The Stratego compiler front end: modules, checks and desugaring.

@@ -1,0 +1,1 @@
+//! Optimises System S and emits Stratego bytecode.

@@ -1,0 +1,1 @@
+//! SDF2 grammars, a scannerless generalised parser and a Box printer.

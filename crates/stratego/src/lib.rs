@@ -1,0 +1,1 @@
+//! The Stratego program transformation language: compiler, tools and embedding API.

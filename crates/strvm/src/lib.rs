@@ -1,0 +1,1 @@
+//! The Stratego runtime: runs compiled .strbc programs.

@@ -1,0 +1,1 @@
+//! The Stratego parser, its syntax tree and diagnostics.

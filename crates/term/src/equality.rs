@@ -1,0 +1,100 @@
+//! Structural equality, linear in the size of the graph however much of it is shared.
+//!
+//! Remembering every pair of nodes compared would make ordinary trees slow, so the walk alternates: a long stretch
+//! that remembers nothing, then a short one that remembers and skips pairs, and that goes on while it finds any.
+//! The idea is that of Adams and Dybvig's `equal?` for Scheme.
+
+use fxhash::FxHashSet;
+
+use crate::{Symbol, Term};
+
+const FORGETFUL_STEPS: i32 = 1000;
+const REMEMBERING_STEPS: i32 = 20;
+
+impl PartialEq for Term {
+    #[inline]
+    fn eq(&self, other: &Term) -> bool {
+        self.is(*other) || (self.head().is_some() && self.head() == other.head() && equal_objects(*self, *other))
+    }
+}
+
+impl Eq for Term {}
+
+impl Term {
+    /// Whether this is the same number or string as `literal`, annotations aside.
+    #[inline]
+    pub fn matches_literal(self, literal: Term) -> bool {
+        match literal.as_plain_int() {
+            Some(value) => self.as_int() == Some(value),
+            None => self.head() == literal.head() && equal_data(self, literal),
+        }
+    }
+}
+
+fn equal_objects(left: Term, right: Term) -> bool {
+    let mut waiting = Vec::new();
+    equal_nearby(left, right, 3, &mut waiting) && (waiting.is_empty() || equal_deep(waiting))
+}
+
+#[inline(never)]
+fn equal_deep(mut waiting: Vec<(Term, Term)>) -> bool {
+    let mut compared = FxHashSet::default();
+    let mut steps = FORGETFUL_STEPS;
+    while let Some((left, right)) = waiting.pop() {
+        steps -= 1 + (left.fields().len() / 4).min(FORGETFUL_STEPS as usize) as i32;
+        if steps <= 0 {
+            if !compared.insert((left.identity(), right.identity())) {
+                steps = 0;
+                continue;
+            }
+            if steps <= -REMEMBERING_STEPS {
+                steps = FORGETFUL_STEPS;
+            }
+        }
+        if !equal_nearby(left, right, 0, &mut waiting) {
+            return false;
+        }
+    }
+    true
+}
+
+/// Compares two objects with the same head, down to `reach` levels below them, and queues the pairs beyond.
+fn equal_nearby(left: Term, right: Term, reach: u8, waiting: &mut Vec<(Term, Term)>) -> bool {
+    let hashes = (left.cached_hash(), right.cached_hash());
+    if (hashes.0 != hashes.1 && hashes.0 != 0 && hashes.1 != 0) || left.is_annotated() != right.is_annotated() {
+        return false;
+    }
+    if left.is_annotated() {
+        // Both are list cells, so they have the same head.
+        waiting.push((left.annotations(), right.annotations()));
+    }
+    let fields = left.fields();
+    if fields.is_empty() {
+        return equal_data(left, right);
+    }
+    let reach = if fields.len() > 8 { 0 } else { reach };
+    // From the right, so that the head of a list is taken from the queue before its tail.
+    fields.iter().zip(right.fields()).rev().all(|(&left, &right)| {
+        if left.is(right) {
+            true
+        } else if left.head().is_none() || left.head() != right.head() {
+            false
+        } else if reach > 0 {
+            equal_nearby(left, right, reach - 1, waiting)
+        } else {
+            waiting.push((left, right));
+            true
+        }
+    })
+}
+
+/// For two objects with the same head and no fields.
+#[inline]
+fn equal_data(left: Term, right: Term) -> bool {
+    match left.head() {
+        Some(Symbol::STRING) => left.as_str() == right.as_str(),
+        Some(kind @ (Symbol::REAL | Symbol::BOXED_INT | Symbol::FOREIGN)) => left.data(kind) == right.data(kind),
+        Some(Symbol::CELL | Symbol::CLOSURE) => left.is(right),
+        _ => true,
+    }
+}

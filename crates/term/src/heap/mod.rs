@@ -1,0 +1,144 @@
+//! The term heap: bump allocation and a generational copying collector.
+//!
+//! A term is one word. With the low bit set it is an integer; otherwise it points at an object:
+//!
+//! | Object | Words after the header |
+//! |---|---|
+//! | application, list cell | the children; a wide application has their number first |
+//! | string | the length in bytes, then UTF-8 padded with zeros |
+//! | real, boxed integer, foreign handle | one word of data |
+//! | cell, closure | two terms |
+//!
+//! An annotated object has one more word at its end: the non-empty list of annotations. So matching ignores
+//! annotations for free, and terms without them pay nothing.
+//!
+//! Terms are immutable, so an old term never points at a young one. Cells and foreign objects are the exceptions,
+//! and are remembered when written. Allocation never collects: only the owner of all the roots may, by
+//! [`Heap::collect`], so primitives need no rooting.
+//!
+//! All of this crate's `unsafe` is in this module. It rests on one invariant: **a `Term` that is not an integer
+//! points at a fully initialised object, laid out as its header says, in a live heap or in static memory.**
+#![allow(unsafe_code)]
+
+mod allocate;
+mod collect;
+mod foreign;
+mod header;
+mod space;
+mod term;
+
+pub use collect::{Trace, Tracer};
+pub use foreign::Foreign;
+pub(crate) use header::Header;
+pub use term::{Term, View};
+
+use foreign::ForeignTable;
+use header::Age;
+use space::{ChunkPool, Space};
+
+pub struct Heap {
+    young: Space,
+    old: Space,
+    /// Program constants, which never move.
+    permanent: Space,
+    pool: ChunkPool,
+    /// The age that objects in `old` have; it flips at each major collection.
+    old_age: Age,
+    /// Old cells written since the last collection.
+    written_cells: Vec<Term>,
+    foreign: ForeignTable,
+    /// Bytes allocated outside the heap on its behalf since the last collection.
+    external_bytes: usize,
+    /// The same, from the last major collection up to the last collection.
+    promoted_external_bytes: usize,
+    minor_threshold: usize,
+    major_threshold: usize,
+}
+
+/// The payload of the unwinding that ends a run when memory runs out. Allocation has no error path, which keeps
+/// every primitive simple; whoever runs code that allocates wraps it in [`OutOfMemory::catch`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OutOfMemory {
+    /// The limit, in bytes, given to [`Heap::set_limit`].
+    Limit(usize),
+    System,
+    Symbols,
+}
+
+impl Heap {
+    pub fn new() -> Heap {
+        Heap {
+            young: Space::default(),
+            old: Space::default(),
+            permanent: Space::default(),
+            pool: ChunkPool::default(),
+            old_age: Age::OldEven,
+            written_cells: Vec::new(),
+            foreign: ForeignTable::default(),
+            external_bytes: 0,
+            promoted_external_bytes: 0,
+            minor_threshold: collect::LEAST_NURSERY,
+            major_threshold: collect::LEAST_OLD_SPACE,
+        }
+    }
+
+    /// Bounds the bytes that terms, and what [`Heap::set_stack_bytes`] reports, may take together.
+    pub fn set_limit(&mut self, bytes: Option<usize>) {
+        self.pool.limit = bytes;
+        self.fit_thresholds_to_limit();
+    }
+
+    /// Counts the owner's stacks against the limit.
+    pub fn set_stack_bytes(&mut self, bytes: usize) {
+        self.pool.stack_bytes = bytes;
+        self.ensure_room(0);
+    }
+
+    /// Call before making a buffer whose size the running program chose.
+    pub fn ensure_room(&self, bytes: usize) {
+        self.pool.ensure_room(bytes);
+    }
+
+    /// An empty vector with room for `count` items, where the running program chose the count.
+    pub fn buffer<T>(&self, count: usize) -> Vec<T> {
+        self.ensure_room(count.saturating_mul(size_of::<T>()));
+        let mut buffer = Vec::new();
+        if buffer.try_reserve_exact(count).is_err() {
+            OutOfMemory::System.raise();
+        }
+        buffer
+    }
+}
+
+impl Default for Heap {
+    fn default() -> Heap {
+        Heap::new()
+    }
+}
+
+impl OutOfMemory {
+    #[cold]
+    pub fn raise(self) -> ! {
+        std::panic::resume_unwind(Box::new(self))
+    }
+
+    /// After an error the heap is sound, but what was being built or updated is incomplete.
+    pub fn catch<T>(work: impl FnOnce() -> T) -> Result<T, OutOfMemory> {
+        std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).map_err(|payload| match payload.downcast() {
+            Ok(error) => *error,
+            Err(other) => std::panic::resume_unwind(other),
+        })
+    }
+}
+
+impl std::fmt::Display for OutOfMemory {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            OutOfMemory::Limit(bytes) => write!(f, "out of memory: the limit is {bytes} bytes"),
+            OutOfMemory::System => f.write_str("out of memory: the system refused to give more"),
+            OutOfMemory::Symbols => f.write_str("out of memory: more than 16 million distinct constructors"),
+        }
+    }
+}
+
+impl std::error::Error for OutOfMemory {}

@@ -1,0 +1,149 @@
+//! Memory in chunks, handed out by bumping a pointer.
+
+use std::alloc::{Layout, alloc, dealloc};
+use std::ptr::{NonNull, null_mut};
+
+use super::OutOfMemory;
+
+const CHUNK_WORDS: usize = 1 << 14;
+
+pub(super) struct Space {
+    next: *mut u64,
+    limit: *mut u64,
+    chunks: Vec<Chunk>,
+    bytes: usize,
+}
+
+struct Chunk {
+    start: NonNull<u64>,
+    layout: Layout,
+    /// Where the objects end. Not kept up for the chunk being filled.
+    end: *mut u64,
+}
+
+/// Keeps freed chunks for reuse, and the account of all memory.
+#[derive(Default)]
+pub(super) struct ChunkPool {
+    spare: Vec<Chunk>,
+    bytes_in_use: usize,
+    pub(super) stack_bytes: usize,
+    pub(super) table_bytes: usize,
+    pub(super) symbol_bytes: usize,
+    pub(super) limit: Option<usize>,
+}
+
+/// A place in a space, for reading its objects in the order of allocation.
+#[derive(Clone, Copy)]
+pub(super) struct Cursor {
+    chunk: usize,
+    pub(super) address: *mut u64,
+}
+
+impl Space {
+    /// Uninitialised room for an object.
+    #[inline]
+    pub(super) fn allocate(&mut self, words: usize, pool: &mut ChunkPool) -> *mut u64 {
+        if self.limit.addr() - self.next.addr() < words * 8 {
+            self.add_chunk(words, pool);
+        }
+        let object = self.next;
+        // SAFETY: the current chunk has room for `words`, as was just checked or arranged.
+        self.next = unsafe { object.add(words) };
+        object
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn add_chunk(&mut self, words: usize, pool: &mut ChunkPool) {
+        let chunk = pool.take(words.max(CHUNK_WORDS));
+        if let Some(full) = self.chunks.last_mut() {
+            full.end = self.next;
+        }
+        self.next = chunk.start.as_ptr();
+        self.limit = self.next.wrapping_byte_add(chunk.layout.size());
+        self.bytes += chunk.layout.size();
+        self.chunks.push(chunk);
+    }
+
+    #[inline]
+    pub(super) fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    /// Where the next object will be found.
+    pub(super) fn end(&self) -> Cursor {
+        Cursor { chunk: self.chunks.len(), address: self.next }
+    }
+
+    /// Moves the cursor across chunk boundaries, and says whether there is an object at it.
+    #[inline]
+    pub(super) fn settle(&self, cursor: &mut Cursor) -> bool {
+        while cursor.chunk < self.chunks.len() {
+            if cursor.chunk > 0 && cursor.address != self.chunks[cursor.chunk - 1].end {
+                return true;
+            }
+            *cursor = Cursor { chunk: cursor.chunk + 1, address: self.chunks[cursor.chunk].start.as_ptr() };
+        }
+        cursor.address != self.next
+    }
+
+    /// Ends the life of every object in the space.
+    pub(super) fn release(self, pool: &mut ChunkPool) {
+        pool.bytes_in_use -= self.bytes;
+        // Reversed, so that the nursery is refilled in the same order each time.
+        for chunk in self.chunks.into_iter().rev().filter(|chunk| chunk.layout.size() == CHUNK_WORDS * 8) {
+            if cfg!(feature = "extra-checks") {
+                // SAFETY: the chunk is ours. The filling makes any later use of a dead term crash at once.
+                unsafe { chunk.start.write_bytes(0xde, CHUNK_WORDS.min(1024)) };
+            }
+            pool.spare.push(chunk);
+        }
+    }
+}
+
+impl Default for Space {
+    fn default() -> Space {
+        Space { next: null_mut(), limit: null_mut(), chunks: Vec::new(), bytes: 0 }
+    }
+}
+
+impl ChunkPool {
+    pub(super) fn bytes_counted(&self) -> usize {
+        self.bytes_in_use + self.stack_bytes + self.table_bytes + self.symbol_bytes
+    }
+
+    pub(super) fn ensure_room(&self, bytes: usize) {
+        let wanted = bytes.saturating_add(self.bytes_counted());
+        if let Some(limit) = self.limit.filter(|&limit| wanted > limit) {
+            OutOfMemory::Limit(limit).raise();
+        }
+    }
+
+    pub(super) fn keep_at_most(&mut self, bytes: usize) {
+        let surplus = self.spare.len().saturating_sub(bytes / (CHUNK_WORDS * 8));
+        self.spare.drain(..surplus);
+    }
+
+    fn take(&mut self, words: usize) -> Chunk {
+        self.ensure_room(words.saturating_mul(8));
+        let chunk = self.spare.pop_if(|_| words == CHUNK_WORDS).unwrap_or_else(|| Chunk::new(words));
+        self.bytes_in_use += chunk.layout.size();
+        chunk
+    }
+}
+
+impl Chunk {
+    fn new(words: usize) -> Chunk {
+        let Ok(layout) = Layout::array::<u64>(words) else { OutOfMemory::System.raise() };
+        // SAFETY: a chunk is never smaller than `CHUNK_WORDS`, so the layout is not empty.
+        let Some(start) = NonNull::new(unsafe { alloc(layout) }.cast()) else { OutOfMemory::System.raise() };
+        Chunk { start, layout, end: start.as_ptr() }
+    }
+}
+
+impl Drop for Chunk {
+    fn drop(&mut self) {
+        // SAFETY: `Chunk::new` allocated this with the same layout.
+        unsafe { dealloc(self.start.as_ptr().cast(), self.layout) }
+    }
+}

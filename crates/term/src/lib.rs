@@ -1,0 +1,18 @@
+//! Terms, their heap and the ATerm formats.
+//!
+//! This crate serves the other Stratego crates and has no stable API. A [`Term`] is a bare word, valid until its
+//! [`Heap`] collects or is dropped; [`FlatTerm`] is the form that outlives a heap.
+
+mod equality;
+mod flat;
+mod hash;
+mod heap;
+mod list;
+mod map;
+mod symbol;
+
+pub use flat::{FlatBuilder, FlatNode, FlatTerm, NodeId};
+pub use heap::{Foreign, Heap, OutOfMemory, Term, Trace, Tracer, View};
+pub use list::Elements;
+pub use map::TermMap;
+pub use symbol::Symbol;

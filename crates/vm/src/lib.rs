@@ -1,0 +1,12 @@
+//! The Stratego virtual machine and its primitives.
+//!
+//! This crate serves the `stratego` and `strvm` crates and has no stable API.
+
+mod context;
+mod primitive;
+mod primitives;
+mod rules;
+
+pub use context::{Context, Host};
+pub use primitive::{Abort, Effect, OrFail, Outcome, Primitive, Stop};
+pub use primitives::{all_primitives, find_primitive};

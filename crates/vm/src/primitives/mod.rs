@@ -1,0 +1,33 @@
+//! The primitives, one module for each subject.
+
+use std::sync::LazyLock;
+
+use fxhash::FxHashMap;
+
+use crate::Primitive;
+
+pub(crate) mod integer;
+
+const MODULES: &[&[Primitive]] = &[
+    // One line a module.
+    integer::PRIMITIVES,
+];
+
+pub fn all_primitives() -> impl Iterator<Item = &'static Primitive> {
+    MODULES.iter().copied().flatten()
+}
+
+pub fn find_primitive(name: &str, arity: usize) -> Option<&'static Primitive> {
+    static BY_NAME: LazyLock<FxHashMap<(&str, usize), &Primitive>> =
+        LazyLock::new(|| all_primitives().map(|primitive| ((primitive.name, primitive.arity), primitive)).collect());
+    let by_name: &FxHashMap<(&str, usize), &Primitive> = &BY_NAME;
+    by_name.get(&(name, arity)).copied()
+}
+
+#[test]
+fn no_two_primitives_share_a_name_and_arity() {
+    for primitive in all_primitives() {
+        let found = find_primitive(primitive.name, primitive.arity);
+        assert!(found.is_some_and(|found| std::ptr::eq(found, primitive)), "{} is defined twice", primitive.name);
+    }
+}

@@ -1,0 +1,112 @@
+//! Errors and warnings as data, whatever found them and however they are shown.
+
+use crate::Span;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic {
+    pub severity: Severity,
+    pub code: &'static Code,
+    /// One line that makes sense alone: lower case, no full stop, the user's text in backticks.
+    pub title: String,
+    /// The first is where the problem is; the others explain it, and may be in other files. There may be none.
+    pub labels: Vec<Label>,
+    /// Facts that help to understand the problem.
+    pub notes: Vec<String>,
+    /// Ways out.
+    pub help: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Severity {
+    Warning,
+    Error,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Label {
+    pub span: Span,
+    pub message: String,
+}
+
+/// A kind of problem. Each crate declares its own with [`codes!`](crate::codes).
+#[derive(Debug, PartialEq, Eq)]
+pub struct Code {
+    /// `E` or `W` and four digits. Once released it keeps its meaning.
+    pub id: &'static str,
+    /// A few words, for a list of codes.
+    pub summary: &'static str,
+    documentation: &'static str,
+}
+
+/// Declares codes as statics, and `CATALOGUE`, the list of them. The doc comment is what `stratego explain` prints.
+///
+/// ```
+/// stratego_syntax::codes! {
+///     /// A tab was used for indentation.
+///     TAB = "W9999", "tab in indentation";
+/// }
+/// assert_eq!(CATALOGUE[0].explanation(), "A tab was used for indentation.\n");
+/// ```
+#[macro_export]
+macro_rules! codes {
+    ($($(#[doc = $line:literal])+ $name:ident = $id:literal, $summary:literal;)*) => {
+        $($(#[doc = $line])+ pub static $name: $crate::Code = $crate::Code::new($id, $summary, concat!($($line, "\n"),+));)*
+        /// Every code of this module.
+        pub static CATALOGUE: &[&$crate::Code] = &[$(&$name),*];
+    };
+}
+
+impl Code {
+    pub const fn new(id: &'static str, summary: &'static str, documentation: &'static str) -> Code {
+        Code { id, summary, documentation }
+    }
+
+    /// What the problem is and how to put it right, in Markdown, ending in a newline.
+    pub fn explanation(&self) -> String {
+        self.documentation.lines().flat_map(|line| [line.strip_prefix(' ').unwrap_or(line), "\n"]).collect()
+    }
+}
+
+impl Diagnostic {
+    pub fn error(code: &'static Code, title: impl Into<String>) -> Diagnostic {
+        Diagnostic {
+            severity: Severity::Error,
+            code,
+            title: title.into(),
+            labels: Vec::new(),
+            notes: Vec::new(),
+            help: Vec::new(),
+        }
+    }
+
+    pub fn warning(code: &'static Code, title: impl Into<String>) -> Diagnostic {
+        Diagnostic { severity: Severity::Warning, ..Diagnostic::error(code, title) }
+    }
+
+    #[must_use]
+    pub fn label(mut self, span: Span, message: impl Into<String>) -> Diagnostic {
+        self.labels.push(Label { span, message: message.into() });
+        self
+    }
+
+    #[must_use]
+    pub fn note(mut self, note: impl Into<String>) -> Diagnostic {
+        self.notes.push(note.into());
+        self
+    }
+
+    #[must_use]
+    pub fn help(mut self, help: impl Into<String>) -> Diagnostic {
+        self.help.push(help.into());
+        self
+    }
+
+    /// Where the problem is, if it has a place.
+    pub fn span(&self) -> Option<Span> {
+        self.labels.first().map(|label| label.span)
+    }
+
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+}

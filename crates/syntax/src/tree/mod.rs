@@ -1,0 +1,84 @@
+//! The syntax tree: what was written, in any dialect, with no name resolved.
+//!
+//! Grouping parentheses leave no node. Sequences and choices are flat. An `Error` node stands for text that could
+//! not be read; it has been reported, so nothing that may follow from it should be.
+
+mod module;
+mod rules;
+mod strategy;
+mod term;
+mod types;
+
+use std::sync::Arc;
+
+pub use module::{
+    ConstructorDeclaration, Definition, DefinitionBody, Import, Modifier, Module, Overlay, Parameters,
+    StrategyParameter, TermParameter, TypeDeclaration,
+};
+pub use rules::{
+    Condition, ConditionKind, DynamicAction, DynamicDefinition, DynamicLabel, Merge, Rule, RuleNames, RuleScope,
+    ScopedRule,
+};
+pub use strategy::{Arguments, Branch, MatchCase, Strategy, StrategyKind, SwitchCase, Traversal};
+pub use term::{ConstructorName, Literal, QuotationPart, Term, TermKind};
+pub use types::{Type, TypeKind};
+
+use crate::Span;
+
+/// Text that is cheap to copy.
+pub type Text = Arc<str>;
+
+/// A name as it counts: `'in` has the text `in`, and a list variable keeps its star, `xs*`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Name {
+    pub text: Text,
+    pub span: Span,
+}
+
+impl Name {
+    pub fn new(text: impl Into<Text>, span: Span) -> Name {
+        Name { text: text.into(), span }
+    }
+
+    pub fn is_list_variable(&self) -> bool {
+        self.text.ends_with('*')
+    }
+}
+
+/// Defines a node that can nest deeply: cloning and dropping it grow the stack as needed.
+macro_rules! nested_node {
+    ($(#[$attribute:meta])* $node:ident, $kind:ident) => {
+        $(#[$attribute])*
+        #[derive(Debug)]
+        pub struct $node {
+            pub kind: $kind,
+            pub span: $crate::Span,
+        }
+
+        impl $node {
+            pub fn new(kind: $kind, span: $crate::Span) -> $node {
+                $node { kind, span }
+            }
+
+            /// Takes the node apart, which a pattern cannot do to a type that implements `Drop`.
+            pub fn into_kind(mut self) -> $kind {
+                std::mem::replace(&mut self.kind, $kind::Error)
+            }
+        }
+
+        impl Clone for $node {
+            fn clone(&self) -> $node {
+                $crate::with_stack(|| $node { kind: self.kind.clone(), span: self.span })
+            }
+        }
+
+        impl Drop for $node {
+            fn drop(&mut self) {
+                if !matches!(self.kind, $kind::Error) {
+                    $crate::with_stack(|| self.kind = $kind::Error);
+                }
+            }
+        }
+    };
+}
+use nested_node;

@@ -1,1 +1,7 @@
-//! The Stratego compiler front end: modules, checks and desugaring.
+//! The Stratego compiler front end: from source files to a linked [`stratego_core::Program`].
+
+mod compiler;
+mod files;
+
+pub use compiler::{Compiler, Entries, Outcome, Source, StandardLibrary};
+pub use files::{Disk, Files, InMemory, Inputs};

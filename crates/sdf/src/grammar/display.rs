@@ -1,0 +1,56 @@
+//! Symbols and productions in the notation of SDF2, for messages.
+
+use super::{Grammar, ProductionId, Symbol, SymbolId};
+
+impl Grammar {
+    /// The symbol as it is written in a section of its own level: `Exp`, `{Exp ","}*`, `"if"`.
+    pub fn symbol_name(&self, symbol: SymbolId) -> String {
+        let names = |symbols: &[SymbolId], separator: &str| {
+            symbols.iter().map(|&symbol| self.symbol_name(symbol)).collect::<Vec<_>>().join(separator)
+        };
+        match &self[symbol] {
+            Symbol::Sort(name, parameters) if parameters.is_empty() => name.clone(),
+            Symbol::Sort(name, parameters) => format!("{name}[[{}]]", names(parameters, ",")),
+            Symbol::Literal(bytes) => quoted(bytes, '"'),
+            Symbol::AnyCaseLiteral(bytes) => quoted(bytes, '\''),
+            Symbol::Class(class) => class.to_string(),
+            Symbol::Optional(inner) => format!("{}?", self.symbol_name(*inner)),
+            Symbol::List(list) => {
+                let (element, mark) = (self.symbol_name(list.element), if list.may_be_empty { '*' } else { '+' });
+                match list.separator {
+                    Some(separator) => format!("{{{element} {}}}{mark}", self.symbol_name(separator)),
+                    None => format!("{element}{mark}"),
+                }
+            }
+            Symbol::Sequence(members) => format!("({})", names(members, " ")),
+            Symbol::Alternative(members) => format!("({})", names(members, " | ")),
+            Symbol::Tuple(members) => format!("<{}>", names(members, ",")),
+            Symbol::Opaque(members) => format!("`{}`", names(members, " ")),
+            Symbol::Layout => "LAYOUT".into(),
+            Symbol::Start => "<START>".into(),
+            Symbol::ContextFree(inner) | Symbol::Lexical(inner) | Symbol::Variable(inner) => self.symbol_name(*inner),
+        }
+    }
+
+    /// `Exp "+" Exp -> Exp`
+    pub fn production_name(&self, production: ProductionId) -> String {
+        let layout = self.optional_layout();
+        let written = self[production].symbols.iter().filter(|&&symbol| Some(symbol) != layout);
+        let left: String = written.map(|&symbol| self.symbol_name(symbol) + " ").collect();
+        format!("{left}-> {}", self.symbol_name(self[production].result))
+    }
+}
+
+fn quoted(bytes: &[u8], quote: char) -> String {
+    let mut text = String::from(quote);
+    for character in String::from_utf8_lossy(bytes).chars() {
+        match character {
+            '\n' | '\t' | '\\' => text.extend(character.escape_default()),
+            _ if character == quote => text.extend(['\\', quote]),
+            _ if character.is_ascii_control() => text += &format!("\\{:03}", u32::from(character)),
+            _ => text.push(character),
+        }
+    }
+    text.push(quote);
+    text
+}

@@ -1,0 +1,266 @@
+//! A grammar after normalisation: one flat set of kernel productions.
+
+mod class;
+mod display;
+mod pattern;
+
+use std::ops::Index;
+
+use fxhash::FxBuildHasher;
+use indexmap::IndexSet;
+
+pub use class::CharClass;
+pub use pattern::AstPattern;
+
+use crate::Span;
+
+/// Index it by [`SymbolId`] or [`ProductionId`].
+///
+/// `context-free syntax A "+" B* -> C` is here `<A-CF> _ "+" _ <B*-CF> -> <C-CF>`, where `_` is
+/// [`Grammar::optional_layout`]. A level wraps only the outside of a symbol, and never a literal or a class. Each
+/// start symbol has a production of [`Symbol::Start`].
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Grammar {
+    symbols: IndexSet<Symbol, FxBuildHasher>,
+    productions: Vec<Production>,
+    by_result: Vec<Vec<ProductionId>>,
+    restrictions: Vec<Vec<Lookahead>>,
+}
+
+/// A symbol refers only to symbols with smaller ids.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct SymbolId(pub(crate) u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ProductionId(pub(crate) u32);
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Symbol {
+    /// `Exp`, or with parameters `Bag[[A,B]]`.
+    Sort(String, Vec<SymbolId>),
+    /// `"if"`
+    Literal(Vec<u8>),
+    /// `'if'`, in the grammar's spelling.
+    AnyCaseLiteral(Vec<u8>),
+    Class(CharClass),
+    Optional(SymbolId),
+    List(List),
+    /// `(A B)`, or with no members the empty symbol.
+    Sequence(Vec<SymbolId>),
+    Alternative(Vec<SymbolId>),
+    /// `<A,B>`
+    Tuple(Vec<SymbolId>),
+    /// A function, strategy or lifted symbol, which derives nothing by itself.
+    Opaque(Vec<SymbolId>),
+    Layout,
+    Start,
+    ContextFree(SymbolId),
+    Lexical(SymbolId),
+    Variable(SymbolId),
+}
+
+/// `A*`, `A+`, `{A S}*` or `{A S}+`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct List {
+    pub element: SymbolId,
+    pub separator: Option<SymbolId>,
+    pub may_be_empty: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Production {
+    pub symbols: Vec<SymbolId>,
+    pub result: SymbolId,
+    pub origin: Origin,
+    pub attributes: Attributes,
+    /// What priorities and associativity forbid below this production, transitivity included. Sorted.
+    pub bans: Vec<Ban>,
+    /// Where it was first written. Generated productions and stored grammars have none.
+    pub span: Option<Span>,
+}
+
+/// Why a production exists. One that is generated and also written keeps its generated origin.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    /// In a `syntax`, `variables` or `priorities` section.
+    Written,
+    /// `_ <A-CF> _ -> <START>`, or the same without layout.
+    Start,
+    /// `<A-LEX> -> <A-CF>`
+    Lexical,
+    /// `<A-VAR> -> A`
+    Variable,
+    /// A literal from its characters.
+    Literal,
+    /// `-> A?`
+    Absent,
+    /// `A -> A?`
+    Present,
+    /// `-> A*`
+    EmptyList,
+    /// `A -> A+`
+    Element,
+    /// `A+ -> A*`
+    NonEmptyList,
+    /// `A+ A+ -> A+` and its kin, and the same for layout. Those with `A*` exist only if it has other productions.
+    Join,
+    Sequence,
+    /// From the member with this index.
+    Alternative(usize),
+    Tuple,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Attributes {
+    /// `cons("C")`
+    pub constructor: Option<String>,
+    pub ast: Option<AstPattern>,
+    pub bracket: bool,
+    pub reject: bool,
+    pub rank: Rank,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Rank {
+    Avoid,
+    #[default]
+    Plain,
+    Prefer,
+}
+
+/// `child` may not derive the symbol at `position`, an index into [`Production::symbols`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Ban {
+    pub position: usize,
+    pub child: ProductionId,
+    /// Whether it also holds below productions for which [`Grammar::is_chain`] holds, as `>` does.
+    pub through_chains: bool,
+}
+
+/// A sequence of classes that may not follow a symbol.
+pub type Lookahead = Vec<CharClass>;
+
+impl Grammar {
+    pub fn symbol_ids(&self) -> impl ExactSizeIterator<Item = SymbolId> + use<> {
+        (0..self.symbols.len() as u32).map(SymbolId)
+    }
+
+    pub fn production_ids(&self) -> impl ExactSizeIterator<Item = ProductionId> + use<> {
+        (0..self.productions.len() as u32).map(ProductionId)
+    }
+
+    pub fn find(&self, symbol: &Symbol) -> Option<SymbolId> {
+        self.symbols.get_index_of(symbol).map(|index| SymbolId(index as u32))
+    }
+
+    pub fn productions_of(&self, symbol: SymbolId) -> &[ProductionId] {
+        &self.by_result[symbol.index()]
+    }
+
+    pub fn restrictions_of(&self, symbol: SymbolId) -> &[Lookahead] {
+        &self.restrictions[symbol.index()]
+    }
+
+    /// The declared start symbols, each with its production of [`Symbol::Start`].
+    pub fn start_symbols(&self) -> impl Iterator<Item = (SymbolId, ProductionId)> {
+        let productions = self.find(&Symbol::Start).map_or(&[][..], |start| self.productions_of(start));
+        productions.iter().filter_map(|&id| Some((*self[id].symbols.iter().find(|&&s| !self.is_layout(s))?, id)))
+    }
+
+    /// `<LAYOUT?-CF>`
+    pub fn optional_layout(&self) -> Option<SymbolId> {
+        let optional = self.find(&Symbol::Optional(self.find(&Symbol::Layout)?))?;
+        self.find(&Symbol::ContextFree(optional))
+    }
+
+    /// The symbol without the levels around it.
+    pub fn bare(&self, mut symbol: SymbolId) -> SymbolId {
+        while let Symbol::ContextFree(inner) | Symbol::Lexical(inner) | Symbol::Variable(inner) = self[symbol] {
+            symbol = inner;
+        }
+        symbol
+    }
+
+    /// `LAYOUT` or `LAYOUT?`, at any level.
+    pub fn is_layout(&self, symbol: SymbolId) -> bool {
+        match self[self.bare(symbol)] {
+            Symbol::Optional(inner) => self[self.bare(inner)] == Symbol::Layout,
+            ref other => *other == Symbol::Layout,
+        }
+    }
+
+    pub fn is_literal(&self, symbol: SymbolId) -> bool {
+        matches!(self[symbol], Symbol::Literal(_) | Symbol::AnyCaseLiteral(_))
+    }
+
+    /// The positions in a production of the symbols that give children: all but layout and literals.
+    pub fn child_positions(&self, production: ProductionId) -> impl Iterator<Item = usize> {
+        let symbols = self[production].symbols.iter().enumerate();
+        symbols.filter(|&(_, &symbol)| !self.is_layout(symbol) && !self.is_literal(symbol)).map(|(index, _)| index)
+    }
+
+    /// Whether its left side is one symbol that is not a literal.
+    pub fn is_injection(&self, production: ProductionId) -> bool {
+        matches!(self[production].symbols[..], [only] if !self.is_literal(only))
+    }
+
+    /// Whether it is an injection into a sort.
+    pub fn is_chain(&self, production: ProductionId) -> bool {
+        self.is_injection(production) && matches!(self[self.bare(self[production].result)], Symbol::Sort(..))
+    }
+
+    pub(crate) fn intern(&mut self, symbol: Symbol) -> SymbolId {
+        let (index, is_new) = self.symbols.insert_full(symbol);
+        if is_new {
+            self.by_result.push(Vec::new());
+            self.restrictions.push(Vec::new());
+        }
+        SymbolId(index as u32)
+    }
+
+    pub(crate) fn add_production(&mut self, production: Production) -> ProductionId {
+        let id = ProductionId(self.productions.len() as u32);
+        self.by_result[production.result.index()].push(id);
+        self.productions.push(production);
+        id
+    }
+
+    pub(crate) fn production_mut(&mut self, id: ProductionId) -> &mut Production {
+        &mut self.productions[id.index()]
+    }
+
+    pub(crate) fn restrict(&mut self, symbol: SymbolId, lookahead: Lookahead) {
+        let restrictions = &mut self.restrictions[symbol.index()];
+        if !restrictions.contains(&lookahead) {
+            restrictions.push(lookahead);
+        }
+    }
+}
+
+impl SymbolId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl ProductionId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl Index<SymbolId> for Grammar {
+    type Output = Symbol;
+
+    fn index(&self, id: SymbolId) -> &Symbol {
+        &self.symbols[id.index()]
+    }
+}
+
+impl Index<ProductionId> for Grammar {
+    type Output = Production;
+
+    fn index(&self, id: ProductionId) -> &Production {
+        &self.productions[id.index()]
+    }
+}

@@ -72,6 +72,13 @@ impl Symbol {
         SMALL.get(arity).copied().unwrap_or_else(|| Symbol::new("", false, arity))
     }
 
+    /// The placeholder `<t>` is this symbol applied to `t`.
+    #[inline]
+    pub fn placeholder() -> Symbol {
+        static PLACEHOLDER: LazyLock<Symbol> = LazyLock::new(|| Symbol::new("<_>", false, 1));
+        *PLACEHOLDER
+    }
+
     pub fn name(self) -> &'static str {
         const RESERVED: [&str; Symbol::RESERVED] = ["[]", "[|]", "string", "real", "int", "handle", "cell", "closure"];
         self.entry().map_or_else(|| RESERVED[self.index()], |entry| entry.name)

@@ -1,0 +1,106 @@
+//! Why a term could not be read, and where.
+
+use std::fmt;
+
+use crate::{DecodeError, decode_bytes};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ReadError {
+    pub position: Position,
+    pub cause: String,
+    truncated: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Position {
+    /// Both count from 1, the column in characters.
+    Text { line: usize, column: usize },
+    /// Counts from 0.
+    Byte(usize),
+}
+
+impl ReadError {
+    /// Whether the input ended too soon, so that more of it might have made a term.
+    pub fn is_truncated(&self) -> bool {
+        self.truncated
+    }
+
+    /// The message, as `FILE:LINE:COLUMN: cause` or `FILE: byte N: cause`.
+    pub fn in_file(&self, file: impl fmt::Display) -> String {
+        match self.position {
+            Position::Text { line, column } => format!("{file}:{line}:{column}: {}", self.cause),
+            Position::Byte(_) => format!("{file}: {self}"),
+        }
+    }
+
+    #[cold]
+    pub(super) fn in_text(bytes: &[u8], offset: usize, cause: impl Into<String>) -> ReadError {
+        ReadError { position: Position::in_text(bytes, offset), cause: cause.into(), truncated: offset >= bytes.len() }
+    }
+
+    /// For text that has something else at `offset`. `opener` is the offset of the innermost open bracket or quote.
+    #[cold]
+    pub(super) fn expected(bytes: &[u8], offset: usize, wanted: &str, opener: Option<usize>) -> ReadError {
+        let next = decode_bytes(&bytes[offset..bytes.len().min(offset + 4)]).chars().next();
+        let found = match next {
+            None => "the end of the input".to_owned(),
+            Some(character) if character.is_ascii_graphic() => format!("`{character}`"),
+            Some(character) if character.is_control() || character.is_whitespace() => {
+                format!("U+{:04X}", u32::from(character))
+            }
+            Some(character) => format!("`{character}` (U+{:04X})", u32::from(character)),
+        };
+        let mut cause = format!("expected {wanted}, found {found}");
+        if let Some(opener) = opener.filter(|_| matches!(next, None | Some(')' | ']' | '}' | '>'))) {
+            let (bracket, place) = (char::from(bytes[opener]), Position::in_text(bytes, opener));
+            cause += &format!(" (the `{bracket}` at {place} is still open)");
+        }
+        ReadError::in_text(bytes, offset, cause)
+    }
+
+    #[cold]
+    pub(super) fn corrupt(format: &str, offset: usize, cause: impl fmt::Display) -> ReadError {
+        let cause = format!("the {format} term is corrupt: {cause}");
+        ReadError { position: Position::Byte(offset), cause, truncated: false }
+    }
+
+    #[cold]
+    pub(super) fn truncated(format: &str, length: usize) -> ReadError {
+        let cause = format!("the {format} term is truncated: the input ends before the term does");
+        ReadError { position: Position::Byte(length), cause, truncated: true }
+    }
+}
+
+impl Position {
+    fn in_text(bytes: &[u8], offset: usize) -> Position {
+        let before = &bytes[..offset];
+        let line_start = before.iter().rposition(|&byte| byte == b'\n').map_or(0, |newline| newline + 1);
+        Position::Text {
+            line: 1 + before.iter().filter(|&&byte| byte == b'\n').count(),
+            column: 1 + decode_bytes(&before[line_start..]).chars().count(),
+        }
+    }
+}
+
+impl From<DecodeError> for ReadError {
+    fn from(error: DecodeError) -> ReadError {
+        ReadError { position: Position::Byte(error.offset), cause: error.cause.into(), truncated: false }
+    }
+}
+
+impl fmt::Display for Position {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Position::Text { line, column } => write!(f, "line {line}, column {column}"),
+            Position::Byte(offset) => write!(f, "byte {offset}"),
+        }
+    }
+}
+
+impl fmt::Display for ReadError {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}: {}", self.position, self.cause)
+    }
+}
+
+impl std::error::Error for ReadError {}

@@ -1,0 +1,147 @@
+//! Terms as files: ATerm text, TAF, SAF and BAF, and JSON. `docs/terms.md` describes them.
+
+mod abbreviate;
+mod baf;
+mod error;
+mod graph;
+mod json;
+mod pretty;
+mod saf;
+mod taf;
+mod text;
+mod walk;
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+
+pub use abbreviate::abbreviated;
+pub use error::{Position, ReadError};
+pub use text::{format_real, quote_string};
+
+use crate::{Heap, Term, decode_text};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Text,
+    /// Text, indented.
+    Pretty,
+    Taf,
+    Saf,
+    Baf,
+    Json,
+}
+
+/// Reads text that is one term and nothing else.
+pub fn parse_term(heap: &mut Heap, text: &str) -> Result<Term, ReadError> {
+    text::read_whole(heap, text.as_bytes())
+}
+
+/// Reads the first term of a file in any ATerm format and encoding, and ignores the rest, as the ATerm library does.
+pub fn read_term(heap: &mut Heap, bytes: &[u8]) -> Result<Term, ReadError> {
+    let format = Format::of_aterm(bytes);
+    read_at(heap, &decoded(bytes, format)?, 0, format).map(|(term, _)| term)
+}
+
+/// Reads the next term of a stream in any ATerm format, and says how many bytes it took.
+pub fn read_term_prefix(heap: &mut Heap, bytes: &[u8]) -> Result<(Term, usize), ReadError> {
+    let start = text::skip_space(bytes, if bytes.starts_with("\u{feff}".as_bytes()) { 3 } else { 0 });
+    read_at(heap, bytes, start, Format::of_aterm(&bytes[start..]))
+}
+
+/// Writes no final newline. An integer beyond 32 bits is an error in SAF and BAF.
+pub fn write_term(term: Term, format: Format, out: &mut dyn Write) -> io::Result<()> {
+    match format {
+        Format::Text => text::write(term, out),
+        Format::Pretty => pretty::write(term, out),
+        Format::Taf => taf::write(term, out),
+        Format::Saf => saf::write(term, out),
+        Format::Baf => baf::write(term, out),
+        Format::Json => json::write(term, out),
+    }
+}
+
+/// Reads a file of one or more terms, and passes over nothing but white space.
+pub struct TermReader<'a> {
+    bytes: Cow<'a, [u8]>,
+    format: Format,
+    /// Whether the format is a guess that the first term has yet to bear out.
+    guessed: bool,
+    position: usize,
+}
+
+impl<'a> TermReader<'a> {
+    /// Detects the format unless it is given.
+    pub fn new(bytes: &'a [u8], given: Option<Format>) -> Result<TermReader<'a>, ReadError> {
+        let format = given.unwrap_or_else(|| Format::of_aterm(bytes));
+        Ok(TermReader { bytes: decoded(bytes, format)?, format, guessed: given.is_none(), position: 0 })
+    }
+
+    /// `None` at the end. A file without any term is an error.
+    pub fn next_term(&mut self, heap: &mut Heap) -> Result<Option<Term>, ReadError> {
+        if self.position == self.bytes.len() && self.position > 0 {
+            return Ok(None);
+        }
+        let mut read = read_at(heap, &self.bytes, self.position, self.format);
+        if std::mem::take(&mut self.guessed)
+            && self.format == Format::Text
+            && read.is_err()
+            && json::has_an_object(&self.bytes)
+        {
+            self.format = Format::Json;
+            read = read_at(heap, &self.bytes, 0, Format::Json);
+        }
+        let (term, end) = read?;
+        self.position = text::skip_space(&self.bytes, end);
+        Ok(Some(term))
+    }
+
+    pub fn is_at_end(&self) -> bool {
+        self.position == self.bytes.len()
+    }
+}
+
+impl Format {
+    /// Whether a file in this format ends with a newline.
+    pub fn is_line_based(self) -> bool {
+        matches!(self, Format::Text | Format::Pretty | Format::Json)
+    }
+
+    fn of_aterm(bytes: &[u8]) -> Format {
+        match bytes {
+            [0] | [0, 0x8b, ..] => Format::Baf,
+            [b'?', ..] => Format::Saf,
+            [b'!', ..] => Format::Taf,
+            _ => Format::Text,
+        }
+    }
+}
+
+fn decoded(bytes: &[u8], format: Format) -> Result<Cow<'_, [u8]>, ReadError> {
+    if !format.is_line_based() {
+        return Ok(bytes.into());
+    }
+    Ok(match decode_text(bytes)? {
+        Cow::Borrowed(text) => text.as_bytes().into(),
+        Cow::Owned(_) if text::has_a_blob(bytes) => bytes.into(),
+        Cow::Owned(text) => text.into_bytes().into(),
+    })
+}
+
+/// Gives the term at `start`, and where it ends.
+fn read_at(heap: &mut Heap, bytes: &[u8], start: usize, format: Format) -> Result<(Term, usize), ReadError> {
+    match format {
+        Format::Text | Format::Pretty => text::read(heap, bytes, start, &mut text::Unshared),
+        Format::Taf => taf::read(heap, bytes, start),
+        Format::Saf => saf::read(heap, bytes, start),
+        Format::Baf => baf::read(heap, bytes, start),
+        Format::Json => json::read(heap, bytes, start),
+    }
+}
+
+/// The 32 bits that the binary formats have for an integer.
+fn narrow_int(value: i64, format: &str) -> io::Result<u32> {
+    i32::try_from(value).map(i32::cast_unsigned).map_err(|_| {
+        let cause = format!("the integer {value} does not fit in the 32 bits of {format}: write text or TAF instead");
+        io::Error::new(io::ErrorKind::InvalidData, cause)
+    })
+}

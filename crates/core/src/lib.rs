@@ -4,11 +4,13 @@
 //! types, so the order of their fields and variants is part of the `.strbc` format: add variants at the end only.
 
 mod intrinsic;
+mod nesting;
 mod program;
 mod strategy;
 mod term;
 
 pub use intrinsic::Intrinsic;
+pub use nesting::{MAX_STORED_NESTING, decode_nested, with_deep_stack};
 pub use program::{Clause, Definition, DefinitionId, Entry, FileId, Position, Program, SourceFile};
 pub use strategy::{Branch, Callee, Local, RuleOperation, Strategy, StrategyVar, Traversal};
 pub use term::{Build, Constructor, Literal, Pattern, Var};

@@ -10,6 +10,7 @@ pub struct StrategyVar(pub u32);
 
 /// Sequences and choices are flat, so that long programs are not deep trees.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(remote = "Self")]
 pub enum Strategy {
     Id,
     /// Without a known position, a trace blames the failure before this one.
@@ -141,3 +142,5 @@ impl Strategy {
         Strategy::Choice(vec![Branch { guard, then }], Box::new(otherwise))
     }
 }
+
+crate::nested_serde!(Strategy);

@@ -30,6 +30,7 @@ pub enum Literal {
 
 /// Matched left to right. Only [`Pattern::Var`] and [`Pattern::Annotated`] look at annotations.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(remote = "Self")]
 pub enum Pattern {
     Wildcard,
     /// Binds the variable if it is unbound, else compares.
@@ -47,6 +48,7 @@ pub enum Pattern {
 
 /// Building has no effects. It fails on an unbound variable, or where a list is needed and missing.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(remote = "Self")]
 pub enum Build {
     Var(Var),
     Literal(Literal),
@@ -62,3 +64,7 @@ pub enum Build {
     /// A term read at compile time.
     Data(Arc<FlatTerm>),
 }
+
+crate::nested_serde!(Pattern);
+
+crate::nested_serde!(Build);

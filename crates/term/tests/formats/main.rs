@@ -1,0 +1,44 @@
+//! The term formats, text decoding and atomic output.
+
+mod abbreviation;
+mod encodings;
+mod json;
+mod large_terms;
+mod malformed;
+mod output_files;
+mod round_trips;
+mod text;
+
+use stratego_term::{Format, Heap, Term, TermReader, parse_term, write_term};
+
+const FORMATS: [Format; 6] = [Format::Text, Format::Pretty, Format::Taf, Format::Saf, Format::Baf, Format::Json];
+
+fn term(heap: &mut Heap, text: &str) -> Term {
+    parse_term(heap, text).unwrap()
+}
+
+fn written(term: Term, format: Format) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    write_term(term, format, &mut bytes).unwrap();
+    bytes
+}
+
+fn round_trip(heap: &mut Heap, term: Term, format: Format) -> Term {
+    let bytes = written(term, format);
+    let mut reader = TermReader::new(&bytes, Some(format).filter(|&format| format == Format::Json)).unwrap();
+    let read = reader.next_term(heap).unwrap().unwrap();
+    assert!(reader.is_at_end());
+    read
+}
+
+/// Every term of a file as text, or the first error.
+fn read_all(bytes: &[u8]) -> Result<Vec<String>, String> {
+    let mut heap = Heap::new();
+    let mut reader = TermReader::new(bytes, None).map_err(|error| error.to_string())?;
+    let texts = std::iter::from_fn(|| reader.next_term(&mut heap).map(|term| term.map(|t| t.to_string())).transpose());
+    texts.collect::<Result<_, _>>().map_err(|error| error.to_string())
+}
+
+fn doubled(heap: &mut Heap, times: usize) -> Term {
+    (0..times).fold(Term::int(1), |term, _| heap.named("G", &[term, term]))
+}

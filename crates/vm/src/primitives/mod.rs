@@ -6,10 +6,14 @@ use fxhash::FxHashMap;
 
 use crate::Primitive;
 
+pub(crate) mod dynamic_rule;
 pub(crate) mod integer;
+pub(crate) mod rule_flow;
 
 const MODULES: &[&[Primitive]] = &[
     // One line a module.
+    dynamic_rule::PRIMITIVES,
+    rule_flow::PRIMITIVES,
     integer::PRIMITIVES,
 ];
 

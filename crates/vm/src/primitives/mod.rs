@@ -8,10 +8,22 @@ use crate::Primitive;
 
 pub(crate) mod dynamic_rule;
 pub(crate) mod integer;
+mod collector;
+mod list;
+mod list_set;
+mod table;
+mod trie;
+mod tuple;
 pub(crate) mod rule_flow;
 
 const MODULES: &[&[Primitive]] = &[
     // One line a module.
+    collector::PRIMITIVES,
+    list::PRIMITIVES,
+    list_set::PRIMITIVES,
+    table::PRIMITIVES,
+    trie::PRIMITIVES,
+    tuple::PRIMITIVES,
     dynamic_rule::PRIMITIVES,
     rule_flow::PRIMITIVES,
     integer::PRIMITIVES,

@@ -81,7 +81,8 @@ impl Symbol {
     }
 
     pub fn name(self) -> &'static str {
-        const RESERVED: [&str; Symbol::RESERVED] = ["[]", "[|]", "string", "real", "int", "handle", "cell", "closure", "sealed"];
+        const RESERVED: [&str; Symbol::RESERVED] =
+            ["[]", "[|]", "string", "real", "int", "handle", "cell", "closure", "sealed"];
         self.entry().map_or_else(|| RESERVED[self.index()], |entry| entry.name)
     }
 

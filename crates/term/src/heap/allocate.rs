@@ -183,7 +183,9 @@ impl Heap {
     /// Objects with this symbol must consist of a header and exactly this many terms.
     #[inline(always)]
     pub unsafe fn object(&mut self, symbol: Symbol, fields: &[Term]) -> Term {
-        debug_assert!(matches!(symbol, Symbol::CELL | Symbol::CLOSURE | Symbol::SEALED) || symbol.arity() == fields.len());
+        debug_assert!(
+            matches!(symbol, Symbol::CELL | Symbol::CLOSURE | Symbol::SEALED) || symbol.arity() == fields.len()
+        );
         let object = self.young.allocate(1 + fields.len(), &mut self.pool);
         // SAFETY: there is room for the header and the fields.
         unsafe {

@@ -6,15 +6,15 @@ use fxhash::FxHashMap;
 
 use crate::Primitive;
 
+mod collector;
 pub(crate) mod dynamic_rule;
 pub(crate) mod integer;
-mod collector;
 mod list;
 mod list_set;
+pub(crate) mod rule_flow;
 mod table;
 mod trie;
 mod tuple;
-pub(crate) mod rule_flow;
 
 const MODULES: &[&[Primitive]] = &[
     // One line a module.

@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader, Write};
 
-use stratego_term::{Heap, Term, Trace, Tracer};
+use stratego_term::{Heap, Trace, Tracer};
 
 use crate::rules::RuleStore;
 
@@ -10,8 +10,6 @@ pub struct Context {
     pub heap: Heap,
     pub host: Host,
     pub(crate) rules: RuleStore,
-    /// The hash table of the named tables, once one is used.
-    pub(crate) named_tables: Option<Term>,
 }
 
 /// The standard streams, which tests and embedders can replace.
@@ -23,15 +21,14 @@ pub struct Host {
 
 impl Context {
     pub fn new(host: Host) -> Context {
-        Context { heap: Heap::new(), host, rules: RuleStore::default(), named_tables: None }
+        Context { heap: Heap::new(), host, rules: RuleStore::default() }
     }
 
     /// The heap, and everything else here that holds terms.
     pub(crate) fn heap_and_roots(&mut self) -> (&mut Heap, impl FnOnce(&mut Tracer)) {
-        let Context { heap, host: _, rules, named_tables } = self;
+        let Context { heap, host: _, rules } = self;
         (heap, |tracer: &mut Tracer| {
             rules.trace(tracer);
-            named_tables.trace(tracer);
         })
     }
 

@@ -3,10 +3,15 @@
 //! This crate serves the `stratego` and `strvm` crates and has no stable API.
 
 mod context;
+mod machine;
 mod primitive;
 mod primitives;
 mod rules;
 
 pub use context::{Context, Host};
+pub use machine::{
+    Frame, Limit, Limits, LinkError, Machine, Native, NativeFunction, Place, Report, RunError, Settings,
+    primitive_effect,
+};
 pub use primitive::{Abort, Effect, OrFail, Outcome, Primitive, Stop};
 pub use primitives::{all_primitives, find_primitive};

@@ -6,7 +6,7 @@
 use super::foreign::Slot;
 use super::header::{Age, Header};
 use super::space::{ChunkPool, Cursor, Space};
-use super::{Heap, OutOfMemory, Term};
+use super::{Heap, Term};
 
 pub(super) const LEAST_NURSERY: usize = 2 << 20;
 pub(super) const LEAST_OLD_SPACE: usize = 8 << 20;
@@ -41,12 +41,13 @@ impl Heap {
     ///
     /// # Safety
     /// No term of this heap may be used afterwards unless `roots` visited it. If this unwinds with
-    /// [`OutOfMemory`], none may be used at all.
+    /// [`super::OutOfMemory`], none may be used at all.
     pub unsafe fn collect(&mut self, roots: impl FnOnce(&mut Tracer) -> usize) {
         self.promoted_external_bytes += std::mem::take(&mut self.external_bytes);
-        let major = self.old.bytes() + self.promoted_external_bytes > self.major_threshold;
+        let near_limit = self.limit.is_some_and(|limit| self.pool.bytes_counted() > limit / 4 * 3);
+        let major = near_limit || self.old.bytes() + self.promoted_external_bytes > self.major_threshold;
         // The limit applies to what survives, and is not allowed to interrupt the copying.
-        let limit = self.pool.limit.take();
+        self.pool.limit = None;
         let young = std::mem::take(&mut self.young);
         let (condemned, old) = if major { (self.old_age, std::mem::take(&mut self.old)) } else { Default::default() };
         if major {
@@ -90,7 +91,7 @@ impl Heap {
 
         old.release(&mut self.pool);
         young.release(&mut self.pool);
-        self.pool.limit = limit;
+        self.pool.limit = self.limit;
         self.pool.table_bytes = (in_rule_sets + self.foreign.terms) * TABLE_BYTES_PER_TERM;
         self.minor_threshold = LEAST_NURSERY.max(root_count * NURSERY_BYTES_PER_ROOT);
         if major {
@@ -98,11 +99,8 @@ impl Heap {
             let live = self.old.bytes();
             self.major_threshold = LEAST_OLD_SPACE.max(live * 2 + self.pool.table_bytes + self.pool.stack_bytes / 2);
         }
-        self.fit_thresholds_to_limit();
+        self.fit_nursery_to_limit();
         self.pool.keep_at_most(self.minor_threshold + self.major_threshold);
-        if let Some(limit) = limit.filter(|&limit| major && self.pool.bytes_counted() > limit) {
-            OutOfMemory::Limit(limit).raise();
-        }
     }
 
     /// Makes the next collection a major one.
@@ -110,13 +108,17 @@ impl Heap {
         self.promoted_external_bytes = self.major_threshold + 1;
     }
 
+    /// After a run that was cut short: its garbage is not held against the limit, and goes at the first chance.
+    pub fn write_off_garbage(&mut self) {
+        self.pool.limit = None;
+        self.pool.stack_bytes = 0;
+        self.minor_threshold = 0;
+        self.request_major_collection();
+    }
+
     /// Collects early enough that garbage does not use up the limit.
-    pub(super) fn fit_thresholds_to_limit(&mut self) {
-        if let Some(limit) = self.pool.limit {
-            self.minor_threshold = self.minor_threshold.min(limit / 8);
-            let room = limit.saturating_sub(self.pool.stack_bytes + self.pool.table_bytes);
-            self.major_threshold = self.major_threshold.min(room / 8 * 5);
-        }
+    pub(super) fn fit_nursery_to_limit(&mut self) {
+        self.minor_threshold = self.minor_threshold.min(self.limit.map_or(usize::MAX, |limit| limit / 8));
     }
 }
 

@@ -8,7 +8,6 @@
 //! | string | the length in bytes, then UTF-8 padded with zeros |
 //! | real, boxed integer, foreign handle | one word of data |
 //! | cell, closure | two terms |
-//! | sealed term | one term |
 //!
 //! An annotated object has one more word at its end: the non-empty list of annotations. So matching ignores
 //! annotations for free, and terms without them pay nothing.
@@ -43,6 +42,8 @@ pub struct Heap {
     /// Program constants, which never move.
     permanent: Space,
     pool: ChunkPool,
+    /// The pool enforces this, except while it is suspended.
+    limit: Option<usize>,
     /// The age that objects in `old` have; it flips at each major collection.
     old_age: Age,
     /// Old cells written since the last collection.
@@ -73,6 +74,7 @@ impl Heap {
             old: Space::default(),
             permanent: Space::default(),
             pool: ChunkPool::default(),
+            limit: None,
             old_age: Age::OldEven,
             written_cells: Vec::new(),
             foreign: ForeignTable::default(),
@@ -85,8 +87,9 @@ impl Heap {
 
     /// Bounds the bytes that terms, and what [`Heap::set_stack_bytes`] reports, may take together.
     pub fn set_limit(&mut self, bytes: Option<usize>) {
+        self.limit = bytes;
         self.pool.limit = bytes;
-        self.fit_thresholds_to_limit();
+        self.fit_nursery_to_limit();
     }
 
     /// Counts the owner's stacks against the limit.

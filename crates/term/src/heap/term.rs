@@ -50,6 +50,41 @@ impl Term {
         Term::from_bits((value as u64) << 1 | 1)
     }
 
+    /// This and the like are `None` unless both terms are integers without annotations and the result fits.
+    #[inline]
+    pub fn plain_add(self, other: Term) -> Option<Term> {
+        self.tagged_operation(other, |left, doubled| left.checked_add(doubled))
+    }
+
+    #[inline]
+    pub fn plain_subtract(self, other: Term) -> Option<Term> {
+        self.tagged_operation(other, |left, doubled| left.checked_sub(doubled))
+    }
+
+    #[inline]
+    pub fn plain_multiply(self, other: Term) -> Option<Term> {
+        self.tagged_operation(other, |left, doubled| Some((left >> 1).checked_mul(doubled)? | 1))
+    }
+
+    #[inline]
+    pub fn plain_divide(self, other: Term) -> Option<Term> {
+        Term::checked_int(self.as_plain_int()?.checked_div(other.as_plain_int()?)?)
+    }
+
+    #[inline]
+    pub fn plain_remainder(self, other: Term) -> Option<Term> {
+        Term::checked_int(self.as_plain_int()?.checked_rem(other.as_plain_int()?)?)
+    }
+
+    /// The operation gets this word and twice the other's value, and must give an odd number.
+    #[inline]
+    fn tagged_operation(self, other: Term, operation: impl FnOnce(i64, i64) -> Option<i64>) -> Option<Term> {
+        if self.0 & other.0 & 1 == 0 {
+            return None;
+        }
+        operation(self.0 as i64, other.0 as i64 - 1).map(|word| Term::from_bits(word as u64))
+    }
+
     #[inline]
     pub fn nil() -> Term {
         Term::shared(&NIL)
@@ -209,13 +244,6 @@ impl Term {
         self.pair(Symbol::CLOSURE)
     }
 
-    /// The content given to [`crate::Heap::sealed`].
-    #[inline]
-    pub fn unsealed(self) -> Option<Term> {
-        // SAFETY: a sealed term holds one term.
-        self.has_head(Symbol::SEALED).then(|| Term::from_bits(unsafe { self.word(1) }))
-    }
-
     /// What a cell holds, and the stamp given to [`crate::Heap::cell`].
     #[inline]
     pub fn as_cell(self) -> Option<(Option<Term>, Term)> {
@@ -264,7 +292,6 @@ impl Term {
             (_, Symbol::STRING) => 2 + size().div_ceil(8)..2 + size().div_ceil(8),
             (_, Symbol::REAL | Symbol::BOXED_INT | Symbol::FOREIGN) => 2..2,
             (_, Symbol::CELL | Symbol::CLOSURE) => 1..3,
-            (_, Symbol::SEALED) => 1..2,
             _ => 1..1,
         }
     }

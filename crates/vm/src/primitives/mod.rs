@@ -6,24 +6,12 @@ use fxhash::FxHashMap;
 
 use crate::Primitive;
 
-mod collector;
 pub(crate) mod dynamic_rule;
 pub(crate) mod integer;
-mod list;
-mod list_set;
 pub(crate) mod rule_flow;
-mod table;
-mod trie;
-mod tuple;
 
 const MODULES: &[&[Primitive]] = &[
     // One line a module.
-    collector::PRIMITIVES,
-    list::PRIMITIVES,
-    list_set::PRIMITIVES,
-    table::PRIMITIVES,
-    trie::PRIMITIVES,
-    tuple::PRIMITIVES,
     dynamic_rule::PRIMITIVES,
     rule_flow::PRIMITIVES,
     integer::PRIMITIVES,

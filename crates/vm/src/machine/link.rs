@@ -1,0 +1,157 @@
+//! Turns a verified program into ops for one machine.
+
+use std::sync::Arc;
+
+use fxhash::FxHashMap;
+use stratego_bytecode::{Constructor, Function, Label, Note, Verified};
+use stratego_term::{Symbol, Term, TermMap};
+
+use super::native::Callable;
+use super::op::{Jump, OP_BYTES, Op, Reg, Regs};
+use super::select::Selector;
+use super::{LinkError, Settings};
+use crate::Context;
+use crate::rules::RuleId;
+
+/// The `Resume` that the first call of a run returns to, then `Succeeded` and `Failed`.
+pub(super) const PRELUDE: usize = 3;
+/// The frame that the prelude runs in has one register, and a link word on either side.
+pub(super) const PRELUDE_FRAME: usize = 2;
+
+pub(super) struct Linked {
+    pub(super) program: Arc<Verified>,
+    pub(super) ops: Vec<Op>,
+    /// For each op, the instruction of its function that it came from.
+    origins: Vec<Label>,
+    pub(super) functions: Vec<LinkedFunction>,
+    pub(super) tables: Tables,
+    pub(super) names: Names,
+    pub(super) primitives: Vec<Callable>,
+    /// The most words that any frame takes.
+    pub(super) largest_frame: usize,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct LinkedFunction {
+    pub(super) start: usize,
+    pub(super) parameters: usize,
+}
+
+/// What does not fit in an op.
+#[derive(Default)]
+pub(super) struct Tables {
+    pub(super) registers: Vec<Reg>,
+    pub(super) jumps: Vec<Jump>,
+    pub(super) sparse_switches: Vec<FxHashMap<Symbol, Jump>>,
+    /// The keys are permanent, so they need no tracing.
+    pub(super) literal_switches: Vec<TermMap<Jump>>,
+}
+
+/// What the program's indexes mean in this machine.
+pub(super) struct Names {
+    pub(super) symbols: Vec<Symbol>,
+    /// All permanent.
+    pub(super) constants: Vec<Term>,
+    pub(super) rules: Vec<RuleId>,
+}
+
+impl Linked {
+    /// `use_marks` must be false if the heap holds marks of another program.
+    pub(super) fn new(
+        program: Arc<Verified>,
+        context: &mut Context,
+        settings: &Settings,
+        use_marks: bool,
+    ) -> Result<Linked, LinkError> {
+        let primitives = program.primitives.iter().map(|name| Callable::resolve(name, settings));
+        let primitives = primitives.collect::<Result<_, _>>()?;
+        let names = Names::new(&program, context);
+
+        let mut functions = Vec::with_capacity(program.functions.len());
+        let mut starts = Vec::with_capacity(program.functions.len());
+        let mut length = PRELUDE;
+        for function in &program.functions {
+            functions.push(LinkedFunction { start: length, parameters: function.parameters as usize });
+            let mut labels = Vec::with_capacity(function.code.len());
+            for instruction in &function.code {
+                labels.push(length);
+                length += Selector::op_count(&program, instruction);
+            }
+            starts.push(labels);
+        }
+        if length > i32::MAX as usize / OP_BYTES {
+            return Err(LinkError::TooLarge(format!("it has {length} instructions")));
+        }
+
+        let mut ops = Vec::with_capacity(length);
+        ops.extend([
+            Op::Resume { to: 0, frame: PRELUDE_FRAME as u32, fail: Jump::between(0, 2) },
+            Op::Succeeded,
+            Op::Failed,
+        ]);
+        let mut origins = vec![Label(0); PRELUDE];
+        let mut tables = Tables::default();
+        for (function, labels) in program.functions.iter().zip(&starts) {
+            let frame = function.registers as Reg + 1;
+            let (program, names, functions) = (&**program, &names, functions.as_slice());
+            let mut selector =
+                Selector { program, names, functions, labels, frame, use_marks, ops: &mut ops, tables: &mut tables };
+            for (index, instruction) in function.code.iter().enumerate() {
+                selector.select(instruction, function.code.get(index + 1));
+                origins.resize(selector.ops.len(), Label(index as u32));
+            }
+        }
+        assert_eq!(ops.len(), length, "jumps rest on the counted lengths");
+        let largest_frame = program.functions.iter().map(|function| function.registers as usize + 1).max();
+        let largest_frame = largest_frame.unwrap_or(0).max(PRELUDE_FRAME);
+        Ok(Linked { program, ops, origins, functions, tables, names, primitives, largest_frame })
+    }
+
+    /// `None` in the prelude.
+    pub(super) fn function_at(&self, op: usize) -> Option<&Function> {
+        let index = self.functions.partition_point(|function| function.start <= op).checked_sub(1)?;
+        self.program.functions.get(index)
+    }
+
+    pub(super) fn note_at(&self, op: usize) -> Option<&Note> {
+        let (notes, origin) = (&self.function_at(op)?.notes, self.origins.get(op)?);
+        notes.get(notes.binary_search_by_key(origin, |note| note.instruction).ok()?)
+    }
+
+    /// The note on the op or the nearest one before it, for a place that is not itself a call or a test.
+    pub(super) fn note_near(&self, op: usize) -> Option<&Note> {
+        let (notes, origin) = (&self.function_at(op)?.notes, self.origins.get(op)?);
+        notes.get(notes.partition_point(|note| note.instruction <= *origin).saturating_sub(1))
+    }
+
+    /// The index of the op at an address, if there is one.
+    pub(super) fn op_index(&self, address: usize) -> Option<usize> {
+        let offset = address.checked_sub(self.ops.as_ptr().addr())?;
+        (offset % OP_BYTES == 0 && offset / OP_BYTES < self.ops.len()).then_some(offset / OP_BYTES)
+    }
+}
+
+impl Tables {
+    #[inline]
+    pub(super) fn registers(&self, regs: Regs) -> &[Reg] {
+        &self.registers[regs.start as usize..][..regs.count as usize]
+    }
+}
+
+impl Names {
+    fn new(program: &Verified, context: &mut Context) -> Names {
+        let heap = &mut context.heap;
+        let symbols = program.constructors.iter().map(|constructor| match constructor {
+            Constructor::Nil => Symbol::NIL,
+            Constructor::Cons => Symbol::CONS,
+            Constructor::Named { name, quoted, arity } => heap.symbol(name, *quoted, *arity as usize),
+        });
+        let symbols = symbols.collect();
+        let mut constants = Vec::with_capacity(program.constants.len());
+        for node in &program.constants {
+            let term = node.to_heap(heap, &constants);
+            constants.push(heap.make_permanent(term).expect("a constant's parts are earlier constants"));
+        }
+        Names { symbols, constants, rules: program.rules.iter().map(|name| context.rules.id(name)).collect() }
+    }
+}

@@ -1,0 +1,134 @@
+//! The machine: loads a verified program and applies its strategies.
+
+mod dispatch;
+mod error;
+mod explain;
+mod link;
+mod native;
+mod op;
+mod run;
+mod safe_point;
+mod select;
+mod settings;
+mod trail;
+mod walk;
+
+use std::sync::Arc;
+
+use stratego_bytecode::{FunctionId, Verified};
+use stratego_term::{OutOfMemory, Term};
+
+pub use error::{Frame, Limit, LinkError, Place, Report, RunError};
+pub use native::primitive_effect;
+pub use settings::{Limits, Native, NativeFunction, Settings};
+
+use crate::rules::RuleStore;
+use crate::{Context, Host};
+use link::Linked;
+use run::{Run, Stacks};
+
+/// One thread's heap, dynamic rules and stacks. These last from one application to the next.
+pub struct Machine {
+    state: State,
+    linked: Linked,
+}
+
+/// All that a run changes.
+struct State {
+    context: Context,
+    settings: Settings,
+    stacks: Stacks,
+    held: Vec<Term>,
+    saved_rules: Vec<RuleStore>,
+    /// Set while collecting. If memory runs out then, no term can be trusted again.
+    heap_is_torn: bool,
+}
+
+impl Machine {
+    pub fn new(program: Arc<Verified>, host: Host, settings: Settings) -> Result<Machine, LinkError> {
+        let mut context = Context::new(host);
+        context.heap.set_limit(settings.limits.memory);
+        let linked = link(program, &mut context, &settings, true)?;
+        let (stacks, held, saved_rules) = Default::default();
+        Ok(Machine { state: State { context, settings, stacks, held, saved_rules, heap_is_torn: false }, linked })
+    }
+
+    /// Changes the program, and keeps terms, tables and dynamic rules.
+    pub fn load(&mut self, program: Arc<Verified>) -> Result<(), LinkError> {
+        self.linked = link(program, &mut self.state.context, &self.state.settings, false)?;
+        Ok(())
+    }
+
+    pub fn program(&self) -> &Arc<Verified> {
+        &self.linked.program
+    }
+
+    /// Applies an entry of the program to a term of this machine's heap. Every other term of that heap is invalid
+    /// afterwards, except those in [`Machine::held`]. The result is valid until the next application.
+    ///
+    /// This leaves output in its buffers: see [`Context::flush`].
+    ///
+    /// # Panics
+    /// If the function is not an entry of the program.
+    pub fn apply(&mut self, function: FunctionId, subject: Term) -> Result<Term, RunError> {
+        let function = self.linked.functions[function.0 as usize];
+        assert_eq!(function.parameters, 1, "an entry takes the subject alone");
+        let out_of_memory =
+            |error: OutOfMemory, report| RunError::Limit { limit: Limit::Memory, message: error.to_string(), report };
+        if self.state.heap_is_torn {
+            return Err(out_of_memory(OutOfMemory::System, Report::default()));
+        }
+        let rule_depths = self.state.context.rules.depths();
+        let mut run = Run::new(&mut self.state, &self.linked);
+        let result = OutOfMemory::catch(|| run.start(function, subject));
+        let result = result.unwrap_or_else(|error| Err(out_of_memory(error, run.report_last_safe_point())));
+        let state = &mut self.state;
+        state.stacks.clear();
+        if state.heap_is_torn {
+            state.held.fill(Term::nil());
+            state.saved_rules.clear();
+            state.context.rules.clear();
+        } else if !matches!(result, Ok(_) | Err(RunError::Failed(_))) {
+            state.context.heap.write_off_garbage();
+            state.context.rules.unwind_to(&rule_depths);
+        }
+        result
+    }
+
+    pub fn context(&mut self) -> &mut Context {
+        &mut self.state.context
+    }
+
+    /// Terms that stay valid across applications.
+    pub fn held(&mut self) -> &mut Vec<Term> {
+        &mut self.state.held
+    }
+
+    /// Pushes a copy of all dynamic rules on a stack.
+    pub fn save_rules(&mut self) {
+        self.state.saved_rules.push(self.state.context.rules.clone());
+    }
+
+    /// Pops the stack of [`Machine::save_rules`]; with `restore`, the copy becomes the current rules.
+    pub fn pop_saved_rules(&mut self, restore: bool) -> Result<(), LinkError> {
+        let Some(saved) = self.state.saved_rules.pop().filter(|_| restore) else { return Ok(()) };
+        self.state.context.rules = saved;
+        // The copy does not know the names of rules that were linked since.
+        self.load(self.linked.program.clone())
+    }
+
+    /// Forgets all dynamic rules.
+    pub fn clear_rules(&mut self) {
+        self.state.context.rules.clear();
+    }
+}
+
+fn link(
+    program: Arc<Verified>,
+    context: &mut Context,
+    settings: &Settings,
+    use_marks: bool,
+) -> Result<Linked, LinkError> {
+    let linked = OutOfMemory::catch(|| Linked::new(program, context, settings, use_marks));
+    linked.unwrap_or_else(|error| Err(LinkError::TooLarge(error.to_string())))
+}

@@ -1,0 +1,55 @@
+//! Finding and calling primitives.
+
+use std::sync::Arc;
+
+use stratego_bytecode::PrimitiveName;
+use stratego_term::Term;
+
+use super::settings::NativeFunction;
+use super::{LinkError, Settings};
+use crate::{Context, Effect, Outcome, find_primitive};
+
+pub(super) enum Callable {
+    BuiltIn(fn(&mut Context, &[Term]) -> Outcome),
+    Special(Special),
+}
+
+#[derive(Clone)]
+pub(super) enum Special {
+    Native(Arc<NativeFunction>),
+    /// Programs link such primitives without calling them, so the sandbox refuses only the call.
+    Denied(&'static str),
+    FrameNames,
+    ExplainFailure,
+}
+
+impl Callable {
+    pub(super) fn resolve(wanted: &PrimitiveName, settings: &Settings) -> Result<Callable, LinkError> {
+        let (name, arity) = (wanted.name.as_str(), wanted.arity as usize);
+        if let Some(native) = settings.natives.iter().rfind(|native| native.name == name && native.arity == arity) {
+            return Ok(Callable::Special(Special::Native(native.function.clone())));
+        }
+        match (find_primitive(name, arity), answered_by_machine(name, arity)) {
+            (_, Some(special)) => Ok(Callable::Special(special)),
+            (Some(found), _) if settings.sandbox && found.effect == Effect::System => {
+                Ok(Callable::Special(Special::Denied(found.name)))
+            }
+            (Some(found), _) => Ok(Callable::BuiltIn(found.function)),
+            (None, None) => Err(LinkError::MissingPrimitive { name: name.into(), arity }),
+        }
+    }
+}
+
+/// What the built-in primitive of this name and arity does, if there is one.
+pub fn primitive_effect(name: &str, arity: usize) -> Option<Effect> {
+    let from_machine = answered_by_machine(name, arity).map(|_| Effect::Stateful);
+    from_machine.or_else(|| find_primitive(name, arity).map(|primitive| primitive.effect))
+}
+
+fn answered_by_machine(name: &str, arity: usize) -> Option<Special> {
+    match (name, arity) {
+        ("SSL_stacktrace_get_all_frame_names", 0) => Some(Special::FrameNames),
+        ("SSL_explain_failure", 0) => Some(Special::ExplainFailure),
+        _ => None,
+    }
+}

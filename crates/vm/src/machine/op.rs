@@ -1,0 +1,123 @@
+//! Instructions as the interpreter wants them: of one size, with symbols and constants in place, and the common
+//! arities and sequences spelled out. These are free to change; the stored instructions are not.
+
+use stratego_term::{Symbol, Term};
+
+use crate::rules::RuleId;
+
+pub(super) type Reg = u16;
+
+/// A distance in bytes from the op that holds it.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Jump(pub(super) i32);
+
+/// A stretch of `Linked::registers`.
+#[derive(Clone, Copy)]
+pub(super) struct Regs {
+    pub(super) start: u32,
+    pub(super) count: u32,
+}
+
+/// An index into one of `Linked`'s tables; the op says which.
+#[derive(Clone, Copy)]
+pub(super) struct TableIndex(pub(super) u32);
+
+#[derive(Clone, Copy)]
+#[repr(u8)]
+#[rustfmt::skip]
+pub(super) enum Op {
+    Match0 { subject: Reg, symbol: Symbol, fail: Jump },
+    Match1 { subject: Reg, symbol: Symbol, fail: Jump, children: [Reg; 1] },
+    Match2 { subject: Reg, symbol: Symbol, fail: Jump, children: [Reg; 2] },
+    Match3 { subject: Reg, symbol: Symbol, fail: Jump, children: [Reg; 3] },
+    Match4 { subject: Reg, symbol: Symbol, fail: Jump, children: [Reg; 4] },
+    MatchMany { subject: Reg, symbol: Symbol, fail: Jump, children: Regs },
+    MatchLiteral { subject: Reg, fail: Jump, literal: Term },
+    MatchEqual { subject: Reg, other: Reg, fail: Jump },
+    MatchList { subject: Reg, fail: Jump },
+    /// The jump for the symbol with index `first + n` is at `table + n` in `Linked::jumps`; 0 stands for none.
+    Switch { subject: Reg, first: u32, count: u32, table: TableIndex, fail: Jump },
+    SwitchSparse { subject: Reg, table: TableIndex, fail: Jump },
+    SwitchLiteral { subject: Reg, table: TableIndex, fail: Jump },
+
+    Move { to: Reg, from: Reg },
+    Load { to: Reg, constant: Term },
+    Build1 { to: Reg, symbol: Symbol, children: [Reg; 1] },
+    Build2 { to: Reg, symbol: Symbol, children: [Reg; 2] },
+    Build3 { to: Reg, symbol: Symbol, children: [Reg; 3] },
+    BuildMany { to: Reg, symbol: Symbol, children: Regs },
+    Cons { to: Reg, children: [Reg; 2] },
+    Rebuild { to: Reg, original: Reg, children: Regs },
+
+    Jump { to: Jump },
+    Fail { fail: Jump },
+    /// Each call is followed by a `Resume`. `frame` is the distance to the callee's registers.
+    Call1 { frame: Reg, function: Jump, arguments: [Reg; 1] },
+    Call2 { frame: Reg, function: Jump, arguments: [Reg; 2] },
+    Call3 { frame: Reg, function: Jump, arguments: [Reg; 3] },
+    Call4 { frame: Reg, function: Jump, arguments: [Reg; 4] },
+    CallMany { frame: Reg, function: Jump, arguments: Regs },
+    CallClosure { frame: Reg, closure: Reg, arguments: Regs },
+    /// Never run: a return reads it, through the link word under the callee's registers.
+    Resume { to: Reg, frame: u32, fail: Jump },
+    TailCall1 { function: Jump, arguments: [Reg; 1] },
+    TailCall2 { function: Jump, arguments: [Reg; 2] },
+    TailCall3 { function: Jump, arguments: [Reg; 3] },
+    TailCall4 { function: Jump, arguments: [Reg; 4] },
+    TailCallMany { function: Jump, arguments: Regs },
+    TailCallClosure { closure: Reg, arguments: Regs },
+    Return { result: Reg },
+    ReturnConstant { constant: Term },
+    ReturnBuild1 { symbol: Symbol, children: [Reg; 1] },
+    ReturnBuild2 { symbol: Symbol, children: [Reg; 2] },
+    ReturnFailure,
+    Primitive { to: Reg, primitive: TableIndex, fail: Jump, arguments: Regs },
+
+    /// Each of these stands before the `Primitive` that it is a short cut for, and skips it on plain integers.
+    Add { to: Reg, operands: [Reg; 2] },
+    Subtract { to: Reg, operands: [Reg; 2] },
+    Multiply { to: Reg, operands: [Reg; 2] },
+    Divide { to: Reg, operands: [Reg; 2] },
+    Remainder { to: Reg, operands: [Reg; 2] },
+    /// Succeeds if the first operand is less than the second plus `slack`, and then gives `result`.
+    Less { to: Reg, result: Reg, operands: [Reg; 2], slack: u8, fail: Jump },
+
+    MakeClosure { to: Reg, function: TableIndex, captured: Regs },
+    MakeCell { to: Reg, value: Option<Reg> },
+    BindCell { cell: Reg, value: Reg, fail: Jump },
+    ReadCell { to: Reg, cell: Reg, fail: Jump },
+    PushChoice,
+    PopChoice,
+    Backtrack,
+
+    FirstSon { keep_tails: bool, to: Reg, subject: Reg, childless: Jump },
+    NextSon { to: Reg, replacement: Reg, again: Jump },
+    SkipSon { to: Reg, again: Jump },
+    LastSon { to: Reg, replacement: Reg },
+    AbandonWalk,
+    JumpIfNormal { mark: u8, subject: Reg, to: Jump },
+    MarkNormal { mark: u8, subject: Reg },
+
+    FailWith { subject: Reg, computed: Option<Reg>, message: Term },
+    PushCatch { to: Reg, handler: Jump },
+    PopCatch,
+
+    EnterScope { rule: RuleId },
+    LeaveScope { rule: RuleId },
+    LabelScope { label: Reg, rule: RuleId },
+    DefineRule { keep_others: bool, key: Reg, label: Option<Reg>, instance: Option<Reg>, rule: RuleId, fail: Jump },
+    LookupRule { to: Reg, key: Reg, rule: RuleId },
+
+    /// These two end a run; its first call returns to them.
+    Succeeded,
+    Failed,
+}
+
+pub(super) const OP_BYTES: usize = 24;
+const _: () = assert!(size_of::<Op>() == OP_BYTES);
+
+impl Jump {
+    pub(super) fn between(from: usize, to: usize) -> Jump {
+        Jump(((to as isize - from as isize) * OP_BYTES as isize) as i32)
+    }
+}

@@ -1,0 +1,176 @@
+//! The term stack behind `all`, `one` and `some`. Nothing is pushed on it until a child changes, and a term whose
+//! children all stay the same is its own result.
+
+use stratego_term::{Heap, Symbol, Term, Trace, Tracer};
+
+#[derive(Default)]
+pub(super) struct Walks {
+    open: Vec<Walk>,
+    /// The children so far of each walk that has changed one.
+    sons: Vec<Term>,
+}
+
+#[derive(Clone, Copy)]
+struct Walk {
+    original: Term,
+    son: Term,
+    /// The list after `son`, or an integer if the original is not a list.
+    rest: Term,
+    index: u32,
+    keep_tails: bool,
+    /// Whether `sons` ends with the first `index` children.
+    changed: bool,
+}
+
+pub(super) enum Step {
+    Son(Term),
+    Done(Term),
+}
+
+impl Walks {
+    /// The first child, if there is one.
+    #[inline(always)]
+    pub(super) fn begin(&mut self, original: Term, keep_tails: bool) -> Option<Term> {
+        let fields = original.fields();
+        let &son = fields.first()?;
+        let rest = if original.has_head(Symbol::CONS) { fields[1] } else { Term::ZERO };
+        self.open.push(Walk { original, son, rest, index: 0, keep_tails, changed: false });
+        Some(son)
+    }
+
+    /// `None` here and below means that no walk is open, which only damaged code brings about.
+    #[inline(always)]
+    pub(super) fn next(&mut self, replacement: Term, heap: &mut Heap) -> Option<Step> {
+        let walk = self.open.last_mut()?;
+        let drops_annotations = walk.rest.is_annotated() && !walk.keep_tails;
+        if walk.changed || drops_annotations || !replacement.is(walk.son) {
+            walk.record(replacement, &mut self.sons);
+        }
+        if walk.advance() {
+            return Some(Step::Son(walk.son));
+        }
+        let result = if walk.changed { walk.finish(&mut self.sons, heap) } else { walk.original };
+        self.open.pop();
+        Some(Step::Done(result))
+    }
+
+    pub(super) fn skip(&mut self) -> Option<Step> {
+        let walk = self.open.last_mut()?;
+        if walk.changed {
+            self.sons.push(walk.son);
+        }
+        if walk.advance() {
+            return Some(Step::Son(walk.son));
+        }
+        let original = walk.original;
+        self.abandon();
+        Some(Step::Done(original))
+    }
+
+    pub(super) fn last(&mut self, replacement: Term, heap: &mut Heap) -> Option<Term> {
+        let mut walk = self.open.pop()?;
+        if !walk.changed && replacement.is(walk.son) {
+            return Some(walk.original);
+        }
+        walk.record(replacement, &mut self.sons);
+        walk.index += 1;
+        if !walk.rest.is_list() {
+            let later = &walk.original.fields()[walk.index as usize..];
+            self.sons.extend_from_slice(later);
+            walk.index += later.len() as u32;
+        }
+        Some(walk.finish(&mut self.sons, heap))
+    }
+
+    pub(super) fn abandon(&mut self) {
+        if let Some(walk) = self.open.pop().filter(|walk| walk.changed) {
+            self.sons.truncate(self.sons.len() - walk.index as usize);
+        }
+    }
+
+    pub(super) fn depth(&self) -> usize {
+        self.open.len()
+    }
+
+    pub(super) fn unwind_to(&mut self, depth: usize) {
+        while self.open.len() > depth {
+            self.abandon();
+        }
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(self.open.as_slice()) + size_of_val(self.sons.as_slice())
+    }
+
+    pub(super) fn terms(&self) -> usize {
+        self.open.len() * 3 + self.sons.len()
+    }
+
+    /// Makes room, so that running out of it is an error and not an abort.
+    pub(super) fn reserve(&mut self, count: usize) -> bool {
+        self.open.try_reserve(count).is_ok() && self.sons.try_reserve(count).is_ok()
+    }
+}
+
+impl Walk {
+    #[inline(always)]
+    fn advance(&mut self) -> bool {
+        self.index += 1;
+        if let Some((son, rest)) = self.rest.as_cons() {
+            (self.son, self.rest) = (son, rest);
+            return true;
+        }
+        let son = self.original.fields().get(self.index as usize).filter(|_| self.rest.head().is_none());
+        son.map(|&son| self.son = son).is_some()
+    }
+
+    #[inline(always)]
+    fn record(&mut self, replacement: Term, sons: &mut Vec<Term>) {
+        if !std::mem::replace(&mut self.changed, true) && self.index > 0 {
+            self.record_earlier(sons);
+        }
+        sons.push(replacement);
+    }
+
+    #[inline(never)]
+    fn record_earlier(&self, sons: &mut Vec<Term>) {
+        match self.original.elements() {
+            Some(elements) => sons.extend(elements.take(self.index as usize)),
+            None => self.original.fields()[..self.index as usize].iter().for_each(|&son| sons.push(son)),
+        }
+    }
+
+    #[inline(never)]
+    fn finish(&self, sons: &mut Vec<Term>, heap: &mut Heap) -> Term {
+        let base = sons.len() - self.index as usize;
+        let children = &sons[base..];
+        let rebuilt = match self.original.as_appl() {
+            Some((symbol, _)) => heap.appl(symbol, children),
+            None if self.keep_tails => list_with_annotated_cells(self.original, children, self.rest, heap),
+            // `one` stops early and keeps the tail as it is; `all` has dropped the annotations of the last.
+            None if self.rest.is_nil() && self.rest.is_annotated() => heap.list(children),
+            None => heap.list_with_tail(children, self.rest),
+        };
+        sons.truncate(base);
+        heap.annotated_like(rebuilt, self.original)
+    }
+}
+
+fn list_with_annotated_cells(original: Term, elements: &[Term], tail: Term, heap: &mut Heap) -> Term {
+    let cells = std::iter::successors(Some(original), |cell| cell.as_cons().map(|(_, rest)| rest));
+    let mut annotated: Vec<_> =
+        cells.take(elements.len()).enumerate().filter(|(_, cell)| cell.is_annotated()).collect();
+    elements.iter().enumerate().rfold(tail, |tail, (index, &element)| {
+        let list = heap.cons(element, tail);
+        annotated.pop_if(|(at, _)| *at == index).map_or(list, |(_, cell)| heap.annotated_like(list, cell))
+    })
+}
+
+impl Trace for Walks {
+    fn trace(&mut self, tracer: &mut Tracer) {
+        for walk in &mut self.open {
+            [&mut walk.original, &mut walk.son, &mut walk.rest].into_iter().for_each(|term| tracer.visit(term));
+        }
+        self.sons.trace(tracer);
+    }
+}

@@ -1,1 +1,68 @@
 //! Optimises System S and emits Stratego bytecode.
+//!
+//! The optimiser is a partial evaluator. It runs each definition on what is known at compile time (which
+//! strategies the parameters are, which variables are bound, which constructor a term has) and emits code for
+//! the rest. Inlining, specialisation, bound/unbound analysis and the removal of tuples all come from that one
+//! pass, and `-O0` is the same pass told to look no further than the definition at hand.
+//!
+//! - [`survey`] gathers static facts: sizes, recursion, free variables, the patterns that strategies begin with.
+//! - [`lower`] is the evaluator. It gives code over unlimited registers.
+//! - [`finish`] removes dead code, allocates registers, and keeps only the tables' entries that are still used.
+//!
+//! This crate serves the other Stratego crates and has no stable API.
+
+mod code;
+mod finish;
+mod lower;
+mod survey;
+mod tables;
+
+use std::fmt;
+
+use stratego_bytecode::MAX_REGISTERS;
+use stratego_core::{Name, Position};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Level {
+    /// One function for each definition and each strategy argument.
+    O0,
+    /// Inlining, switches and specialisation.
+    O1,
+    /// Also `innermost` fusion, and tuples passed in registers.
+    #[default]
+    O2,
+}
+
+#[derive(Clone, Copy)]
+pub struct Options<'a> {
+    pub level: Level,
+    /// Whether the outcome of the primitive with this name and arity depends on its arguments alone.
+    pub is_pure: &'a dyn Fn(&str, usize) -> bool,
+}
+
+/// A definition keeps more terms at hand than a frame can hold.
+#[derive(Clone, Debug)]
+pub struct TooManyRegisters {
+    pub definition: Name,
+    pub at: Position,
+}
+
+pub fn compile(
+    program: &stratego_core::Program,
+    options: &Options,
+) -> Result<stratego_bytecode::Program, TooManyRegisters> {
+    finish::assemble(program, lower::lower_program(program, options))
+}
+
+/// Runs a step of a recursion over source, on a new stack segment if this one is nearly full.
+fn with_stack<T>(step: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(128 << 10, 4 << 20, step)
+}
+
+impl fmt::Display for TooManyRegisters {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "`{}` needs more than {MAX_REGISTERS} terms at once: split it up", self.definition)
+    }
+}
+
+impl std::error::Error for TooManyRegisters {}

@@ -1,0 +1,175 @@
+//! Match automata: alternatives that test the same part of the subject share one test of it.
+//!
+//! This is the backtracking scheme of Augustsson and Wadler, so no alternative is emitted twice. The automaton
+//! only makes tests and records their outcome. Each alternative is then lowered as it stands, and finds that the
+//! tests in its own pattern are already decided.
+
+use std::collections::VecDeque;
+
+use fxhash::FxBuildHasher;
+use indexmap::IndexMap;
+use stratego_bytecode::{Goto, Instruction, Label, Reason};
+
+use super::choice::Spread;
+use super::join::Join;
+use super::value::{Shape, Value};
+use super::{Blame, Lowering, Next};
+use crate::survey::{Head, Test};
+use crate::{Level, with_stack};
+
+/// Up to this many cases, testing them in turn is as quick as a switch.
+const LONGEST_CONSTRUCTOR_CHAIN: usize = 3;
+const LONGEST_LITERAL_CHAIN: usize = 6;
+
+struct Row<'p> {
+    alternative: usize,
+    /// From left to right.
+    demands: Vec<(Value, Head<'p>)>,
+}
+
+struct Automaton<'a, 'p> {
+    spread: &'a Spread<'p>,
+    join: Join,
+    /// For when no alternative fits.
+    blame: Blame,
+}
+
+impl<'p> Lowering<'_, 'p> {
+    pub(super) fn try_in_order(&mut self, spread: &Spread<'p>, join: Join) -> Option<Value> {
+        let (subject, next) = (spread.subject, join.next);
+        let blame = match &spread.origin {
+            Some((at, scene)) => self.blame(Reason::NoAlternative, *at, subject, scene, next),
+            None => Blame { site: None, reason: Reason::NoAlternative, subject, fail: next.fail },
+        };
+        let rows = spread.alternatives.iter().enumerate().map(|(alternative, found)| {
+            let head = self.compiler.heads.head(found.guard).filter(|_| self.compiler.level > Level::O0);
+            Row { alternative, demands: head.map(|head| (subject, head)).into_iter().collect() }
+        });
+        let rows = rows.collect();
+        let mut automaton = Automaton { spread, join, blame };
+        self.rows(rows, next.fail, &mut automaton);
+        self.close_join(automaton.join)
+    }
+
+    fn rows(&mut self, rows: Vec<Row<'p>>, fail: Label, automaton: &mut Automaton<'_, 'p>) {
+        let mut rows: VecDeque<_> = rows.into_iter().filter_map(|row| self.undecided_part(row)).collect();
+        if rows.is_empty() {
+            self.fail::<()>(Blame { fail, ..automaton.blame });
+        }
+        while let Some(first) = rows.front() {
+            let tested = first.demands.first().map(|&(value, _)| value);
+            let length = tested.map_or(1, |value| rows.iter().take_while(|row| row.demand_on(value).is_some()).count());
+            let run: Vec<_> = rows.drain(..length).collect();
+            let otherwise = if rows.is_empty() { fail } else { self.code.label() };
+            let checkpoint = self.known.checkpoint();
+            match tested {
+                Some(value) if length > 1 => with_stack(|| self.switch(value, run, otherwise, automaton)),
+                _ => self.row(&run[0], otherwise, automaton),
+            }
+            self.known.roll_back(checkpoint);
+            if rows.is_empty() || !self.code.place_if_targeted(otherwise) {
+                break;
+            }
+        }
+    }
+
+    fn row(&mut self, row: &Row, otherwise: Label, automaton: &mut Automaton<'_, 'p>) {
+        let (spread, next): (_, Next) = (automaton.spread, automaton.join.next);
+        if let Some(result) = self.alternative(&spread.alternatives[row.alternative], spread.subject, otherwise, next) {
+            self.arrive(&mut automaton.join, result);
+        }
+    }
+
+    /// All the rows have a demand on the value. Rows with different demands exclude each other.
+    fn switch(&mut self, value: Value, rows: Vec<Row<'p>>, fail: Label, automaton: &mut Automaton<'_, 'p>) {
+        let mut groups: IndexMap<Test, Vec<Row>, FxBuildHasher> = IndexMap::default();
+        for row in rows {
+            let split = row.demand_on(value).and_then(|head| head.split(&mut self.compiler.tables));
+            groups.entry(split.expect("an undecided demand has a test").0).or_default().push(row);
+        }
+        let (constructors, literals): (Vec<_>, Vec<_>) =
+            groups.into_iter().partition(|(test, _)| matches!(test, Test::Constructor(_)));
+        let not_a_constructor = if literals.is_empty() { fail } else { self.code.label() };
+        if !constructors.is_empty() {
+            self.cases(value, constructors, not_a_constructor, fail, automaton);
+            if !literals.is_empty() {
+                self.code.place(not_a_constructor);
+            }
+        }
+        if !literals.is_empty() {
+            self.cases(value, literals, fail, fail, automaton);
+        }
+    }
+
+    /// The tests are all of one kind. Goes to `no_case` if none passes, and to `fail` if the rows of one all fail.
+    fn cases(
+        &mut self,
+        value: Value,
+        groups: Vec<(Test, Vec<Row<'p>>)>,
+        no_case: Label,
+        fail: Label,
+        automaton: &mut Automaton<'_, 'p>,
+    ) {
+        let labels: Vec<_> = groups.iter().map(|_| self.code.label()).collect();
+        let blame = Blame { fail: no_case, ..automaton.blame };
+        let has_switch =
+            self.emit_switch(value, groups.iter().map(|&(test, _)| test).zip(labels.iter().copied()), blame);
+        for (index, (test, rows)) in groups.into_iter().enumerate() {
+            let checkpoint = self.known.checkpoint();
+            self.code.place(labels[index]);
+            match (has_switch, test) {
+                (true, Test::Literal(_)) => self.known.set_shape(value, Shape { test, children: [].into() }),
+                (true, Test::Constructor(id)) if self.compiler.tables.arity(id) == 0 => {
+                    self.known.set_shape(value, Shape { test, children: [].into() });
+                }
+                (true, _) => _ = self.test(value, test, blame),
+                (false, _) => {
+                    _ = self.test(value, test, Blame { fail: *labels.get(index + 1).unwrap_or(&no_case), ..blame })
+                }
+            }
+            self.rows(rows, fail, automaton);
+            self.known.roll_back(checkpoint);
+        }
+    }
+
+    fn emit_switch(&mut self, value: Value, cases: impl Iterator<Item = (Test, Label)>, blame: Blame) -> bool {
+        let (mut constructors, mut literals) = (Vec::new(), Vec::new());
+        for (test, label) in cases {
+            match test {
+                Test::Constructor(id) => constructors.push((id, Goto(label))),
+                Test::Literal(id) => literals.push((id, Goto(label))),
+            }
+        }
+        if constructors.len() <= LONGEST_CONSTRUCTOR_CHAIN && literals.len() <= LONGEST_LITERAL_CHAIN {
+            return false;
+        }
+        let (subject, fail) = (self.source(value), blame.on_failure());
+        let switch = match literals.is_empty() {
+            true => Instruction::Switch { subject, cases: constructors, fail },
+            false => Instruction::SwitchLiteral { subject, cases: literals, fail },
+        };
+        self.emit_blamed(switch, blame);
+        true
+    }
+
+    /// The row without the demands that are known to be met. `None` if one is known not to be.
+    fn undecided_part(&mut self, row: Row<'p>) -> Option<Row<'p>> {
+        let (mut waiting, mut demands) = (row.demands, Vec::new());
+        waiting.reverse();
+        while let Some((value, head)) = waiting.pop() {
+            let Some((test, inner)) = head.split(&mut self.compiler.tables) else { continue };
+            match self.shape(value) {
+                None => demands.push((value, head)),
+                Some(shape) if shape.test == test => waiting.extend(shape.children.iter().copied().zip(inner).rev()),
+                Some(_) => return None,
+            }
+        }
+        Some(Row { demands, ..row })
+    }
+}
+
+impl<'p> Row<'p> {
+    fn demand_on(&self, value: Value) -> Option<Head<'p>> {
+        self.demands.iter().find(|&&(tested, _)| tested == value).map(|&(_, head)| head)
+    }
+}

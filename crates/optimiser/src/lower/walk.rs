@@ -1,0 +1,143 @@
+//! `all`, `one`, `some` and paths, as loops in the function that uses them.
+
+use stratego_bytecode::{Goto, Instruction, Label, Target};
+use stratego_core::Strategy;
+
+use super::value::{Place, Value};
+use super::{Blame, Lowering, Next, Scene};
+use crate::survey::Test;
+
+/// One register holds each child in turn, and then the result.
+#[derive(Clone, Copy)]
+struct Walk {
+    to: Target,
+    child: Value,
+    again: Goto,
+}
+
+/// Each of these works on the subject of its `Blame`.
+impl<'p> Lowering<'_, 'p> {
+    pub(super) fn all(
+        &mut self,
+        body: &'p Strategy,
+        keep_tails: bool,
+        scene: &Scene<'p>,
+        blame: Blame,
+    ) -> Option<Value> {
+        self.share_variables(body, scene);
+        Some(self.each_child(keep_tails, blame, |this, child, next| this.strategy(body, child, scene, next)))
+    }
+
+    /// The variables that `rewrite` uses must be shared already.
+    pub(super) fn each_child(
+        &mut self,
+        keep_tails: bool,
+        blame: Blame,
+        rewrite: impl FnOnce(&mut Self, Value, Next) -> Option<Value>,
+    ) -> Value {
+        let (done, failed) = (self.code.label(), self.code.label());
+        let Walk { to, child, again } = self.begin_walk(blame.subject, keep_tails, done);
+        let checkpoint = self.known.checkpoint();
+        if let Some(result) = rewrite(self, child, Next::failing_to(failed)) {
+            let replacement = self.source(result);
+            self.emit(Instruction::NextSon { to, replacement, again });
+        }
+        self.known.roll_back(checkpoint);
+        self.code.redirect(failed, Some(Instruction::AbandonWalk {}), blame.fail);
+        self.code.place(done);
+        self.values.add(Place::Register(to.0))
+    }
+
+    /// A failed attempt undoes its bindings, so each child finds the variables as they were before the first.
+    pub(super) fn one(&mut self, body: &'p Strategy, scene: &Scene<'p>, blame: Blame) -> Option<Value> {
+        let (skip, exhausted) = (self.code.label(), self.code.label());
+        let Walk { to, child, again } = self.begin_walk(blame.subject, false, exhausted);
+        let mut join = self.open_join(Next::failing_to(blame.fail));
+        let checkpoint = self.known.checkpoint();
+        if let Some(result) = self.guarded(skip, |this, fail| this.strategy(body, child, scene, Next::failing_to(fail)))
+        {
+            let result = self.last_son(result);
+            self.arrive(&mut join, result);
+        }
+        self.known.roll_back(checkpoint);
+        if self.code.place_if_targeted(skip) {
+            self.emit(Instruction::SkipSon { to, again });
+        }
+        self.code.place(exhausted);
+        self.fail::<()>(blame);
+        self.close_join(join)
+    }
+
+    pub(super) fn some(&mut self, body: &'p Strategy, scene: &Scene<'p>, blame: Blame) -> Option<Value> {
+        self.share_variables(body, scene);
+        let (no, yes) = (self.int(0), self.int(1));
+        let (has_succeeded, flag) = self.fresh();
+        self.store(flag, no);
+        let result = self.each_child(false, blame, |this, child, next| {
+            let (failed, mut join) = (this.code.label(), this.open_join(next));
+            let checkpoint = this.known.checkpoint();
+            if let Some(result) =
+                this.guarded(failed, |this, fail| this.strategy(body, child, scene, Next::failing_to(fail)))
+            {
+                this.store(flag, yes);
+                this.arrive(&mut join, result);
+            }
+            this.known.roll_back(checkpoint);
+            if this.code.place_if_targeted(failed) {
+                this.arrive(&mut join, child);
+            }
+            this.close_join(join)
+        });
+        self.require_int(has_succeeded, yes, blame).map(|()| result)
+    }
+
+    pub(super) fn path(&mut self, position: u32, body: &'p Strategy, scene: &Scene<'p>, blame: Blame) -> Option<Value> {
+        let [skip, exhausted, found, failed] = [(); 4].map(|()| self.code.label());
+        let (position, one) = (self.int(position.into()), self.int(1));
+        let (to_go, counter) = self.fresh();
+        self.store(counter, position);
+        let Walk { to, child, again } = self.begin_walk(blame.subject, false, exhausted);
+        let checkpoint = self.known.checkpoint();
+        self.require_int(to_go, one, Blame { fail: skip, ..blame })?;
+        self.code.jump(found);
+        self.known.roll_back(checkpoint);
+
+        self.code.place(skip);
+        let fewer = self.primitive("SSL_subti", &[to_go, one], Blame { fail: failed, ..blame })?;
+        self.store(counter, fewer);
+        self.emit(Instruction::SkipSon { to, again });
+        self.code.place(exhausted);
+        self.fail::<()>(blame);
+
+        self.code.place(found);
+        let result = self.strategy(body, child, scene, Next::failing_to(failed)).map(|result| self.last_son(result));
+        self.code.redirect(failed, Some(Instruction::AbandonWalk {}), blame.fail);
+        result
+    }
+
+    fn begin_walk(&mut self, subject: Value, keep_tails: bool, childless: Label) -> Walk {
+        let subject = self.source(subject);
+        let ((child, to), again) = (self.fresh(), self.code.label());
+        self.emit(Instruction::FirstSon { to, subject, keep_tails, childless: Goto(childless) });
+        self.code.place(again);
+        Walk { to, child, again: Goto(again) }
+    }
+
+    fn last_son(&mut self, replacement: Value) -> Value {
+        let replacement = self.source(replacement);
+        let (result, to) = self.fresh();
+        self.emit(Instruction::LastSon { to, replacement });
+        result
+    }
+
+    fn require_int(&mut self, value: Value, wanted: Value, blame: Blame) -> Option<()> {
+        self.test(value, Test::Literal(self.as_constant(wanted)?), blame).map(drop)
+    }
+
+    /// What one child binds, the next one sees.
+    fn share_variables(&mut self, body: &'p Strategy, scene: &Scene<'p>) {
+        for slot in self.compiler.argument(body, scene).variables() {
+            self.shared(slot);
+        }
+    }
+}

@@ -1,0 +1,211 @@
+//! Static facts about the program, which guide the evaluator.
+
+mod calls;
+mod heads;
+mod visit;
+
+use std::rc::Rc;
+
+use stratego_core::{Callee, Clause, DefinitionId, Intrinsic, Local, Program, Strategy, StrategyVar, Var};
+
+pub(crate) use heads::{Head, Heads, Roots, Test};
+
+use crate::Options;
+use crate::tables::{ByAddress, Map, Set};
+use visit::{Part, visit_clauses, visit_strategy};
+
+/// Up to this weight a definition is inlined wherever it is called; a rule with small patterns weighs about 12.
+pub(crate) const SMALL: usize = 40;
+/// Inlining a higher-order definition also saves a specialised copy of it.
+const SMALL_HIGHER_ORDER: usize = 70;
+const LARGEST_USED_ONCE: usize = 600;
+/// `memo` records results in this rule, which does not make them depend on when they were computed.
+const MEMO_RULE: &str = "Memo";
+
+pub(crate) struct Survey<'p> {
+    is_pure: &'p dyn Fn(&str, usize) -> bool,
+    definitions: Vec<DefinitionFacts>,
+    arguments: Map<ByAddress<'p, Strategy>, Rc<Summary>>,
+    groups: Map<ByAddress<'p, [Local]>, Rc<[Rc<Summary>]>>,
+    /// The size of the program before inlining.
+    pub(crate) weight: usize,
+    /// Whether a closure can be called without being passed, by `apply-sref`.
+    pub(crate) has_references: bool,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct DefinitionFacts {
+    /// The number of nodes, with those of what is inlined into it.
+    pub(crate) weight: usize,
+    pub(crate) is_inlined: bool,
+    /// The same for definitions that call each other.
+    pub(crate) component: usize,
+    pub(crate) is_recursive: bool,
+    /// Whether it can give different results for the same arguments, or has effects.
+    pub(crate) is_stateful: bool,
+}
+
+/// About a strategy argument or a local definition.
+#[derive(Clone, Default)]
+pub(crate) struct Summary {
+    pub(crate) weight: usize,
+    pub(crate) free_vars: Vec<Var>,
+    pub(crate) free_strategies: Vec<StrategyVar>,
+    pub(crate) is_stateful: bool,
+    pub(crate) is_recursive: bool,
+}
+
+impl<'p> Survey<'p> {
+    pub(crate) fn new(program: &'p Program, options: &Options<'p>) -> Survey<'p> {
+        let definitions = vec![DefinitionFacts::default(); program.definitions.len()];
+        let (arguments, groups) = Default::default();
+        let mut survey =
+            Survey { is_pure: options.is_pure, definitions, arguments, groups, weight: 0, has_references: false };
+        let mut uses = vec![0usize; program.definitions.len()];
+        let mut callees = Vec::with_capacity(program.definitions.len());
+        for definition in &program.definitions {
+            let mut called = Vec::new();
+            visit_clauses(&definition.clauses, &mut |part| {
+                survey.weight += 1;
+                match part {
+                    Part::Strategy(Strategy::Call { callee: Callee::Definition(id), .. }) => called.push(*id),
+                    Part::Strategy(Strategy::CallByName { .. }) => called.extend(&program.callable_by_name),
+                    Part::Strategy(Strategy::Intrinsic { which: Intrinsic::ApplyReference, .. }) => {
+                        survey.has_references = true
+                    }
+                    _ => {}
+                }
+            });
+            called.iter().for_each(|id| uses[id.0 as usize] += 1);
+            callees.push(called);
+        }
+
+        for (number, component) in calls::components(program, &callees).iter().enumerate() {
+            let mut is_stateful = false;
+            for member in component {
+                let definition = &program.definitions[member.id.0 as usize];
+                let summary = survey.summarise_clauses(&definition.clauses);
+                let largest = match uses[member.id.0 as usize] {
+                    0 | 1 => LARGEST_USED_ONCE,
+                    _ if definition.strategy_arity > 0 => SMALL_HIGHER_ORDER,
+                    _ => SMALL,
+                };
+                is_stateful |= summary.is_stateful;
+                survey.definitions[member.id.0 as usize] = DefinitionFacts {
+                    weight: summary.weight,
+                    is_inlined: !member.breaks_loop && summary.weight <= largest,
+                    component: number,
+                    is_recursive: member.breaks_loop || component.len() > 1,
+                    is_stateful: false,
+                };
+            }
+            component.iter().for_each(|member| survey.definitions[member.id.0 as usize].is_stateful = is_stateful);
+        }
+        survey
+    }
+
+    pub(crate) fn definition(&self, id: DefinitionId) -> DefinitionFacts {
+        self.definitions[id.0 as usize]
+    }
+
+    pub(crate) fn argument(&mut self, strategy: &'p Strategy) -> Rc<Summary> {
+        if let Some(known) = self.arguments.get(&ByAddress(strategy)) {
+            return known.clone();
+        }
+        let summary = Rc::new(self.summarise(|mut visit| visit_strategy(strategy, &mut visit)));
+        self.arguments.insert(ByAddress(strategy), summary.clone());
+        summary
+    }
+
+    /// A local's free variables include those of the others in its `let` that it can reach.
+    pub(crate) fn local(&mut self, group: &'p [Local], index: usize) -> Rc<Summary> {
+        if !self.groups.contains_key(&ByAddress(group)) {
+            let own: Vec<_> = group.iter().map(|local| self.summarise_clauses(&local.clauses)).collect();
+            let members: Map<_, _> = group.iter().enumerate().map(|(index, local)| (local.var, index)).collect();
+            let summaries = (0..group.len()).map(|index| Rc::new(with_siblings(index, &own, &members))).collect();
+            self.groups.insert(ByAddress(group), summaries);
+        }
+        self.groups[&ByAddress(group)][index].clone()
+    }
+
+    fn summarise_clauses(&self, clauses: &'p [Clause]) -> Summary {
+        self.summarise(|mut visit| visit_clauses(clauses, &mut visit))
+    }
+
+    /// Each variable is declared once, so what is free is what is used and not declared.
+    fn summarise(&self, walk: impl FnOnce(&mut dyn FnMut(Part<'p>))) -> Summary {
+        let mut summary = Summary::default();
+        let (mut declared_vars, mut declared_strategies) = (Set::default(), Set::default());
+        walk(&mut |part| {
+            summary.weight += usize::from(matches!(part, Part::Strategy(_) | Part::TermNode));
+            match part {
+                Part::Use(var) => summary.free_vars.push(var),
+                Part::Declare(var) => _ = declared_vars.insert(var),
+                Part::DeclareStrategy(var) => _ = declared_strategies.insert(var),
+                Part::Strategy(Strategy::Call { callee: Callee::Var(var), .. }) => summary.free_strategies.push(*var),
+                Part::Strategy(Strategy::Call { callee: Callee::Definition(id), .. }) => {
+                    let callee = self.definition(*id);
+                    summary.weight += if callee.is_inlined { callee.weight } else { 0 };
+                    summary.is_stateful |= callee.is_stateful;
+                }
+                Part::Strategy(strategy) => summary.is_stateful |= self.is_stateful(strategy),
+                Part::TermNode => {}
+            }
+        });
+        summary.free_vars.retain(|var| !declared_vars.contains(var));
+        summary.free_strategies.retain(|var| !declared_strategies.contains(var));
+        summary.sorted()
+    }
+
+    fn is_stateful(&self, strategy: &Strategy) -> bool {
+        match strategy {
+            Strategy::Primitive { name, terms, .. } => !(self.is_pure)(name, terms.len()),
+            Strategy::Rule { rule, .. } => &**rule != MEMO_RULE,
+            Strategy::CallByName { .. } | Strategy::Intrinsic { which: Intrinsic::ApplyReference, .. } => true,
+            _ => false,
+        }
+    }
+}
+
+fn with_siblings(index: usize, own: &[Summary], members: &Map<StrategyVar, usize>) -> Summary {
+    let mut summary = Summary::default();
+    let mut reached = Set::from_iter([index]);
+    let mut next = 0;
+    while let Some(member) = reached.get_index(next).map(|&member| &own[member]) {
+        next += 1;
+        summary.weight += member.weight;
+        summary.is_stateful |= member.is_stateful;
+        summary.free_vars.extend(&member.free_vars);
+        for var in &member.free_strategies {
+            match members.get(var) {
+                Some(&sibling) => {
+                    summary.is_recursive |= sibling == index;
+                    reached.insert(sibling);
+                }
+                None => summary.free_strategies.push(*var),
+            }
+        }
+    }
+    summary.sorted()
+}
+
+impl Summary {
+    fn sorted(mut self) -> Summary {
+        self.free_vars.sort_unstable();
+        self.free_vars.dedup();
+        self.free_strategies.sort_unstable();
+        self.free_strategies.dedup();
+        self
+    }
+}
+
+/// The strategy without the wrappers that mean nothing.
+pub(crate) fn peeled(mut strategy: &Strategy) -> &Strategy {
+    loop {
+        strategy = match strategy {
+            Strategy::Scope(vars, body) if vars.is_empty() => body,
+            Strategy::Seq(steps) if steps.len() == 1 => &steps[0],
+            _ => return strategy,
+        }
+    }
+}

@@ -3,6 +3,7 @@
 mod class;
 mod display;
 mod pattern;
+mod shape;
 
 use std::ops::Index;
 
@@ -11,6 +12,7 @@ use indexmap::IndexSet;
 
 pub use class::CharClass;
 pub use pattern::AstPattern;
+pub use shape::Shape;
 
 use crate::Span;
 

@@ -3,15 +3,20 @@
 //! Parsing always gives a tree, with error nodes where the text made no sense, and a list of diagnostics.
 //! This crate reads no files and resolves no names.
 
+pub mod codes;
 mod diagnostic;
 mod dialect;
+mod json;
+mod lexer;
 mod parser;
+mod render;
 mod source;
 pub mod tree;
 
 pub use diagnostic::{Code, Diagnostic, Label, Severity};
 pub use dialect::Dialect;
-pub use parser::{Parsed, parse_definitions, parse_module, parse_strategy, parse_term};
+pub use parser::{NESTING_LIMIT, Parsed, parse_definitions, parse_module, parse_strategy, parse_term};
+pub use render::Colour;
 pub use source::{FileId, LineColumn, SourceFile, SourceMap, Span};
 
 /// Runs one step of a recursion over a syntax tree, on a new piece of stack if the current one is nearly used up.

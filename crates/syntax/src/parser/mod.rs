@@ -1,7 +1,32 @@
-//! From text to tree.
+//! From text to tree: a chumsky grammar over the lexer's tokens.
 
-use crate::tree::{Module, Strategy, Term};
-use crate::{Diagnostic, Dialect, FileId};
+mod blocks;
+mod combinators;
+mod definition;
+mod fault;
+mod lookahead;
+mod message;
+mod module;
+mod operators;
+mod recovery;
+mod rules;
+mod slips;
+mod strategy;
+mod term;
+mod types;
+
+use chumsky::inspector::SimpleState;
+use chumsky::prelude::*;
+
+use crate::lexer::{Guesses, Kind, Tokens, tokenise};
+use crate::tree::{Module, Strategy, StrategyKind, Term, TermKind};
+use crate::{Diagnostic, Dialect, FileId, Span, codes};
+use combinators::{State, Syntax, bracketed, here};
+use fault::{Fault, Problem};
+use types::Types;
+
+/// How deeply terms, strategies and types may nest. Lists, sequences and choices of any length count as one level.
+pub const NESTING_LIMIT: usize = 20_000;
 
 /// A tree, and what was wrong with the text, in text order.
 #[derive(Clone, Debug)]
@@ -11,19 +36,106 @@ pub struct Parsed<T> {
 }
 
 /// Parses a file that starts with `module` or `specification`.
-pub fn parse_module(_file: FileId, _text: &str, _dialect: Dialect) -> Parsed<Module> {
-    todo!()
+pub fn parse_module(file: FileId, text: &str, dialect: Dialect) -> Parsed<Module> {
+    parse(file, text, dialect, |grammar| module::module(grammar), |span| Module { dialect, span, ..Module::default() })
 }
 
 /// Parses a module without its header. Definitions may come before the first section keyword.
-pub fn parse_definitions(_file: FileId, _text: &str, _dialect: Dialect) -> Parsed<Module> {
-    todo!()
+pub fn parse_definitions(file: FileId, text: &str, dialect: Dialect) -> Parsed<Module> {
+    parse(
+        file,
+        text,
+        dialect,
+        |grammar| module::definitions(grammar),
+        |span| Module { dialect, span, ..Module::default() },
+    )
 }
 
-pub fn parse_strategy(_file: FileId, _text: &str, _dialect: Dialect) -> Parsed<Strategy> {
-    todo!()
+pub fn parse_strategy(file: FileId, text: &str, dialect: Dialect) -> Parsed<Strategy> {
+    parse(file, text, dialect, |grammar| grammar.strategy.clone(), |span| Strategy::new(StrategyKind::Error, span))
 }
 
-pub fn parse_term(_file: FileId, _text: &str, _dialect: Dialect) -> Parsed<Term> {
-    todo!()
+pub fn parse_term(file: FileId, text: &str, dialect: Dialect) -> Parsed<Term> {
+    parse(file, text, dialect, |grammar| grammar.term.clone(), |span| Term::new(TermKind::Error, span))
+}
+
+/// The rules that the others are built from.
+struct Grammar<'a> {
+    strategy: Syntax<'a, Strategy>,
+    term: Syntax<'a, Term>,
+    types: Types<'a>,
+}
+
+impl<'a> Grammar<'a> {
+    fn new() -> Grammar<'a> {
+        Grammar::around(recursive(|strategy| strategy::strategy(&Grammar::around(strategy.boxed()))).boxed())
+    }
+
+    fn around(strategy: Syntax<'a, Strategy>) -> Grammar<'a> {
+        let types = types::types();
+        Grammar { term: term::term(&strategy, &types), strategy, types }
+    }
+
+    /// `"(" strategy ")"`
+    fn operand(&self) -> Syntax<'a, Box<Strategy>> {
+        bracketed(Kind::ParenOpen, self.strategy.clone().map(Box::new).boxed())
+    }
+}
+
+type Start<T> = for<'a> fn(&Grammar<'a>) -> Syntax<'a, T>;
+
+/// Reads the text as the language has it. If that gives errors, a guess at what was meant may give better ones.
+fn parse<T: 'static>(
+    file: FileId,
+    text: &str,
+    dialect: Dialect,
+    start: Start<T>,
+    error: impl Fn(Span) -> T,
+) -> Parsed<T> {
+    if u32::try_from(text.len()).is_err() {
+        let nowhere = Span::new(file, 0..0);
+        let refusal =
+            Diagnostic::error(&codes::TOO_LARGE, "this file is larger than 4 GiB").label(nowhere, "too large");
+        return Parsed { tree: error(nowhere), diagnostics: vec![refusal] };
+    }
+    let attempt = |guesses| {
+        let (tokens, mut diagnostics) = tokenise(file, text, dialect, guesses);
+        let (tree, faults) = run(&tokens, start);
+        diagnostics.extend(message::describe(&tokens, faults));
+        diagnostics.sort_by_key(Diagnostic::span);
+        let tree = tree.unwrap_or_else(|| error(Span::new(file, 0..text.len())));
+        (Parsed { tree, diagnostics }, tokens.worth_trying)
+    };
+    let mut guesses = Guesses::default();
+    let (mut best, worth_trying) = attempt(guesses);
+    let mut try_guess = |is_worth_it: bool, add: fn(Guesses) -> Guesses| {
+        if is_worth_it && !best.diagnostics.is_empty() {
+            let (parsed, _) = attempt(add(guesses));
+            if (1..=best.diagnostics.len()).contains(&parsed.diagnostics.len()) {
+                (best, guesses) = (parsed, add(guesses));
+            }
+        }
+    };
+    try_guess(worth_trying.unclosed_strings, |guesses| Guesses { unclosed_strings: true, ..guesses });
+    try_guess(worth_trying.missing_operands, |guesses| Guesses { missing_operands: true, ..guesses });
+    best
+}
+
+fn run<T: 'static>(tokens: &Tokens, start: Start<T>) -> (Option<T>, Vec<Fault>) {
+    let grammar = Grammar::new();
+    let start = start(&grammar);
+    let whole = custom(|input| {
+        let tree = input.parse(&start);
+        let stop = here(input);
+        if let Err(fault) = tree {
+            input.emit(fault);
+        } else if !stop.is(Kind::EndOfFile) {
+            input.emit(Fault::new(Problem::EndOfInput, stop));
+        }
+        while input.next_ref().is_some() {}
+        Ok(tree.ok())
+    });
+    let mut state = SimpleState(State { tokens, margin: 0, depth: 0, skipped_names: Vec::new() });
+    let (tree, faults) = whole.parse_with_state(tokens.list.as_slice(), &mut state).into_output_errors();
+    (tree.flatten(), faults)
 }

@@ -1,0 +1,153 @@
+//! Pairs brackets as their tokens arrive, and tells the `<` of `<s> t` from that of `s1 < s2 + s3`.
+
+use super::{Kind, Token};
+
+/// How many unclosed brackets a closing one may pass to find its partner.
+const MOST_UNCLOSED: usize = 8;
+
+#[derive(Default)]
+pub struct Nesting {
+    top_level: Level,
+    brackets: Vec<Bracket>,
+    mismatches: u32,
+}
+
+struct Bracket {
+    opener: u32,
+    mismatches_before: u32,
+    inside: Level,
+}
+
+/// What is open directly inside one pair of brackets.
+#[derive(Default)]
+struct Level {
+    angles: Vec<Angle>,
+    last_backslash: Option<usize>,
+    /// Whether a `/` came since the last `;`, `*` or `\`, and whether that was so at the last `\`.
+    after_slash: bool,
+    in_merge_operator: bool,
+}
+
+struct Angle {
+    less: usize,
+    role: Role,
+    has_plus: bool,
+    /// Whether a rule may be under way, in a lambda or a `let`.
+    in_lambda: bool,
+    has_let: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Application,
+    Guard,
+    /// After `>` or `\`, which may or may not have ended an operand.
+    Either,
+}
+
+impl Nesting {
+    pub fn innermost(&self) -> Option<u32> {
+        self.brackets.last().map(|bracket| bracket.opener)
+    }
+
+    /// Whether a `>` here would end a `<s>`.
+    pub fn awaits_angle(&self) -> bool {
+        self.level().angles.last().is_some_and(|angle| angle.role != Role::Guard && !angle.in_lambda && !angle.has_let)
+    }
+
+    /// The last `\` inside the innermost brackets, unless a `/` has followed it.
+    pub fn last_backslash(&self) -> Option<usize> {
+        self.level().last_backslash
+    }
+
+    /// Whether that `\` is the middle of `/R\Q/`.
+    pub fn in_merge_operator(&self) -> bool {
+        self.level().in_merge_operator
+    }
+
+    pub fn take_last(&mut self, tokens: &mut [Token]) {
+        let index = tokens.len() - 1;
+        let kind = tokens[index].kind;
+        if kind.closer().is_some() {
+            let bracket =
+                Bracket { opener: index as u32, mismatches_before: self.mismatches, inside: Level::default() };
+            self.brackets.push(bracket);
+        } else if kind.is_closer() {
+            self.close(tokens, index);
+        } else if kind != Kind::Name {
+            self.brackets.last_mut().map_or(&mut self.top_level, |bracket| &mut bracket.inside).take(tokens, index);
+        }
+    }
+
+    fn close(&mut self, tokens: &mut [Token], closer: usize) {
+        let kinds = self.brackets.iter().rev().take(MOST_UNCLOSED).map(|bracket| tokens[bracket.opener as usize].kind);
+        let unclosed = kinds
+            .take_while(|&kind| kind != Kind::EscapeOpen || tokens[closer].kind == Kind::EscapeClose)
+            .position(|kind| kind.closer() == Some(tokens[closer].kind));
+        self.mismatches += u32::from(unclosed != Some(0));
+        let Some(unclosed) = unclosed else { return };
+        self.brackets.truncate(self.brackets.len() - unclosed);
+        if let Some(bracket) = self.brackets.pop() {
+            let opener = &mut tokens[bracket.opener as usize];
+            opener.partner = Some(closer as u32);
+            opener.balanced = bracket.mismatches_before == self.mismatches;
+        }
+    }
+
+    fn level(&self) -> &Level {
+        self.brackets.last().map_or(&self.top_level, |bracket| &bracket.inside)
+    }
+}
+
+impl Level {
+    fn take(&mut self, tokens: &mut [Token], index: usize) {
+        match tokens[index].kind {
+            Kind::Less => {
+                let role = match index.checked_sub(1).map(|before| tokens[before].kind) {
+                    Some(Kind::Greater | Kind::Backslash) => Role::Either,
+                    Some(kind) if kind.ends_operand() => Role::Guard,
+                    _ => Role::Application,
+                };
+                self.angles.push(Angle { less: index, role, has_plus: false, in_lambda: false, has_let: false });
+            }
+            Kind::Plus => {
+                self.angles.pop_if(|angle| angle.role == Role::Guard);
+                self.innermost_angle(|angle| angle.has_plus = true);
+            }
+            Kind::Greater => self.close_angle(tokens, index),
+            Kind::Let => self.innermost_angle(|angle| angle.has_let = true),
+            Kind::Equals if !self.angles.iter().rev().take(MOST_UNCLOSED).any(|angle| angle.has_let) => {
+                self.angles.clear()
+            }
+            Kind::Backslash => {
+                self.innermost_angle(|angle| angle.in_lambda ^= true);
+                self.last_backslash = Some(index);
+                self.in_merge_operator = std::mem::take(&mut self.after_slash);
+            }
+            Kind::Slash => self.after_slash = self.last_backslash.take().is_none() || !self.in_merge_operator,
+            Kind::Semicolon | Kind::Star => (self.after_slash, self.last_backslash) = (false, None),
+            _ => {}
+        }
+    }
+
+    fn close_angle(&mut self, tokens: &mut [Token], greater: usize) {
+        // In `<!<f> < g + h> t` only the spaces tell which `<` is closed.
+        let is_guard = |angle: &Angle| {
+            angle.role == Role::Either
+                && angle.has_plus
+                && tokens[angle.less + 1].after_space
+                && !tokens[greater].after_space
+        };
+        while self.angles.len() > 1 && self.angles.pop_if(|angle| is_guard(angle)).is_some() {}
+        if let Some(angle) = self.angles.pop() {
+            tokens[angle.less].partner = Some(greater as u32);
+            tokens[greater].partner = Some(angle.less as u32);
+        }
+    }
+
+    fn innermost_angle(&mut self, change: fn(&mut Angle)) {
+        if let Some(angle) = self.angles.last_mut() {
+            change(angle);
+        }
+    }
+}

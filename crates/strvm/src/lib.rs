@@ -1,1 +1,23 @@
-//! The Stratego runtime: runs compiled .strbc programs.
+//! What the `strvm` and `stratego` commands share: loading, running and applying compiled programs, and the flags,
+//! files and exit statuses that go with that.
+//!
+//! This crate serves those two commands and has no stable API. To embed Stratego, use the `stratego` crate.
+
+mod apply;
+mod error;
+mod flags;
+mod in_order;
+mod input;
+mod output;
+mod run;
+pub mod standalone;
+mod streams;
+
+pub use apply::{Apply, ApplyFlags, TermSource};
+pub use error::{CommandError, CommandResult, exit_code};
+pub use flags::MachineFlags;
+pub use in_order::for_each_in_order;
+pub use input::{Input, InputFlags};
+pub use output::{Output, OutputFlags, print};
+pub use run::{Runner, entry, load};
+pub use streams::{Captured, Progress};

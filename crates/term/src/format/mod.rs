@@ -13,6 +13,7 @@ mod walk;
 
 use std::borrow::Cow;
 use std::io::{self, Write};
+use std::path::Path;
 
 pub use abbreviate::abbreviated;
 pub use error::{Position, ReadError};
@@ -76,11 +77,8 @@ impl<'a> TermReader<'a> {
         Ok(TermReader { bytes: decoded(bytes, format)?, format, guessed: given.is_none(), position: 0 })
     }
 
-    /// `None` at the end. A file without any term is an error.
-    pub fn next_term(&mut self, heap: &mut Heap) -> Result<Option<Term>, ReadError> {
-        if self.position == self.bytes.len() && self.position > 0 {
-            return Ok(None);
-        }
+    /// The next term, and whether it is the last.
+    pub fn next_term(&mut self, heap: &mut Heap) -> Result<(Term, bool), ReadError> {
         let mut read = read_at(heap, &self.bytes, self.position, self.format);
         if std::mem::take(&mut self.guessed)
             && self.format == Format::Text
@@ -92,11 +90,7 @@ impl<'a> TermReader<'a> {
         }
         let (term, end) = read?;
         self.position = text::skip_space(&self.bytes, end);
-        Ok(Some(term))
-    }
-
-    pub fn is_at_end(&self) -> bool {
-        self.position == self.bytes.len()
+        Ok((term, self.position == self.bytes.len()))
     }
 }
 
@@ -104,6 +98,11 @@ impl Format {
     /// Whether a file in this format ends with a newline.
     pub fn is_line_based(self) -> bool {
         matches!(self, Format::Text | Format::Pretty | Format::Json)
+    }
+
+    /// The format that a file's name stands for. Only JSON needs one: its lists and strings look like ATerm text.
+    pub fn named_by(path: &Path) -> Option<Format> {
+        path.extension().is_some_and(|extension| extension == "json").then_some(Format::Json)
     }
 
     fn of_aterm(bytes: &[u8]) -> Format {

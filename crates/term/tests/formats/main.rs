@@ -26,8 +26,8 @@ fn written(term: Term, format: Format) -> Vec<u8> {
 fn round_trip(heap: &mut Heap, term: Term, format: Format) -> Term {
     let bytes = written(term, format);
     let mut reader = TermReader::new(&bytes, Some(format).filter(|&format| format == Format::Json)).unwrap();
-    let read = reader.next_term(heap).unwrap().unwrap();
-    assert!(reader.is_at_end());
+    let (read, is_last) = reader.next_term(heap).unwrap();
+    assert!(is_last);
     read
 }
 
@@ -35,8 +35,14 @@ fn round_trip(heap: &mut Heap, term: Term, format: Format) -> Term {
 fn read_all(bytes: &[u8]) -> Result<Vec<String>, String> {
     let mut heap = Heap::new();
     let mut reader = TermReader::new(bytes, None).map_err(|error| error.to_string())?;
-    let texts = std::iter::from_fn(|| reader.next_term(&mut heap).map(|term| term.map(|t| t.to_string())).transpose());
-    texts.collect::<Result<_, _>>().map_err(|error| error.to_string())
+    let mut texts = Vec::new();
+    loop {
+        let (term, is_last) = reader.next_term(&mut heap).map_err(|error| error.to_string())?;
+        texts.push(term.to_string());
+        if is_last {
+            return Ok(texts);
+        }
+    }
 }
 
 fn doubled(heap: &mut Heap, times: usize) -> Term {

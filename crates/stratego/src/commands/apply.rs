@@ -1,0 +1,39 @@
+//! `stratego apply`
+
+use std::path::PathBuf;
+
+use strvm::{Apply, ApplyFlags, CommandResult, MachineFlags};
+
+use crate::flags::{only_export, only_main};
+use crate::load::LoadFlags;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The program, as source or .strbc
+    #[arg(value_name = "PROG")]
+    program: PathBuf,
+
+    /// Files of terms [default: standard input]
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+
+    /// The strategy to apply, which takes no parameters [default: the main strategy]
+    #[arg(short, long, value_name = "NAME")]
+    strategy: Option<String>,
+
+    #[command(flatten)]
+    flags: ApplyFlags,
+
+    #[command(flatten)]
+    load: LoadFlags,
+
+    #[command(flatten)]
+    machine: MachineFlags,
+}
+
+pub fn run(arguments: Arguments) -> CommandResult {
+    let Arguments { program, files, strategy, flags, load, machine } = &arguments;
+    let program = load.load(program, strategy.as_deref().map_or_else(|| only_main("main"), only_export))?;
+    let function = strvm::entry(&program, strategy.as_deref())?;
+    Apply { program, function, settings: machine.settings(), flags, source: &flags.reading }.run(files)
+}

@@ -1,0 +1,38 @@
+//! `stratego check`
+
+use std::path::PathBuf;
+
+use stratego_frontend::{Disk, Entries, Source};
+use strvm::{CommandError, CommandResult};
+
+use crate::flags::SearchFlags;
+use crate::messages::MessageFlags;
+use crate::pipeline::with_compiler;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Modules, each checked with what it imports
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+
+    /// Check also that this strategy is there to be run
+    #[arg(short, long, value_name = "NAME")]
+    main: Option<String>,
+
+    #[command(flatten)]
+    search: SearchFlags,
+
+    #[command(flatten)]
+    messages: MessageFlags,
+}
+
+pub fn run(arguments: Arguments) -> CommandResult {
+    let required = |main| Entries { main, require_main: true, exports: None };
+    let options = arguments.search.options(arguments.main.map(required).unwrap_or_default());
+    let checked = with_compiler(&options, &Disk, |compiler| {
+        let check = |path| arguments.messages.accept(compiler.program(Source::File(path), &options.entries)).map(drop);
+        // Every file is checked, whatever the ones before it gave.
+        arguments.files.into_iter().map(check).fold(Ok(()), Result::and)
+    });
+    checked.map_err(CommandError::Message)?
+}

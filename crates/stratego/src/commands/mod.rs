@@ -1,0 +1,54 @@
+//! The commands, one a file. Each has its `Arguments` and a `run` function, and a line in the table here.
+
+mod apply;
+mod check;
+mod compile;
+mod completions;
+mod disasm;
+mod eval;
+mod explain;
+mod run;
+mod term;
+mod test;
+
+use strvm::CommandResult;
+
+macro_rules! commands {
+    ($($(#[$attribute:meta])* $name:ident => $module:ident,)*) => {
+        #[derive(clap::Subcommand)]
+        pub enum Command {
+            $($(#[$attribute])* $name(Box<$module::Arguments>),)*
+        }
+
+        impl Command {
+            pub fn run(self) -> CommandResult {
+                match self {
+                    $(Command::$name(arguments) => $module::run(*arguments),)*
+                }
+            }
+        }
+    };
+}
+
+commands! {
+    /// Run a program, compiling it if it is source
+    Run => run,
+    /// Apply one strategy of a program to files of terms
+    Apply => apply,
+    /// Compile a program or a library to a .strbc file, or to an executable
+    Compile => compile,
+    /// Report the errors and warnings of modules, and write nothing
+    Check => check,
+    /// Apply a strategy expression to a term
+    Eval => eval,
+    /// Run test cases and sunit suites
+    Test => test,
+    /// Convert terms between formats, or indent them
+    Term => term,
+    /// List the bytecode of a program
+    Disasm => disasm,
+    /// Explain an error or warning code
+    Explain => explain,
+    /// Write the script that makes a shell complete commands and flags
+    Completions => completions,
+}

@@ -1,0 +1,59 @@
+//! The flags of the commands that compile.
+
+use std::path::PathBuf;
+
+use stratego_frontend::Entries;
+
+use crate::messages::MessageFlags;
+use crate::pipeline::{HIGHEST_LEVEL, Options};
+
+#[derive(clap::Args, Clone, Default)]
+pub struct SearchFlags {
+    /// Look for modules, libraries and grammars in this folder too
+    #[arg(short = 'I', long, value_name = "DIR", alias = "Include")]
+    pub include: Vec<PathBuf>,
+
+    /// Import this compiled library, given by name or by path; also written -la
+    #[arg(long, value_name = "LIBRARY", short_alias = 'a')]
+    pub link: Vec<String>,
+
+    /// With the alias above, this makes `-la` a pair of short flags.
+    #[arg(short = 'l', hide = true, action = clap::ArgAction::Count, requires = "link")]
+    first_half_of_la: u8,
+}
+
+#[derive(clap::Args, Clone)]
+#[command(next_help_heading = "Compiling")]
+pub struct CompileFlags {
+    #[command(flatten)]
+    pub search: SearchFlags,
+
+    /// Optimise at level 0, 1 or 2; higher levels mean 2
+    #[arg(short = 'O', value_name = "LEVEL", default_value_t = HIGHEST_LEVEL, overrides_with = "level")]
+    pub level: u8,
+
+    #[command(flatten)]
+    pub messages: MessageFlags,
+}
+
+impl SearchFlags {
+    pub fn options(&self, entries: Entries) -> Options {
+        Options { include: self.include.clone(), libraries: self.link.clone(), entries, ..Options::default() }
+    }
+}
+
+impl CompileFlags {
+    pub fn options(&self, entries: Entries) -> Options {
+        Options { level: self.level, ..self.search.options(entries) }
+    }
+}
+
+/// The entries of a program that is only run.
+pub fn only_main(main: &str) -> Entries {
+    Entries { main: main.into(), require_main: true, exports: Some(Vec::new()) }
+}
+
+/// The entries of a program of which one strategy is applied by name.
+pub fn only_export(name: &str) -> Entries {
+    Entries { main: name.into(), require_main: false, exports: Some(vec![name.into()]) }
+}

@@ -1,0 +1,55 @@
+//! Getting a program ready to run, from a `.strbc` file, from the cache or from source.
+
+use std::io::{self, Write};
+use std::path::Path;
+use std::sync::Arc;
+
+use stratego_bytecode::{Program, Verified, file};
+use stratego_frontend::{Entries, Files, Source};
+use strvm::{CommandError, CommandResult};
+
+use crate::cache::{Cache, Snapshot};
+use crate::flags::CompileFlags;
+use crate::messages::colour_for;
+use crate::pipeline;
+
+#[derive(clap::Args)]
+pub struct LoadFlags {
+    #[command(flatten)]
+    pub compile: CompileFlags,
+
+    /// Neither read nor write the cache of compiled programs
+    #[arg(long)]
+    no_cache: bool,
+}
+
+impl LoadFlags {
+    /// The entries matter only for source.
+    pub fn load(&self, path: &Path, entries: Entries) -> CommandResult<Arc<Verified>> {
+        let files = Snapshot::default();
+        let bytes = files.read(path).map_err(|error| CommandError::reading(path.display(), &error))?;
+        if file::has_magic(&bytes) || path.extension().is_some_and(|extension| extension == "strbc") {
+            return strvm::load(path.display(), &bytes);
+        }
+        let (options, messages) = (self.compile.options(entries), &self.compile.messages);
+        let style = format!("{messages:?} {:?}", colour_for(&io::stderr()));
+        let cache = if self.no_cache { None } else { Cache::for_compilation(path, &options, &style) };
+        if let Some((program, warnings)) = cache.as_ref().and_then(|cache| cache.get(&files)) {
+            _ = io::stderr().write_all(warnings.as_bytes());
+            return Ok(Arc::new(program));
+        }
+        let outcome = pipeline::compile(Source::File(path.into()), &options, &files).map_err(CommandError::Message)?;
+        messages.report(&outcome.diagnostics, &outcome.sources)?;
+        let program = verified(outcome.product.ok_or(CommandError::Status(1))?)?;
+        if let Some(cache) = cache {
+            cache.put(&program, messages.render(&outcome.diagnostics, &outcome.sources), &outcome.inputs, &files);
+        }
+        Ok(program)
+    }
+}
+
+/// Even the compiler's own output is checked before it runs or ships.
+pub fn verified(program: Program) -> CommandResult<Arc<Verified>> {
+    let refused = |error| CommandError::Message(format!("the compiler produced code that cannot be run: {error}"));
+    Verified::new(program).map(Arc::new).map_err(refused)
+}

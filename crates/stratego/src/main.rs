@@ -1,0 +1,34 @@
+//! `stratego`: the compiler and the tools around it.
+//!
+//! The library of this package is the embedding API and nothing more, so the command shares `pipeline` and
+//! `standard_library` with it as source.
+
+mod cache;
+mod commands;
+mod depfile;
+mod flags;
+mod imports;
+mod load;
+mod messages;
+mod pipeline;
+mod standard_library;
+mod testing;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+/// Compiles and runs Stratego, a language for transforming programs by rewrite rules and strategies
+#[derive(Parser)]
+#[command(name = "stratego", version)]
+struct CommandLine {
+    #[command(subcommand)]
+    command: commands::Command,
+}
+
+fn main() -> ExitCode {
+    strvm::standalone::run_own_program().unwrap_or_else(|| strvm::exit_code(|| CommandLine::parse().command.run()))
+}

@@ -1,0 +1,63 @@
+//! Showing the compiler's errors and warnings.
+
+use std::env;
+use std::io::{self, IsTerminal, Write};
+
+use stratego_frontend::Outcome;
+use stratego_syntax::{Colour, Diagnostic, SourceMap};
+use strvm::{CommandError, CommandResult};
+
+#[derive(clap::Args, Clone, Debug, Default)]
+pub struct MessageFlags {
+    /// Treat warnings as errors
+    #[arg(long)]
+    pub deny_warnings: bool,
+
+    /// How to write errors and warnings on standard error
+    #[arg(long, value_name = "FORMAT", default_value = "human")]
+    message_format: MessageFormat,
+}
+
+#[derive(clap::ValueEnum, Clone, Copy, Debug, Default, PartialEq)]
+enum MessageFormat {
+    #[default]
+    Human,
+    /// One object a line
+    Json,
+}
+
+impl MessageFlags {
+    /// Reports on a compilation, and gives its product if it is acceptable.
+    pub fn accept<T>(&self, outcome: Outcome<T>) -> CommandResult<T> {
+        self.report(&outcome.diagnostics, &outcome.sources)?;
+        outcome.product.ok_or(CommandError::Status(1))
+    }
+
+    /// Writes the diagnostics to standard error, and fails if any is an error or a denied warning.
+    pub fn report(&self, diagnostics: &[Diagnostic], sources: &SourceMap) -> CommandResult {
+        _ = io::stderr().write_all(self.render(diagnostics, sources).as_bytes());
+        if diagnostics.iter().any(Diagnostic::is_error) {
+            return Err(CommandError::Status(1));
+        }
+        match self.message_format {
+            _ if diagnostics.is_empty() || !self.deny_warnings => Ok(()),
+            MessageFormat::Human => Err(CommandError::message("there are warnings, and --deny-warnings was given")),
+            MessageFormat::Json => Err(CommandError::Status(1)),
+        }
+    }
+
+    /// As for standard error.
+    pub fn render(&self, diagnostics: &[Diagnostic], sources: &SourceMap) -> String {
+        let render = |diagnostic: &Diagnostic| match self.message_format {
+            MessageFormat::Human => diagnostic.render(sources, colour_for(&io::stderr())),
+            MessageFormat::Json => diagnostic.to_json(sources),
+        };
+        diagnostics.iter().map(|diagnostic| render(diagnostic) + "\n").collect()
+    }
+}
+
+pub fn colour_for(stream: &impl IsTerminal) -> Colour {
+    let is_refused = env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
+    let is_dumb = env::var_os("TERM").is_some_and(|terminal| terminal == "dumb");
+    if stream.is_terminal() && !is_refused && !is_dumb { Colour::On } else { Colour::Off }
+}

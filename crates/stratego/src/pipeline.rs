@@ -1,0 +1,105 @@
+//! From source to bytecode, for the commands and for embedders.
+
+use std::path::PathBuf;
+
+use stratego_bytecode::Program;
+use stratego_frontend::{Compiler, Entries, Files, Outcome, Source};
+use stratego_optimiser::Level;
+use stratego_vm::{Effect, Native, primitive_effect};
+
+use crate::standard_library::standard_library;
+
+pub(crate) const HIGHEST_LEVEL: u8 = 2;
+
+#[derive(Clone)]
+pub(crate) struct Options {
+    pub include: Vec<PathBuf>,
+    pub libraries: Vec<String>,
+    pub entries: Entries,
+    pub level: u8,
+    pub strip: bool,
+    /// Primitives that the program may call besides the built-in ones.
+    pub natives: Vec<Native>,
+}
+
+/// What is wrong with the source is in the outcome. The error is for the rest: a standard library that cannot be had,
+/// or a definition too large for the machine.
+pub(crate) fn compile(source: Source, options: &Options, files: &dyn Files) -> Result<Outcome<Program>, String> {
+    with_compiler(options, files, |compiler| {
+        let Outcome { product, diagnostics, sources, inputs } = compiler.program(source, &options.entries);
+        let product = product.map(|core| optimise(&core, options)).transpose()?;
+        Ok(Outcome { product, diagnostics, sources, inputs })
+    })?
+}
+
+fn optimise(core: &stratego_core::Program, options: &Options) -> Result<Program, String> {
+    let level = [Level::O0, Level::O1, Level::O2][usize::from(options.level.min(HIGHEST_LEVEL))];
+    let is_pure = |name: &str, arity| options.effect_of(name, arity) == Some(Effect::Pure);
+    let compiled = stratego_optimiser::compile(core, &stratego_optimiser::Options { level, is_pure: &is_pure });
+    let mut program = compiled.map_err(|error| match core.files.get(error.at.file.0 as usize) {
+        Some(file) if error.at.is_known() => format!("{}:{}:{}: {error}", file.name, error.at.line, error.at.column),
+        _ => error.to_string(),
+    })?;
+    if options.strip {
+        program.strip();
+    }
+    Ok(program)
+}
+
+/// Lends the front end, on a large stack. Drop any trees before returning.
+pub(crate) fn with_compiler<T>(
+    options: &Options,
+    files: &dyn Files,
+    work: impl FnOnce(&Compiler) -> T,
+) -> Result<T, String> {
+    let primitive_exists = |name: &str, arity| options.effect_of(name, arity).is_some();
+    on_large_stack(|| {
+        let mut compiler = Compiler::new(standard_library()?, files);
+        compiler.include.clone_from(&options.include);
+        compiler.libraries.clone_from(&options.libraries);
+        compiler.primitive_exists = Some(&primitive_exists);
+        Ok(work(&compiler))
+    })
+}
+
+/// The compiler's passes grow the stack as they need, but copying, comparing and dropping a deep tree do not. The
+/// stack is only reserved, so it costs nothing until it is used. It belongs to this thread, which keeps `fork` safe.
+pub(crate) fn on_large_stack<T>(work: impl FnOnce() -> T) -> T {
+    const MOST: usize = 256 << 20;
+    const LEAST: usize = 1 << 20;
+    let size = free_address_space().map_or(MOST, |free| (free / 4).clamp(LEAST, MOST));
+    stacker::maybe_grow(size / 2, size, work)
+}
+
+/// What is left under `ulimit -v`, if that is set.
+fn free_address_space() -> Option<usize> {
+    #[cfg(unix)]
+    let limit = nix::sys::resource::getrlimit(nix::sys::resource::Resource::RLIMIT_AS).ok().map(|(soft, _)| soft);
+    #[cfg(not(unix))]
+    let limit: Option<u64> = None;
+    // No limit is given as a number that is larger than any address space.
+    let limit = isize::try_from(limit?).ok()?.cast_unsigned();
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let used = status.lines().find_map(|line| line.strip_prefix("VmSize:")?.strip_suffix("kB")?.trim().parse().ok());
+    Some(limit.saturating_sub(used.map_or(0, |kilobytes: usize| kilobytes << 10)))
+}
+
+impl Options {
+    fn effect_of(&self, name: &str, arity: usize) -> Option<Effect> {
+        let is_native = self.natives.iter().any(|native| native.name == name && native.arity == arity);
+        if is_native { Some(Effect::Stateful) } else { primitive_effect(name, arity) }
+    }
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options {
+            include: Vec::new(),
+            libraries: Vec::new(),
+            entries: Entries::default(),
+            level: HIGHEST_LEVEL,
+            strip: false,
+            natives: Vec::new(),
+        }
+    }
+}

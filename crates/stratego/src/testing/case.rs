@@ -1,0 +1,147 @@
+//! Files of test cases, and the program that each case stands for.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use serde::Deserialize;
+use stratego_frontend::Source;
+use stratego_syntax::SourceFile;
+use stratego_term::{FlatTerm, Format, Heap, Term, TermReader, describe_io_error, parse_term};
+use toml::Spanned;
+
+use crate::imports::{STANDARD_LIBRARY, import_name};
+
+/// What the program of a case gives in place of failing.
+pub const FAILED: &str = "\"failed\"";
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Case {
+    pub id: String,
+    module: Option<String>,
+    #[serde(default)]
+    defs: String,
+    #[serde(alias = "strategy")]
+    pub run: String,
+    input: Option<String>,
+    input_file: Option<PathBuf>,
+    expect: Option<String>,
+    expect_file: Option<PathBuf>,
+    pub outcome: Option<Outcome>,
+    /// Must occur in what was written to standard error.
+    pub message: Option<String>,
+    directory: Option<PathBuf>,
+    #[serde(skip)]
+    pub file: Arc<CaseFile>,
+    #[serde(skip)]
+    pub line: u32,
+}
+
+#[derive(Deserialize, Clone, Copy, PartialEq)]
+#[serde(rename_all = "lowercase")]
+pub enum Outcome {
+    Fail,
+    Abort,
+    Reject,
+}
+
+/// What holds for all the cases of a file.
+#[derive(Deserialize, Default)]
+#[serde(deny_unknown_fields)]
+pub struct CaseFile {
+    #[serde(skip)]
+    pub path: PathBuf,
+    module: Option<String>,
+    #[serde(default)]
+    include: Vec<PathBuf>,
+    #[serde(default)]
+    defs: String,
+    #[serde(default)]
+    case: Vec<Spanned<Case>>,
+}
+
+pub fn parse(path: &Path, text: &str) -> Result<Vec<Case>, String> {
+    let source = SourceFile::new("", text);
+    let at = |offset: usize, cause: &str| {
+        let place = source.line_column(offset as u32);
+        format!("{}:{}:{}: {cause}", path.display(), place.line, place.column)
+    };
+    let mut file: CaseFile =
+        toml::from_str(text).map_err(|error| at(error.span().unwrap_or(0..0).start, error.message()))?;
+    let cases = std::mem::take(&mut file.case);
+    let file = Arc::new(CaseFile { path: path.into(), ..file });
+    let complete = |case: Spanned<Case>| {
+        let start = case.span().start;
+        let case = Case { file: file.clone(), line: source.line_column(start as u32).line, ..case.into_inner() };
+        let expectations = [case.expect.is_some(), case.expect_file.is_some(), case.outcome.is_some()];
+        if expectations.into_iter().filter(|&given| given).count() != 1 {
+            return Err(at(start, "a case needs exactly one of `expect`, `expect-file` and `outcome`"));
+        } else if case.input.is_some() && case.input_file.is_some() {
+            return Err(at(start, "a case cannot have both `input` and `input-file`"));
+        }
+        Ok(case)
+    };
+    cases.into_iter().map(complete).collect()
+}
+
+impl Case {
+    /// An imported module may have a `main` of its own.
+    pub fn main(&self) -> &'static str {
+        if self.module().is_some() { "main-of-test-case" } else { "main" }
+    }
+
+    /// Adds the folders that the program needs to `include`.
+    pub fn program(&self, include: &mut Vec<PathBuf>) -> Source {
+        include.splice(..0, self.file.include.iter().map(|folder| self.beside(folder)));
+        let module = self.module().map(|module| import_name(module, &self.beside(""), include)).unwrap_or_default();
+        let subject = if self.input.is_some() || self.input_file.is_some() { "" } else { "!(); " };
+        let mut body = format!("(\n{}\n)", self.run);
+        if matches!(self.outcome, Some(Outcome::Fail | Outcome::Abort)) {
+            // Exit statuses do not tell failure from an error.
+            body += &format!(" < ![<id>] + !{FAILED}");
+        }
+        let (main, defs) = (self.main(), [self.file.defs.as_str(), &self.defs].join("\n"));
+        let text =
+            format!("module case imports {STANDARD_LIBRARY} {module}\n{defs}\nstrategies {main} = {subject}({body})\n");
+        Source::Text { path: self.beside("case.str"), text }
+    }
+
+    pub fn input(&self) -> Result<Option<FlatTerm>, String> {
+        let mut heap = Heap::new();
+        let term = match (&self.input, &self.input_file) {
+            (Some(text), _) => parse_term(&mut heap, text).map_err(|error| error.in_file("input"))?,
+            (None, Some(path)) => read_term_file(&mut heap, &self.beside(path))?,
+            (None, None) => return Ok(None),
+        };
+        Ok(Some(FlatTerm::of(term)))
+    }
+
+    /// The text of the result, if the case is to have one.
+    pub fn expected(&self) -> Result<Option<String>, String> {
+        let Some(path) = &self.expect_file else { return Ok(self.expect.clone()) };
+        Ok(Some(read_term_file(&mut Heap::new(), &self.beside(path))?.to_string()))
+    }
+
+    pub fn directory(&self) -> Option<PathBuf> {
+        self.directory.as_ref().map(|directory| self.beside(directory))
+    }
+
+    fn module(&self) -> Option<&str> {
+        self.module.as_deref().or(self.file.module.as_deref())
+    }
+
+    fn beside(&self, path: impl AsRef<Path>) -> PathBuf {
+        self.file.path.parent().unwrap_or(Path::new("")).join(path)
+    }
+}
+
+fn read_term_file(heap: &mut Heap, path: &Path) -> Result<Term, String> {
+    let name = path.display();
+    let bytes = fs::read(path).map_err(|error| format!("cannot read {name}: {}", describe_io_error(&error)))?;
+    match TermReader::new(&bytes, Format::named_by(path)).and_then(|mut reader| reader.next_term(heap)) {
+        Ok((term, true)) => Ok(term),
+        Ok((_, false)) => Err(format!("{name} goes on after its first term")),
+        Err(error) => Err(error.in_file(name)),
+    }
+}

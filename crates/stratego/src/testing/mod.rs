@@ -1,0 +1,101 @@
+//! Finding tests, running them and judging what they did. `docs/testing.md` describes the files.
+
+mod case;
+mod difference;
+mod discover;
+mod execute;
+mod judge;
+
+use std::fmt;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use stratego_bytecode::Verified;
+use stratego_frontend::{Disk, Source};
+use stratego_syntax::Colour;
+use strvm::MachineFlags;
+
+pub use discover::discover;
+
+use crate::flags::only_main;
+use crate::pipeline::{self, Options};
+use case::Case;
+use execute::{Ending, Observation};
+
+pub enum Test {
+    Case(Box<Case>),
+    /// A program that passes if it ends with status 0.
+    Suite(String, PathBuf),
+}
+
+/// What all the tests of a run share.
+pub struct Bench {
+    pub options: Options,
+    pub deny_warnings: bool,
+    pub machine: MachineFlags,
+    pub timeout: Duration,
+}
+
+/// The error explains why the test failed.
+type Verdict = Result<(), String>;
+
+impl Bench {
+    pub fn run(&self, test: &Test) -> Verdict {
+        let run = || match test {
+            Test::Case(case) => self.run_case(case),
+            Test::Suite(_, path) => self.run_suite(path),
+        };
+        catch_unwind(AssertUnwindSafe(run)).unwrap_or_else(|_| Err("the compiler or the runtime crashed".into()))
+    }
+
+    fn run_case(&self, case: &Case) -> Verdict {
+        let mut options = Options { entries: only_main(case.main()), ..self.options.clone() };
+        let (source, input) = (case.program(&mut options.include), case.input()?);
+        let observation = match self.compile(source, &options) {
+            Ok(program) => self.execute(program, input.as_ref(), case.directory().as_deref())?,
+            Err(rejection) => rejection,
+        };
+        judge::judge(case, &observation)
+    }
+
+    fn run_suite(&self, path: &Path) -> Verdict {
+        let observation = match self.compile(Source::File(path.into()), &self.options) {
+            Ok(program) => self.execute(program, None, Some(Path::new(".")))?,
+            Err(rejection) => rejection,
+        };
+        match observation.ending {
+            Ending::Status(0) => Ok(()),
+            ending => Err(format!("{ending}\n{}{}", observation.stdout, observation.stderr)),
+        }
+    }
+
+    fn compile(&self, source: Source, options: &Options) -> Result<Arc<Verified>, Observation> {
+        let ended = |ending, stderr| Observation { ending, stdout: String::new(), stderr };
+        let outcome = pipeline::compile(source, options, &Disk).map_err(|cause| ended(Ending::Crashed, cause))?;
+        let refusals = outcome.diagnostics.iter().filter(|diagnostic| diagnostic.is_error() || self.deny_warnings);
+        let refusals: String = refusals.map(|diagnostic| diagnostic.render(&outcome.sources, Colour::Off)).collect();
+        let program =
+            outcome.product.filter(|_| refusals.is_empty()).ok_or_else(|| ended(Ending::Rejected, refusals))?;
+        Verified::new(program).map(Arc::new).map_err(|error| ended(Ending::Crashed, error.to_string()))
+    }
+}
+
+impl Test {
+    pub fn name(&self) -> &str {
+        match self {
+            Test::Case(case) => &case.id,
+            Test::Suite(name, _) => name,
+        }
+    }
+}
+
+impl fmt::Display for Test {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Test::Case(case) => write!(f, "{} ({}:{})", case.id, case.file.path.display(), case.line),
+            Test::Suite(name, _) => f.write_str(name),
+        }
+    }
+}

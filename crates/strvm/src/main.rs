@@ -1,0 +1,76 @@
+//! `strvm`: the Stratego runtime alone.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::parser::ValueSource;
+use clap::{Args, CommandFactory, FromArgMatches, Parser};
+use stratego_vm::Host;
+use strvm::{Apply, ApplyFlags, CommandError, CommandResult, Input, MachineFlags, Runner};
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+/// Runs a Stratego program that `stratego compile` wrote
+#[derive(Parser)]
+#[command(version, arg_required_else_help = true)]
+#[command(
+    override_usage = "strvm [OPTIONS] PROG.strbc [ARGS]...\n       strvm --apply NAME [OPTIONS] PROG.strbc [FILE]..."
+)]
+struct Arguments {
+    /// The program, then its arguments; or with --apply, the files of terms [default: standard input]
+    #[arg(value_name = "PROG.strbc", required = true, trailing_var_arg = true)]
+    words: Vec<OsString>,
+
+    /// Apply this strategy to terms, instead of `main` to the arguments
+    #[arg(long, value_name = "NAME")]
+    apply: Option<String>,
+
+    #[command(flatten, next_help_heading = "With --apply")]
+    flags: ApplyFlags,
+
+    #[command(flatten)]
+    machine: MachineFlags,
+}
+
+fn main() -> ExitCode {
+    strvm::standalone::run_own_program().unwrap_or_else(|| strvm::exit_code(|| run(parse_arguments()?)))
+}
+
+fn parse_arguments() -> CommandResult<Arguments> {
+    let mut matches = Arguments::command().get_matches();
+    if matches.contains_id("apply") {
+        // The program gets no arguments, so flags may follow it.
+        matches = Arguments::command().mut_arg("words", |words| words.trailing_var_arg(false)).get_matches();
+    } else {
+        let for_apply = ApplyFlags::augment_args(clap::Command::new("apply"));
+        let is_given =
+            |flag: &&clap::Arg| matches.value_source(flag.get_id().as_str()) == Some(ValueSource::CommandLine);
+        if let Some(flag) = for_apply.get_arguments().find(is_given).and_then(clap::Arg::get_long) {
+            return Err(CommandError::Usage(format!(
+                "--{flag} needs --apply; the program's own flags go after its name"
+            )));
+        }
+    }
+    Arguments::from_arg_matches(&matches).map_err(CommandError::usage)
+}
+
+fn run(arguments: Arguments) -> CommandResult {
+    let (path, rest) = (Path::new(&arguments.words[0]), &arguments.words[1..]);
+    let bytes = Input::File(path.into()).read()?;
+    if !stratego_bytecode::file::has_magic(&bytes)
+        && path.extension().is_some_and(|e| e == "str" || e == "str2" || e == "r")
+    {
+        let advice = "compile it with `stratego compile`, or use `stratego run`";
+        return Err(CommandError::Message(format!("{} is source, not a compiled program: {advice}", path.display())));
+    }
+    let (program, settings) = (strvm::load(path.display(), &bytes)?, arguments.machine.settings());
+    drop(bytes);
+    let function = strvm::entry(&program, arguments.apply.as_deref())?;
+    if arguments.apply.is_none() {
+        return Runner::new(path.display(), program, Host::default(), settings)?.run(function, rest);
+    }
+    let files: Vec<PathBuf> = rest.iter().map(PathBuf::from).collect();
+    Apply { program, function, settings, flags: &arguments.flags, source: &arguments.flags.reading }.run(&files)
+}

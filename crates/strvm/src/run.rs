@@ -1,0 +1,112 @@
+//! Running a program, and reporting a run that gives no result.
+
+use std::ffi::OsStr;
+use std::fmt::Display;
+use std::sync::Arc;
+
+use stratego_bytecode::{FunctionId, Verified};
+use stratego_term::{Heap, Term, decode_bytes};
+use stratego_vm::{Host, Machine, RunError, Settings};
+
+use crate::output::STDOUT;
+use crate::{CommandError, CommandResult, Output, OutputFlags};
+
+const NAMES_SHOWN: usize = 10;
+
+/// Verifies the contents of a `.strbc` file.
+pub fn load(name: impl Display, bytes: &[u8]) -> CommandResult<Arc<Verified>> {
+    Verified::from_bytes(bytes).map(Arc::new).map_err(|error| CommandError::Message(format!("{name}: {error}")))
+}
+
+/// The strategy of this name, or without a name the main one.
+pub fn entry(program: &Verified, name: Option<&str>) -> CommandResult<FunctionId> {
+    name.map_or(program.main, |name| program.entry(name)).ok_or_else(|| {
+        let mut names: Vec<&str> = program.entries.iter().map(|entry| entry.name.as_str()).collect();
+        names.sort_by_cached_key(|&known| (strsim::damerau_levenshtein(known, name.unwrap_or_default()), known));
+        if names.len() > NAMES_SHOWN {
+            names.splice(NAMES_SHOWN.., ["..."]);
+        }
+        let (wanted, advice) = match name {
+            Some(name) => (
+                format!("strategy `{name}`"),
+                format!("`stratego compile --export {name}` keeps a strategy that takes no parameters"),
+            ),
+            None => ("main strategy".into(), "use `stratego apply -s NAME` or `strvm --apply NAME`".into()),
+        };
+        CommandError::Message(format!("the program has no {wanted}\n  it has: {}\n  help: {advice}", names.join(", ")))
+    })
+}
+
+/// A machine, and the name under which its troubles are reported.
+pub struct Runner {
+    pub machine: Machine,
+    name: String,
+}
+
+impl Runner {
+    pub fn new(name: impl Display, program: Arc<Verified>, host: Host, settings: Settings) -> CommandResult<Runner> {
+        let name = name.to_string();
+        match Machine::new(program, host, settings) {
+            Ok(machine) => Ok(Runner { machine, name }),
+            Err(error) => Err(CommandError::Message(format!("{name}: {error}"))),
+        }
+    }
+
+    /// Applies a strategy to the list of the name and the arguments, and prints the result.
+    pub fn run(self, main: FunctionId, arguments: &[impl AsRef<OsStr>]) -> CommandResult {
+        self.finish_with(|runner| {
+            let heap = &mut runner.machine.context().heap;
+            let mut words = vec![heap.string(&runner.name)];
+            words.extend(arguments.iter().map(|word| heap.string(&decode_bytes(word.as_ref().as_encoded_bytes()))));
+            let subject = heap.list(&words);
+            let result = runner.apply(main, subject)?;
+            runner.print(result, &OutputFlags::default())
+        })
+    }
+
+    /// Does the work, then writes out what the program has left in buffers, however the work ended.
+    pub fn finish_with(mut self, work: impl FnOnce(&mut Runner) -> CommandResult) -> CommandResult {
+        let worked = CommandError::catch(|| work(&mut self));
+        let flushed = self.flush();
+        match worked {
+            Ok(()) | Err(CommandError::Status(0)) => flushed.and(worked),
+            Err(_) => worked,
+        }
+    }
+
+    pub fn heap(&mut self) -> &mut Heap {
+        &mut self.machine.context().heap
+    }
+
+    /// If there is no result, says why on the machine's standard error.
+    pub fn apply(&mut self, function: FunctionId, subject: Term) -> CommandResult<Term> {
+        match self.machine.apply(function, subject) {
+            Ok(result) => Ok(result),
+            Err(RunError::Exit(status)) => Err(CommandError::Status(status as u8)),
+            Err(error) => {
+                // What the program printed comes first. The failure matters more than any trouble in writing either.
+                _ = self.flush();
+                _ = self.machine.context().host.stderr.write_all(format!("{}: {error}\n", self.name).as_bytes());
+                Err(CommandError::Status(1))
+            }
+        }
+    }
+
+    /// Writes a result to the file, if the output is one, and otherwise prints it.
+    pub fn emit(&mut self, result: Term, flags: &OutputFlags, output: &mut Output) -> CommandResult {
+        match output {
+            Output::Stdout(_) => self.print(result, flags),
+            Output::File(..) => output.write(|out| flags.write(result, out)),
+        }
+    }
+
+    /// Writes a result after what the program printed, unless the program has closed standard output.
+    pub fn print(&mut self, result: Term, flags: &OutputFlags) -> CommandResult {
+        let context = self.machine.context();
+        flags.write(result, &mut context.host.stdout).map_err(|error| CommandError::writing(STDOUT, &error))
+    }
+
+    fn flush(&mut self) -> CommandResult {
+        self.machine.context().flush().map_err(|error| CommandError::writing("the program's output", &error))
+    }
+}

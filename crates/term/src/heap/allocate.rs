@@ -79,7 +79,9 @@ impl Heap {
             object.write(Header::young(Symbol::STRING).0);
             object.add(1).write(written as u64);
         }
-        Term::at(object)
+        let string = Term::at(object);
+        self.note_string(string.as_str().unwrap_or_default());
+        string
     }
 
     pub fn real(&mut self, value: f64) -> Term {

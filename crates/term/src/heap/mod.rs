@@ -24,6 +24,7 @@ mod allocate;
 mod collect;
 mod foreign;
 mod header;
+mod numbered;
 mod space;
 mod term;
 
@@ -34,6 +35,7 @@ pub use term::{Term, View};
 
 use foreign::ForeignTable;
 use header::Age;
+use numbered::NumberedStrings;
 use space::{ChunkPool, Space};
 
 pub struct Heap {
@@ -49,6 +51,8 @@ pub struct Heap {
     /// Old cells written since the last collection.
     written_cells: Vec<Term>,
     foreign: ForeignTable,
+    /// Kept only for programs that make fresh names.
+    numbered: Option<NumberedStrings>,
     /// Bytes allocated outside the heap on its behalf since the last collection.
     external_bytes: usize,
     /// The same, from the last major collection up to the last collection.
@@ -78,6 +82,7 @@ impl Heap {
             old_age: Age::OldEven,
             written_cells: Vec::new(),
             foreign: ForeignTable::default(),
+            numbered: None,
             external_bytes: 0,
             promoted_external_bytes: 0,
             minor_threshold: collect::LEAST_NURSERY,

@@ -1,0 +1,83 @@
+//! Which strings that end in a number exist, so that fresh names can avoid them.
+//!
+//! Strings are not interned, so the heap notes these as it makes them. It never forgets one: a fresh name must not
+//! depend on when the collector ran. Consecutive numbers share an entry, which keeps the record small.
+
+use std::collections::BTreeMap;
+
+use super::{Heap, Term};
+use crate::hash::hash_bytes;
+
+/// From the hash of a stem and the first number of a run, to the last number of that run.
+#[derive(Default)]
+pub(super) struct NumberedStrings(BTreeMap<(u64, u64), u64>);
+
+const RUN_BYTES: usize = 48;
+/// Longer strings are text rather than names.
+const LONGEST_NAME: usize = 256;
+/// As many as always fit in a `u64`.
+const MOST_DIGITS: usize = 18;
+
+impl Heap {
+    /// From now on, [`Heap::fresh_string`] avoids every string that this heap makes.
+    pub fn watch_strings(&mut self) {
+        self.numbered.get_or_insert_default();
+    }
+
+    /// Makes [`Heap::fresh_string`] avoid this text.
+    #[inline]
+    pub fn note_string(&mut self, text: &str) {
+        if self.numbered.is_some()
+            && let [first, .., b'0'..=b'9'] = text.as_bytes()
+            && !matches!(first, b'0'..=b'9' | b'-')
+            && text.len() <= LONGEST_NAME
+        {
+            self.claim(text);
+        }
+    }
+
+    /// The string, unless it has been made before. The text must end in a digit.
+    pub fn fresh_string(&mut self, text: &str) -> Option<Term> {
+        self.claim(text).then(|| self.string(text))
+    }
+
+    /// Notes the text, and says whether it is new.
+    #[inline(never)]
+    fn claim(&mut self, text: &str) -> bool {
+        let (stem, number) = split(text.as_bytes());
+        let runs = &mut self.numbered.get_or_insert_default().0;
+        let before = runs.range((stem, 0)..=(stem, number)).next_back().map(|(&(_, first), &last)| (first, last));
+        if before.is_some_and(|(_, last)| number <= last) {
+            return false;
+        }
+        let count = runs.len();
+        let first = before.filter(|&(_, last)| last + 1 == number).map_or(number, |(first, _)| first);
+        let last = runs.remove(&(stem, number + 1)).unwrap_or(number);
+        runs.insert((stem, first), last);
+        self.pool.symbol_bytes = self.pool.symbol_bytes + runs.len() * RUN_BYTES - count * RUN_BYTES;
+        true
+    }
+}
+
+/// The hash of the stem, and the number after it. Leading zeros belong to the stem, so that `x07` is not `x7`.
+fn split(text: &[u8]) -> (u64, u64) {
+    let digits = text.iter().rev().take(MOST_DIGITS).take_while(|byte| byte.is_ascii_digit()).count();
+    let mut start = text.len() - digits;
+    while start + 1 < text.len() && text[start] == b'0' {
+        start += 1;
+    }
+    let number = text[start..].iter().fold(0, |number, digit| number * 10 + u64::from(digit - b'0'));
+    (hash_bytes(&text[..start]), number)
+}
+
+#[test]
+fn fresh_strings_avoid_those_made_and_runs_merge() {
+    let mut heap = Heap::new();
+    heap.watch_strings();
+    for made in ["x0", "x2", "x04"] {
+        heap.string(made);
+    }
+    let fresh: Vec<_> = (0..5).filter(|number| heap.fresh_string(&format!("x{number}")).is_some()).collect();
+    assert_eq!(fresh, [1, 3, 4]);
+    assert_eq!(heap.numbered.map(|runs| runs.0.len()), Some(2));
+}

@@ -4,12 +4,18 @@ use std::io::{BufRead, BufReader, Write};
 
 use stratego_term::{Heap, Trace, Tracer};
 
+use crate::primitives::name::Names;
+use crate::primitives::random::Random;
 use crate::rules::RuleStore;
 
 pub struct Context {
     pub heap: Heap,
     pub host: Host,
+    /// Whether the primitives that reach files, processes and the environment are denied.
+    pub sandboxed: bool,
     pub(crate) rules: RuleStore,
+    pub(crate) names: Names,
+    pub(crate) random: Random,
 }
 
 /// The standard streams, which tests and embedders can replace.
@@ -21,14 +27,22 @@ pub struct Host {
 
 impl Context {
     pub fn new(host: Host) -> Context {
-        Context { heap: Heap::new(), host, rules: RuleStore::default() }
+        Context {
+            heap: Heap::new(),
+            host,
+            sandboxed: false,
+            rules: RuleStore::default(),
+            names: Names::default(),
+            random: Random::default(),
+        }
     }
 
     /// The heap, and everything else here that holds terms.
     pub(crate) fn heap_and_roots(&mut self) -> (&mut Heap, impl FnOnce(&mut Tracer)) {
-        let Context { heap, host: _, rules } = self;
+        let Context { heap, rules, names, .. } = self;
         (heap, |tracer: &mut Tracer| {
             rules.trace(tracer);
+            names.trace(tracer);
         })
     }
 

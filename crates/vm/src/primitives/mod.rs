@@ -7,14 +7,29 @@ use fxhash::FxHashMap;
 use crate::Primitive;
 
 pub(crate) mod dynamic_rule;
+mod generic;
 pub(crate) mod integer;
+pub(crate) mod name;
+mod numeral;
+pub(crate) mod random;
+mod real;
 pub(crate) mod rule_flow;
+mod string;
 
 const MODULES: &[&[Primitive]] = &[
     // One line a module.
     dynamic_rule::PRIMITIVES,
-    rule_flow::PRIMITIVES,
+    generic::PRIMITIVES,
     integer::PRIMITIVES,
+    name::PRIMITIVES,
+    numeral::PRIMITIVES,
+    random::PRIMITIVES,
+    real::PRIMITIVES,
+    rule_flow::PRIMITIVES,
+    string::PRIMITIVES,
+    string::compare::PRIMITIVES,
+    string::split::PRIMITIVES,
+    string::transform::PRIMITIVES,
 ];
 
 pub fn all_primitives() -> impl Iterator<Item = &'static Primitive> {

@@ -46,9 +46,11 @@ fn one_of(codes: Term) -> Outcome<impl Fn(char) -> bool> {
         if member.is_ascii() { ascii |= 1 << member as u32 } else { others.push(member) }
     }
     others.sort_unstable();
-    Ok(move |tested: char| {
-        if tested.is_ascii() { ascii >> tested as u32 & 1 == 1 } else { others.binary_search(&tested).is_ok() }
-    })
+    Ok(
+        move |tested: char| {
+            if tested.is_ascii() { ascii >> tested as u32 & 1 == 1 } else { others.binary_search(&tested).is_ok() }
+        },
+    )
 }
 
 /// The first code, the text between, and the last code.

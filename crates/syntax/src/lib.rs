@@ -6,6 +6,7 @@
 pub mod codes;
 mod diagnostic;
 mod dialect;
+mod fragment;
 mod json;
 mod lexer;
 mod parser;
@@ -15,6 +16,7 @@ pub mod tree;
 
 pub use diagnostic::{Code, Diagnostic, Label, Severity};
 pub use dialect::Dialect;
+pub use fragment::{Embedded, Fragment};
 pub use parser::{NESTING_LIMIT, Parsed, parse_definitions, parse_module, parse_strategy, parse_term};
 pub use render::Colour;
 pub use source::{FileId, LineColumn, SourceFile, SourceMap, Span};

@@ -14,18 +14,19 @@ pub fn width(character: char) -> usize {
 
 impl Lexer<'_> {
     pub(super) fn skip_preamble(&mut self) {
-        if self.text.starts_with('\u{feff}') {
-            self.at = '\u{feff}'.len_utf8();
+        if self.rest().starts_with('\u{feff}') {
+            self.at += '\u{feff}'.len_utf8();
         }
         self.start_line();
-        if self.tokens.dialect == Dialect::Classic && self.text.contains(BEGIN_CODE) {
+        self.line_start = 0;
+        if self.tokens.dialect == Dialect::Classic && self.rest().contains(BEGIN_CODE) {
             self.skip_prose();
         }
     }
 
     pub(super) fn skip_layout(&mut self) {
         let classic = self.tokens.dialect == Dialect::Classic;
-        loop {
+        while self.embedded_at(self.at).is_none() {
             match (self.byte(0), self.byte(1)) {
                 (b' ' | b'\t' | b'\x0c', _) => self.at += 1,
                 (b'\n' | b'\r', _) => {

@@ -14,7 +14,7 @@ use fxhash::FxHashMap;
 pub use token::{Kind, Token};
 
 use crate::tree::{Literal, Text};
-use crate::{Diagnostic, Dialect, FileId, Span, codes};
+use crate::{Diagnostic, Dialect, Embedded, FileId, Fragment, Span, codes};
 use nesting::Nesting;
 use quotation::Quotation;
 
@@ -23,6 +23,8 @@ pub struct Tokens<'a> {
     pub file: FileId,
     pub text: &'a str,
     pub dialect: Dialect,
+    pub range: Range<usize>,
+    pub embedded: &'a [Embedded],
     pub list: Vec<Token>,
     pub values: Vec<Literal>,
     /// The inside of the `/** ... */` before a token, by the token's index.
@@ -40,12 +42,16 @@ pub struct Guesses {
     pub missing_operands: bool,
 }
 
-pub fn tokenise(file: FileId, text: &str, dialect: Dialect, guesses: Guesses) -> (Tokens<'_>, Vec<Diagnostic>) {
+pub fn tokenise<'a>(fragment: &Fragment<'a>, guesses: Guesses) -> (Tokens<'a>, Vec<Diagnostic>) {
+    let Fragment { file, dialect, embedded, .. } = *fragment;
+    let text = &fragment.text[..fragment.range.end];
     let tokens = Tokens {
         file,
         text,
         dialect,
-        list: Vec::with_capacity(text.len() / 4),
+        range: fragment.range.clone(),
+        embedded,
+        list: Vec::with_capacity(fragment.range.len() / 4),
         values: Vec::new(),
         docs: FxHashMap::default(),
         worth_trying: Guesses::default(),
@@ -54,7 +60,8 @@ pub fn tokenise(file: FileId, text: &str, dialect: Dialect, guesses: Guesses) ->
         tokens,
         guesses,
         text,
-        at: 0,
+        at: fragment.range.start,
+        next_embedded: embedded.partition_point(|piece| (piece.span.start as usize) < fragment.range.start),
         line_start: 0,
         starts_line: true,
         indent: 0,
@@ -87,6 +94,8 @@ struct Lexer<'a> {
     guesses: Guesses,
     text: &'a str,
     at: usize,
+    /// The first embedded piece that we have not passed.
+    next_embedded: usize,
     line_start: usize,
     starts_line: bool,
     indent: u16,
@@ -107,7 +116,7 @@ impl<'a> Lexer<'a> {
             self.push(Kind::EndOfFile, 0);
             return false;
         };
-        if self.path() || self.close_escape(first) {
+        if self.embedded() || self.path() || self.close_escape(first) {
             return true;
         }
         match first {
@@ -125,7 +134,27 @@ impl<'a> Lexer<'a> {
         true
     }
 
-    fn punctuation(&self, first: char) -> Option<(Kind, usize)> {
+    fn embedded(&mut self) -> bool {
+        let Some(piece) = self.embedded_at(self.at) else { return false };
+        let length = piece.span.range().len().min(self.rest().len());
+        self.next_embedded += 1;
+        if piece.term.is_some() || piece.strategy.is_some() {
+            self.push_token(Kind::Embedded, length, self.next_embedded as u32 - 1, false);
+        } else {
+            self.at += length;
+        }
+        true
+    }
+
+    fn embedded_at(&mut self, offset: usize) -> Option<&'a Embedded> {
+        let pieces = self.tokens.embedded;
+        while (pieces.get(self.next_embedded)?.span.start as usize) < offset {
+            self.next_embedded += 1;
+        }
+        Some(&pieces[self.next_embedded]).filter(|piece| piece.span.start as usize == offset)
+    }
+
+    fn punctuation(&mut self, first: char) -> Option<(Kind, usize)> {
         use Kind::*;
         let classic = self.tokens.dialect == Dialect::Classic;
         let kind = match (first, self.byte(1), self.byte(2)) {
@@ -135,7 +164,7 @@ impl<'a> Lexer<'a> {
             (';', ..) => Semicolon,
             ('[', ..) => BracketOpen,
             (']', ..) => BracketClose,
-            ('{', b'|', _) => ScopeOpen,
+            ('{', b'|', _) if self.embedded_at(self.at + 1).is_none() => ScopeOpen,
             ('{', b'^', _) => AnnotationsOpen,
             ('{', ..) => BraceOpen,
             ('}', ..) => BraceClose,

@@ -72,6 +72,8 @@ kinds! {
         Real
         String
         QuotationOpen QuotationText QuotationClose EscapeOpen EscapeClose
+        /// An [`crate::Embedded`] piece; the value is its index.
+        Embedded
         /// An operator of other languages, such as `==`.
         Foreign
         /// Text that the lexer has reported.
@@ -141,7 +143,7 @@ impl Kind {
     pub fn ends_operand(self) -> bool {
         use Kind::*;
         match self {
-            ListName | Int | Real | String | Underscore | Id | Fail | End | Name => true,
+            ListName | Int | Real | String | Underscore | Id | Fail | End | Name | Embedded => true,
             If | Then | Else | Case | Switch | With | On | When => false,
             _ => self.is_closer() || (self.is_keyword() && !self.is_reserved(Dialect::Stratego1)),
         }

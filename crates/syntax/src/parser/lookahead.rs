@@ -59,6 +59,10 @@ impl<'a> Place<'a> {
         }
     }
 
+    pub fn embedded(self) -> &'a crate::Embedded {
+        &self.tokens.embedded[self.token().value as usize]
+    }
+
     pub fn name(self) -> Name {
         Name { text: self.text(), span: self.span() }
     }
@@ -114,7 +118,10 @@ impl<'a> Place<'a> {
     pub fn starts_term(self) -> bool {
         use Kind::*;
         self.is_variable()
-            || matches!(self.kind(), Underscore | Int | Real | String | ParenOpen | BracketOpen | QuotationOpen)
+            || matches!(
+                self.kind(),
+                Underscore | Int | Real | String | ParenOpen | BracketOpen | QuotationOpen | Embedded
+            )
             || (self.is(Less) && self.partner().is_some())
     }
 

@@ -138,6 +138,7 @@ fn shown(found: Place) -> String {
     match found.kind() {
         Kind::EndOfFile => "the end of the input".to_string(),
         Kind::String => "a string".to_string(),
+        Kind::Embedded => "a quotation".to_string(),
         Kind::QuotationOpen => "a string quotation".to_string(),
         _ if source.len() > LONGEST => format!("`{}...`", &source[..source.floor_char_boundary(LONGEST)]),
         _ if found.starts_section() && found.token().starts_line => format!("the `{source}` section"),

@@ -20,7 +20,7 @@ use chumsky::prelude::*;
 
 use crate::lexer::{Guesses, Kind, Tokens, tokenise};
 use crate::tree::{Module, Strategy, StrategyKind, Term, TermKind};
-use crate::{Diagnostic, Dialect, FileId, Span, codes};
+use crate::{Diagnostic, Dialect, FileId, Fragment, Span, codes};
 use combinators::{State, Syntax, bracketed, here};
 use fault::{Fault, Problem};
 use types::Types;
@@ -37,26 +37,35 @@ pub struct Parsed<T> {
 
 /// Parses a file that starts with `module` or `specification`.
 pub fn parse_module(file: FileId, text: &str, dialect: Dialect) -> Parsed<Module> {
-    parse(file, text, dialect, |grammar| module::module(grammar), |span| Module { dialect, span, ..Module::default() })
+    Fragment::whole(file, text, dialect).parse_module()
 }
 
 /// Parses a module without its header. Definitions may come before the first section keyword.
 pub fn parse_definitions(file: FileId, text: &str, dialect: Dialect) -> Parsed<Module> {
-    parse(
-        file,
-        text,
-        dialect,
-        |grammar| module::definitions(grammar),
-        |span| Module { dialect, span, ..Module::default() },
-    )
+    let empty = |span| Module { dialect, span, ..Module::default() };
+    parse(&Fragment::whole(file, text, dialect), module::definitions, empty)
 }
 
 pub fn parse_strategy(file: FileId, text: &str, dialect: Dialect) -> Parsed<Strategy> {
-    parse(file, text, dialect, |grammar| grammar.strategy.clone(), |span| Strategy::new(StrategyKind::Error, span))
+    Fragment::whole(file, text, dialect).parse_strategy()
 }
 
 pub fn parse_term(file: FileId, text: &str, dialect: Dialect) -> Parsed<Term> {
-    parse(file, text, dialect, |grammar| grammar.term.clone(), |span| Term::new(TermKind::Error, span))
+    Fragment::whole(file, text, dialect).parse_term()
+}
+
+impl Fragment<'_> {
+    pub fn parse_module(&self) -> Parsed<Module> {
+        parse(self, module::module, |span| Module { dialect: self.dialect, span, ..Module::default() })
+    }
+
+    pub fn parse_strategy(&self) -> Parsed<Strategy> {
+        parse(self, |grammar| grammar.strategy.clone(), |span| Strategy::new(StrategyKind::Error, span))
+    }
+
+    pub fn parse_term(&self) -> Parsed<Term> {
+        parse(self, |grammar| grammar.term.clone(), |span| Term::new(TermKind::Error, span))
+    }
 }
 
 /// The rules that the others are built from.
@@ -85,25 +94,19 @@ impl<'a> Grammar<'a> {
 type Start<T> = for<'a> fn(&Grammar<'a>) -> Syntax<'a, T>;
 
 /// Reads the text as the language has it. If that gives errors, a guess at what was meant may give better ones.
-fn parse<T: 'static>(
-    file: FileId,
-    text: &str,
-    dialect: Dialect,
-    start: Start<T>,
-    error: impl Fn(Span) -> T,
-) -> Parsed<T> {
-    if u32::try_from(text.len()).is_err() {
-        let nowhere = Span::new(file, 0..0);
+fn parse<T: 'static>(fragment: &Fragment, start: Start<T>, error: impl Fn(Span) -> T) -> Parsed<T> {
+    if u32::try_from(fragment.text.len()).is_err() {
+        let nowhere = Span::new(fragment.file, 0..0);
         let refusal =
             Diagnostic::error(&codes::TOO_LARGE, "this file is larger than 4 GiB").label(nowhere, "too large");
         return Parsed { tree: error(nowhere), diagnostics: vec![refusal] };
     }
     let attempt = |guesses| {
-        let (tokens, mut diagnostics) = tokenise(file, text, dialect, guesses);
+        let (tokens, mut diagnostics) = tokenise(fragment, guesses);
         let (tree, faults) = run(&tokens, start);
         diagnostics.extend(message::describe(&tokens, faults));
         diagnostics.sort_by_key(Diagnostic::span);
-        let tree = tree.unwrap_or_else(|| error(Span::new(file, 0..text.len())));
+        let tree = tree.unwrap_or_else(|| error(fragment.span()));
         (Parsed { tree, diagnostics }, tokens.worth_trying)
     };
     let mut guesses = Guesses::default();

@@ -132,6 +132,8 @@ fn add_calls_and_congruences<'a>(forms: Forms<'a>, grammar: &Grammar<'a>) -> For
         .then(strategy.clone())
         .map(|(variables, body)| StrategyKind::Scope(variables, Box::new(body)));
     let literal = next_token().map(|place| StrategyKind::Literal(place.literal())).boxed();
+    let embedded =
+        next_token().map(|place| place.embedded().strategy.clone().map_or(StrategyKind::Error, Strategy::into_kind));
     let has_arguments: Guard = |place| place.next().is(Kind::ParenOpen);
     forms
         .when(|place| place.is_variable() || place.is(Kind::Proceed), call)
@@ -143,6 +145,7 @@ fn add_calls_and_congruences<'a>(forms: Forms<'a>, grammar: &Grammar<'a>) -> For
         .on(Kind::String, literal.clone())
         .on(Kind::Int, literal.clone())
         .on(Kind::Real, literal)
+        .on_if(Kind::Embedded, |place| place.embedded().strategy.is_some(), embedded)
 }
 
 fn child_number(place: Place) -> Option<u32> {

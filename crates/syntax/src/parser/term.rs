@@ -49,6 +49,7 @@ fn primary<'a>(term: &Syntax<'a, Term>, strategy: &Syntax<'a, Strategy>) -> Synt
         .ignore_then(when(|place| place.starts_operand() && !place.is(Kind::Less), inner))
         .map(|default| default.map_or(TermKind::Wildcard, TermKind::BuildDefault));
     let literal = next_token().map(|place| TermKind::Literal(place.literal())).boxed();
+    let embedded = next_token().map(|place| place.embedded().term.clone().map_or(TermKind::Error, Term::into_kind));
     let missing = report(Problem::Term).map(|()| TermKind::Error).boxed();
     let named = Cases::new()
         .when(|place| place.is_past_definition(), missing.clone())
@@ -66,6 +67,7 @@ fn primary<'a>(term: &Syntax<'a, Term>, strategy: &Syntax<'a, Strategy>) -> Synt
         .on(Kind::Int, literal.clone())
         .on(Kind::Real, literal)
         .on(Kind::QuotationOpen, quotation(term))
+        .on_if(Kind::Embedded, |place| place.embedded().term.is_some(), embedded)
         .when(|place| place.is_variable(), named)
         .otherwise(missing)
 }

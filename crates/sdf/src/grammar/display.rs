@@ -41,7 +41,7 @@ impl Grammar {
     }
 }
 
-fn quoted(bytes: &[u8], quote: char) -> String {
+pub(super) fn quoted(bytes: &[u8], quote: char) -> String {
     let mut text = String::from(quote);
     for character in String::from_utf8_lossy(bytes).chars() {
         match character {

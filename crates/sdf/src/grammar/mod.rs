@@ -4,17 +4,23 @@ mod class;
 mod display;
 mod pattern;
 mod shape;
+mod stored;
 
 use std::ops::Index;
 
-use fxhash::FxBuildHasher;
+use fxhash::{FxBuildHasher, FxHashSet};
 use indexmap::IndexSet;
 
 pub use class::CharClass;
 pub use pattern::AstPattern;
 pub use shape::Shape;
 
-use crate::Span;
+use crate::{GrammarError, GrammarErrorKind, Span};
+
+/// How deep symbols, and the brackets of the notation, may nest. This is what lets code recurse over them.
+pub(crate) const NESTING_LIMIT: usize = 100;
+/// How many parts a symbol may have when written out, which renamings could otherwise double again and again.
+const SIZE_LIMIT: usize = 100_000;
 
 /// Index it by [`SymbolId`] or [`ProductionId`].
 ///
@@ -24,6 +30,8 @@ use crate::Span;
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Grammar {
     symbols: IndexSet<Symbol, FxBuildHasher>,
+    /// The depth and the size of each symbol.
+    extents: Vec<(usize, usize)>,
     productions: Vec<Production>,
     by_result: Vec<Vec<ProductionId>>,
     restrictions: Vec<Vec<Lookahead>>,
@@ -142,6 +150,12 @@ pub struct Ban {
 /// A sequence of classes that may not follow a symbol.
 pub type Lookahead = Vec<CharClass>;
 
+/// Whether the input at this offset starts with one of the lookaheads.
+#[inline]
+pub(crate) fn any_follows(lookaheads: &[Lookahead], input: &[u8], offset: usize) -> bool {
+    lookaheads.iter().any(|classes| classes.iter().zip(offset..).all(|(class, offset)| class.matches(input, offset)))
+}
+
 impl Grammar {
     pub fn symbol_ids(&self) -> impl ExactSizeIterator<Item = SymbolId> + use<> {
         (0..self.symbols.len() as u32).map(SymbolId)
@@ -211,13 +225,44 @@ impl Grammar {
         self.is_injection(production) && matches!(self[self.bare(self[production].result)], Symbol::Sort(..))
     }
 
+    /// The symbol, and those that chains lead down to from it.
+    pub(crate) fn chained_symbols(&self, symbol: SymbolId) -> FxHashSet<SymbolId> {
+        let chains = |symbol| self.productions_of(symbol).iter().filter(|&&id| self.is_chain(id));
+        crate::graph::reachable([symbol], |symbol| chains(symbol).map(|&id| self[id].symbols[0]))
+    }
+
     pub(crate) fn intern(&mut self, symbol: Symbol) -> SymbolId {
         let (index, is_new) = self.symbols.insert_full(symbol);
         if is_new {
+            let mut extent = (1, 1);
+            self.symbols[index].map_parts(|part| {
+                let (depth, size) = self.extents[part.index()];
+                extent = (extent.0.max(depth + 1), extent.1 + size);
+                part
+            });
+            self.extents.push(extent);
             self.by_result.push(Vec::new());
             self.restrictions.push(Vec::new());
         }
         SymbolId(index as u32)
+    }
+
+    pub(crate) fn intern_within_limits(
+        &mut self,
+        symbol: Symbol,
+        span: Option<Span>,
+    ) -> Result<SymbolId, GrammarError> {
+        let id = self.intern(symbol);
+        self.check_limits(id, span).map(|()| id)
+    }
+
+    pub(crate) fn check_limits(&self, symbol: SymbolId, span: Option<Span>) -> Result<(), GrammarError> {
+        let message = match self.extents[symbol.index()] {
+            (depth, _) if depth > NESTING_LIMIT => format!("a symbol is nested more than {NESTING_LIMIT} levels deep"),
+            (_, size) if size > SIZE_LIMIT => format!("a symbol has more than {SIZE_LIMIT} parts"),
+            _ => return Ok(()),
+        };
+        Err(GrammarError::new(GrammarErrorKind::Limit, span, message))
     }
 
     pub(crate) fn add_production(&mut self, production: Production) -> ProductionId {
@@ -231,10 +276,57 @@ impl Grammar {
         &mut self.productions[id.index()]
     }
 
+    pub(crate) fn drop_rejects(&mut self) {
+        self.by_result.iter_mut().for_each(|ids| ids.retain(|id| !self.productions[id.index()].attributes.reject));
+    }
+
+    /// Lists and layout still nest to the left.
+    pub(crate) fn drop_priorities(&mut self) {
+        let written = self.productions.iter_mut().filter(|production| production.origin != Origin::Join);
+        written.for_each(|production| production.bans.clear());
+    }
+
     pub(crate) fn restrict(&mut self, symbol: SymbolId, lookahead: Lookahead) {
         let restrictions = &mut self.restrictions[symbol.index()];
         if !restrictions.contains(&lookahead) {
             restrictions.push(lookahead);
+        }
+    }
+}
+
+impl Symbol {
+    /// The same symbol over other parts.
+    pub(crate) fn map_parts(&self, mut replace: impl FnMut(SymbolId) -> SymbolId) -> Symbol {
+        let mut all = |parts: &[SymbolId]| parts.iter().map(|&part| replace(part)).collect();
+        match self {
+            Symbol::Sort(name, parameters) => Symbol::Sort(name.clone(), all(parameters)),
+            Symbol::Sequence(members) => Symbol::Sequence(all(members)),
+            Symbol::Alternative(members) => Symbol::Alternative(all(members)),
+            Symbol::Tuple(members) => Symbol::Tuple(all(members)),
+            Symbol::Opaque(members) => Symbol::Opaque(all(members)),
+            Symbol::List(list) => {
+                Symbol::List(List { element: replace(list.element), separator: list.separator.map(replace), ..*list })
+            }
+            Symbol::Optional(inner) => Symbol::Optional(replace(*inner)),
+            Symbol::ContextFree(inner) => Symbol::ContextFree(replace(*inner)),
+            Symbol::Lexical(inner) => Symbol::Lexical(replace(*inner)),
+            Symbol::Variable(inner) => Symbol::Variable(replace(*inner)),
+            Symbol::Literal(_) | Symbol::AnyCaseLiteral(_) | Symbol::Class(_) | Symbol::Layout | Symbol::Start => {
+                self.clone()
+            }
+        }
+    }
+}
+
+impl Attributes {
+    /// Where both say something, these win.
+    pub(crate) fn unite(&mut self, later: Attributes) {
+        self.constructor = self.constructor.take().or(later.constructor);
+        self.ast = self.ast.take().or(later.ast);
+        self.bracket |= later.bracket;
+        self.reject |= later.reject;
+        if self.rank == Rank::Plain {
+            self.rank = later.rank;
         }
     }
 }

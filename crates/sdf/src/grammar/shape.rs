@@ -62,9 +62,7 @@ impl Grammar {
         let is_list = |symbol: &SymbolId| matches!(self[self.bare(*symbol)], Symbol::List(_));
         let Symbol::Optional(inner) = self[self.bare(symbol)] else { return false };
         match &self[self.bare(inner)] {
-            Symbol::Sequence(members) => {
-                members.iter().any(is_list) && members.iter().all(|member| is_list(member) || self.is_literal(*member))
-            }
+            Symbol::Sequence(members) => members.iter().all(|member| is_list(member) || self.is_literal(*member)),
             _ => is_list(&inner),
         }
     }

@@ -1,0 +1,133 @@
+//! Syntax errors. Looking ahead ends parses before they reach the fault, so a text that fails is parsed again, without
+//! looking ahead near that place.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
+
+use super::run::Run;
+use super::stack::NodeId;
+use crate::Grammar;
+use crate::grammar::{Symbol, SymbolId};
+use crate::table::TokenId;
+
+/// How many bytes before the end of the first run the second stops looking ahead.
+const MARGIN: usize = 32;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct SyntaxError {
+    /// The first byte that no parse could pass, or the start of the character that it is in.
+    pub offset: usize,
+    /// `None` at the end of the text.
+    pub found: Option<char>,
+    /// The names of the symbols that could come next: at the start of the unfinished token if there is one.
+    pub expected: Vec<String>,
+    /// Whether the text could also have ended there.
+    pub may_end: bool,
+    pub unfinished: Option<Unfinished>,
+}
+
+/// A token that the error lies in, or just after.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Unfinished {
+    pub start: usize,
+    /// The name of its symbol; `None` for layout.
+    pub symbol: Option<String>,
+    /// Whether it was whole, but a reject production ruled it out.
+    pub rejected: bool,
+}
+
+pub(super) struct Attempts {
+    from: usize,
+    expected: BTreeMap<usize, BTreeSet<SymbolId>>,
+    /// The reach, the start and the token of the scan that got furthest.
+    furthest: Option<(usize, usize, TokenId)>,
+}
+
+impl Attempts {
+    pub fn near(offset: usize) -> Attempts {
+        Attempts { from: offset.saturating_sub(MARGIN), expected: BTreeMap::new(), furthest: None }
+    }
+}
+
+impl Run<'_> {
+    #[inline]
+    pub fn is_explaining(&self) -> bool {
+        self.attempts.as_ref().is_some_and(|attempts| self.offset >= attempts.from)
+    }
+
+    #[cold]
+    pub fn record_attempts(&mut self) {
+        let (grammar, offset) = (self.shared.grammar, self.offset);
+        let mut expected = BTreeSet::new();
+        let mut furthest = None;
+        let candidates = self.shared.input.get(offset).map(|&byte| self.table.candidates[usize::from(byte)].clone());
+        for node in (self.first_node.0..self.work.stack.next_id().0).map(NodeId) {
+            let (state, rules) = (self.work.stack.node(node).state, &self.table.rules);
+            let kernel = &self.table.states[state].kernel;
+            let roots = if kernel.is_empty() { &rules.contexts[self.root].rules[..] } else { &[] };
+            let items = kernel.iter().copied().chain(roots.iter().map(|&rule| rules.rules[rule].first_item));
+            let wanted = items.filter(|&item| !rules.rules[rules.items[item]].rejects);
+            let next = wanted.filter_map(|item| rules.after_dot(item).first()).map(|&part| rules.symbol(part));
+            next.for_each(|symbol| leading_symbols(grammar, symbol, &mut expected));
+            for &token in candidates.iter().flatten() {
+                if self.table.after_token(state, token).is_some() {
+                    furthest = furthest.max(Some((self.scan(token, offset).reach, offset, token)));
+                }
+            }
+        }
+        if let Some(attempts) = &mut self.attempts {
+            attempts.expected.insert(offset, expected);
+            attempts.furthest = attempts.furthest.max(furthest);
+        }
+    }
+
+    pub fn syntax_error(&mut self, text: &str) -> SyntaxError {
+        let grammar = self.shared.grammar;
+        let Attempts { mut expected, furthest, .. } = self.attempts.take().unwrap_or_else(|| Attempts::near(0));
+        let ends: Vec<usize> = self.accepted.iter().map(|&tree| self.shared.forest.end(tree)).collect();
+        let is_stuck_inside = |reach| expected.get(&reach).is_none_or(BTreeSet::is_empty) && !ends.contains(&reach);
+        let inside =
+            furthest.filter(|&(reach, start, _)| reach >= self.offset && reach > start && is_stuck_inside(reach));
+        let (offset, place) = inside.map_or((self.offset, self.offset), |(reach, start, _)| (reach, start));
+        let unfinished = inside.map(|(_, start, token)| Unfinished {
+            start: text.floor_char_boundary(start),
+            symbol: (Some(token) != self.table.layout).then(|| grammar.symbol_name(self.table.rules.tokens[token])),
+            rejected: self.scan(token, start).rejected,
+        });
+        let symbols = expected.remove(&place).unwrap_or_default();
+        let names: BTreeSet<(bool, String)> =
+            symbols.iter().map(|&s| (grammar.is_literal(s), grammar.symbol_name(s))).collect();
+        let offset = text.floor_char_boundary(offset);
+        let expected = names.into_iter().map(|(_, name)| name).collect();
+        SyntaxError {
+            offset,
+            found: text[offset..].chars().next(),
+            expected,
+            may_end: ends.contains(&place),
+            unfinished,
+        }
+    }
+}
+
+/// What a symbol starts with, in words that the grammar's author used: no lists, groups or layout.
+fn leading_symbols(grammar: &Grammar, symbol: SymbolId, leading: &mut BTreeSet<SymbolId>) {
+    let bare = grammar.bare(symbol);
+    match &grammar[bare] {
+        Symbol::Optional(inner) => leading_symbols(grammar, *inner, leading),
+        Symbol::List(list) => leading_symbols(grammar, list.element, leading),
+        Symbol::Sequence(members) => members.iter().take(1).for_each(|&first| leading_symbols(grammar, first, leading)),
+        Symbol::Alternative(members) => members.iter().for_each(|&member| leading_symbols(grammar, member, leading)),
+        Symbol::Layout => {}
+        _ => drop(leading.insert(bare)),
+    }
+}
+
+/// `character '*' unexpected` or `eof unexpected`.
+impl fmt::Display for SyntaxError {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self.found {
+            Some(found) => write!(f, "character {found:?} unexpected"),
+            None => f.write_str("eof unexpected"),
+        }
+    }
+}

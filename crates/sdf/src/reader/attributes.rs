@@ -1,0 +1,106 @@
+//! The attributes of productions, which are ATerms.
+
+use super::tree::Associativity;
+use super::{Read, Reader};
+use crate::grammar::{AstPattern, Attributes, Rank};
+use crate::{Grammar, GrammarError, GrammarErrorKind};
+
+/// The pattern in the string of an `ast` attribute. The error is a message.
+pub(crate) fn read_pattern(text: &str) -> Result<AstPattern, String> {
+    let mut symbols = Grammar::default();
+    let mut reader = Reader::new(text, 0, &mut symbols);
+    match reader.term(Holes::Children) {
+        Ok(_) if reader.peek().is_some() => Err(reader.unexpected("the end of the pattern").message),
+        result => result.map_err(|error| error.message),
+    }
+}
+
+/// What `<..>` may hold.
+#[derive(Clone, Copy, PartialEq)]
+enum Holes {
+    Children,
+    Anything,
+}
+
+impl Reader<'_> {
+    pub(super) fn attributes(&mut self) -> Read<(Attributes, Associativity)> {
+        let (mut attributes, mut associativity) = (Attributes::default(), Associativity::default());
+        if !self.sees("{") || self.at_separated_list() {
+            return Ok((attributes, associativity));
+        }
+        self.advance(1);
+        self.separated("}", |reader| {
+            let start = reader.offset;
+            let AstPattern::Application { name, children, .. } = reader.term(Holes::Anything)? else { return Ok(()) };
+            let invalid =
+                |message: String| GrammarError::new(GrammarErrorKind::Invalid, reader.span_from(start), message);
+            match (name.as_str(), &children[..]) {
+                ("bracket", []) => attributes.bracket = true,
+                ("reject", []) => attributes.reject = true,
+                ("prefer", []) => attributes.rank = Rank::Prefer,
+                ("avoid", []) => attributes.rank = Rank::Avoid,
+                ("cons", [AstPattern::Application { name, children, .. }]) if children.is_empty() => {
+                    attributes.constructor.get_or_insert_with(|| name.clone());
+                }
+                ("ast", [AstPattern::Application { name, quoted: true, .. }]) => {
+                    let pattern = read_pattern(name).map_err(|why| invalid(format!("in this pattern: {why}")))?;
+                    attributes.ast.get_or_insert(pattern);
+                }
+                (word, []) => associativity = associativity.and(Associativity::named(word).unwrap_or_default()),
+                _ => {}
+            }
+            Ok(())
+        })?;
+        Ok((attributes, associativity))
+    }
+
+    fn term(&mut self, holes: Holes) -> Read<AstPattern> {
+        self.nested(|reader| {
+            let plain = reader.plain_term(holes)?;
+            if !reader.eat("{") {
+                return Ok(plain);
+            }
+            Ok(AstPattern::Annotated(Box::new(plain), reader.separated("}", |reader| reader.term(holes))?))
+        })
+    }
+
+    fn plain_term(&mut self, holes: Holes) -> Read<AstPattern> {
+        if self.eat("[") {
+            return self.separated("]", |reader| reader.term(holes)).map(AstPattern::List);
+        }
+        if self.eat("<") {
+            let hole = if holes == Holes::Children { self.hole()? } else { self.term(holes)? };
+            return self.expect(">").map(|()| hole);
+        }
+        let word = self.run(|byte| byte.is_ascii_alphanumeric() || b"_-+*$./'".contains(&byte));
+        let quoted = self.sees("\"");
+        let name = match self.peek() {
+            Some(b'"') => String::from_utf8_lossy(&self.quoted()?).into_owned(),
+            Some(b'(') => String::new(),
+            Some(b'0'..=b'9' | b'-' | b'+') => {
+                let integer = word.parse().ok().filter(|&value| stratego_term::Term::checked_int(value).is_some());
+                let number = integer.map(AstPattern::Int).or_else(|| word.parse().ok().map(AstPattern::Real));
+                return number.ok_or_else(|| self.unexpected("a number")).inspect(|_| self.advance(word.len()));
+            }
+            _ if word.is_empty() => return Err(self.unexpected("a term")),
+            _ => {
+                self.advance(word.len());
+                word.into()
+            }
+        };
+        let children = if self.eat("(") { self.separated(")", |reader| reader.term(holes))? } else { Vec::new() };
+        Ok(AstPattern::Application { name, quoted, children })
+    }
+
+    fn hole(&mut self) -> Read<AstPattern> {
+        if !self.eat("conc") {
+            let error = self.unexpected("the number of a child, counted from 1, or `conc`");
+            return self.number().ok().and_then(|number| number.checked_sub(1)).map(AstPattern::Child).ok_or(error);
+        }
+        self.expect("(")?;
+        let left = self.term(Holes::Children)?;
+        self.expect(",")?;
+        let right = self.term(Holes::Children)?;
+        self.expect(")").map(|()| AstPattern::Concatenation(Box::new(left), Box::new(right)))
+    }
+}

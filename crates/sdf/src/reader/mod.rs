@@ -1,0 +1,235 @@
+//! Reads the notation of SDF2, by recursive descent over its characters.
+
+mod attributes;
+mod class;
+mod cursor;
+mod production;
+mod symbol;
+pub(crate) mod tree;
+
+pub(crate) use attributes::read_pattern;
+use cursor::Read;
+use tree::{Import, Item, Level, Module, Renaming};
+
+use crate::Grammar;
+use crate::grammar::SymbolId;
+
+/// The modules of a `.sdf` or `.def` file. Their symbols are added to `symbols`.
+pub(crate) fn read_modules(text: &str, file: usize, symbols: &mut Grammar) -> Read<Vec<Module>> {
+    let mut reader = Reader::new(text, file, symbols);
+    let is_bundle = reader.eat_word("definition");
+    let mut modules = Vec::new();
+    while reader.peek().is_some() || (modules.is_empty() && !is_bundle) {
+        modules.push(reader.module()?);
+    }
+    Ok(modules)
+}
+
+struct Reader<'a> {
+    text: &'a str,
+    file: usize,
+    /// Always at the start of a token.
+    offset: usize,
+    /// Where the token before that ended.
+    token_end: usize,
+    depth: usize,
+    /// How many `<` are open, inside which `-CF` is no part of a sort's name.
+    open_angles: usize,
+    symbols: &'a mut Grammar,
+}
+
+const MODULE_KEYWORDS: [&str; 4] = ["definition", "module", "exports", "hiddens"];
+const SECTION_KEYWORDS: [&str; 10] = [
+    "imports",
+    "sorts",
+    "aliases",
+    "lexical",
+    "context-free",
+    "variables",
+    "syntax",
+    "priorities",
+    "start-symbols",
+    "restrictions",
+];
+
+impl<'a> Reader<'a> {
+    fn new(text: &'a str, file: usize, symbols: &'a mut Grammar) -> Self {
+        let mut reader = Reader { text, file, offset: 0, token_end: 0, depth: 0, open_angles: 0, symbols };
+        reader.advance(0);
+        reader
+    }
+
+    fn module(&mut self) -> Read<Module> {
+        if !self.eat_word("module") {
+            return Err(self.unexpected("`module`"));
+        }
+        let start = self.offset;
+        let name = self.module_name()?;
+        let name_span = self.span_from(start);
+        let parameters = if self.eat("[") { self.symbols_until("]")? } else { Vec::new() };
+        let mut module = Module { name, name_span, parameters, exports: Vec::new(), hiddens: Vec::new() };
+        while self.word() == "imports" {
+            self.section(&mut module.exports)?;
+        }
+        while self.peek().is_some() && self.word() != "module" {
+            let items = match self.word() {
+                "exports" => &mut module.exports,
+                "hiddens" => &mut module.hiddens,
+                _ => return Err(self.unexpected("`exports` or `hiddens`")),
+            };
+            self.advance(self.word().len());
+            while self.peek().is_some() && !MODULE_KEYWORDS.contains(&self.word()) {
+                self.section(items)?;
+            }
+        }
+        Ok(module)
+    }
+
+    fn module_name(&mut self) -> Read<String> {
+        let name = self.name_here();
+        if name.is_empty() || is_keyword(name) || name.split('/').any(str::is_empty) {
+            return Err(self.unexpected("the name of a module"));
+        }
+        self.advance(name.len());
+        Ok(name.into())
+    }
+
+    fn name_here(&self) -> &'a str {
+        self.run(|byte| byte.is_ascii_alphanumeric() || b"_-/".contains(&byte))
+    }
+
+    fn section(&mut self, items: &mut Vec<Item>) -> Read<()> {
+        if self.eat("(/)") {
+            return Ok(());
+        }
+        if self.eat("(") {
+            while !self.eat(")") {
+                self.nested(|reader| reader.section(items))?;
+            }
+            return Ok(());
+        }
+        let level = match self.word() {
+            "lexical" => Level::Lexical,
+            "context-free" => Level::ContextFree,
+            _ => Level::Kernel,
+        };
+        if level != Level::Kernel {
+            self.advance(self.word().len());
+        }
+        let read: fn(&mut Self, Level, &mut Vec<Item>) -> Read<()> = match (self.word(), level) {
+            ("imports", Level::Kernel) => Self::import_item,
+            ("sorts", _) => |reader, _, _| reader.symbol().map(drop),
+            ("aliases", Level::Kernel) => Self::alias_item,
+            ("variables", _) => Self::variable_item,
+            ("syntax", _) => Self::production_item,
+            ("priorities", _) => Self::priority_item,
+            ("start-symbols", _) => Self::start_item,
+            ("restrictions", _) => Self::restriction_item,
+            (_, Level::Kernel) => return Err(self.unexpected("a section, such as `context-free syntax`")),
+            _ => return Err(self.unexpected("`syntax`, `priorities`, `restrictions` or `start-symbols`")),
+        };
+        self.advance(self.word().len());
+        while !self.at_section_end() {
+            read(self, level, items)?;
+        }
+        Ok(())
+    }
+
+    fn at_section_end(&self) -> bool {
+        let starts_section = |text: &str| {
+            let length = text.bytes().take_while(|byte| byte.is_ascii_alphanumeric() || b"_-/".contains(byte)).count();
+            is_keyword(&text[..length]) && !text[length..].trim_start().starts_with(':')
+        };
+        match self.peek() {
+            None | Some(b')') => true,
+            Some(b'(') => self.sees("(/)") || starts_section(self.beyond(1)),
+            Some(_) => starts_section(self.rest()),
+        }
+    }
+
+    fn import_item(&mut self, _: Level, items: &mut Vec<Item>) -> Read<()> {
+        items.push(Item::Import(self.import()?));
+        Ok(())
+    }
+
+    fn import(&mut self) -> Read<Import> {
+        if self.eat("(") {
+            let import = self.nested(Self::import)?;
+            return self.expect(")").map(|()| import);
+        }
+        let start = self.offset;
+        let name = self.module_name()?;
+        let span = self.span_from(start);
+        let arguments = self.attempt(|reader| reader.eat("[").then(|| reader.symbols_until("]")).transpose());
+        let renaming = if self.eat("[") { self.renaming()? } else { Renaming::default() };
+        Ok(Import { name, span, arguments: arguments.unwrap_or_default(), renaming })
+    }
+
+    fn renaming(&mut self) -> Read<Renaming> {
+        let mut renaming = Renaming::default();
+        while !self.eat("]") {
+            if let Some(old) = self.attempt(|reader| reader.symbol().map(|old| reader.eat("=>").then_some(old))) {
+                renaming.symbols.push((old, self.symbol()?));
+            } else {
+                let old = self.production()?;
+                self.expect("=>")?;
+                renaming.productions.push((old, self.production()?));
+            }
+        }
+        Ok(renaming)
+    }
+
+    fn alias_item(&mut self, _: Level, items: &mut Vec<Item>) -> Read<()> {
+        let start = self.offset;
+        let meaning = self.symbol()?;
+        self.expect("->")?;
+        items.push(Item::Alias { meaning, name: self.symbol()?, span: self.span_from(start) });
+        Ok(())
+    }
+
+    fn production_item(&mut self, level: Level, items: &mut Vec<Item>) -> Read<()> {
+        items.push(Item::Production(level, self.production()?));
+        Ok(())
+    }
+
+    fn variable_item(&mut self, level: Level, items: &mut Vec<Item>) -> Read<()> {
+        let level = if level == Level::Lexical { level } else { Level::ContextFree };
+        items.push(Item::Variable(level, self.production()?));
+        Ok(())
+    }
+
+    fn priority_item(&mut self, level: Level, items: &mut Vec<Item>) -> Read<()> {
+        items.push(Item::Priority(level, self.priority()?));
+        if self.eat(",") || self.at_section_end() { Ok(()) } else { Err(self.unexpected("`>` or `,`")) }
+    }
+
+    fn start_item(&mut self, level: Level, items: &mut Vec<Item>) -> Read<()> {
+        let start = self.offset;
+        items.push(Item::Start(level, self.symbol()?, self.span_from(start)));
+        Ok(())
+    }
+
+    fn restriction_item(&mut self, level: Level, items: &mut Vec<Item>) -> Read<()> {
+        let start = self.offset;
+        let symbols = self.symbols_until("-/-")?;
+        let lookaheads = self.lookaheads()?;
+        let span = self.span_from(start);
+        items.extend(symbols.into_iter().map(|symbol| Item::Restriction(level, symbol, lookaheads.clone(), span)));
+        Ok(())
+    }
+
+    fn symbols_until(&mut self, close: &str) -> Read<Vec<SymbolId>> {
+        let mut symbols = Vec::new();
+        while !self.eat(close) {
+            if !self.at_symbol() {
+                return Err(self.unexpected(&format!("a symbol or `{close}`")));
+            }
+            symbols.push(self.symbol()?);
+        }
+        Ok(symbols)
+    }
+}
+
+fn is_keyword(word: &str) -> bool {
+    MODULE_KEYWORDS.contains(&word) || SECTION_KEYWORDS.contains(&word)
+}

@@ -1,0 +1,163 @@
+//! Compiles priorities away. Each place in a production gets a *context*, the productions that may stand there, so
+//! that the parser works on a plain context-free grammar and never builds a banned tree.
+
+use fxhash::{FxBuildHasher, FxHashMap, FxHashSet};
+use indexmap::IndexSet;
+
+use super::{Lexicon, index_type};
+use crate::Grammar;
+use crate::grammar::{ProductionId, SymbolId};
+
+index_type!(RuleId);
+index_type!(ContextId);
+index_type!(TokenId);
+index_type!(
+    /// A rule with a dot in it. The next id has the dot one part further.
+    ItemId
+);
+
+pub(crate) struct Rules {
+    pub rules: Vec<Rule>,
+    pub contexts: Vec<Context>,
+    pub tokens: Vec<SymbolId>,
+    /// The rule of each item.
+    pub items: Vec<RuleId>,
+    /// The context that bans nothing, for each of the symbols asked for.
+    pub roots: FxHashMap<SymbolId, ContextId>,
+}
+
+/// A production. A chain production has one rule for each set of bans that it hands down.
+pub(crate) struct Rule {
+    pub production: ProductionId,
+    pub result: SymbolId,
+    pub parts: Box<[Part]>,
+    pub first_item: ItemId,
+    /// The parts from here on may all be empty.
+    pub nullable_from: usize,
+    /// The result's number in [`Lexicon::nesting`].
+    pub nesting: u32,
+    pub is_cyclic: bool,
+    pub rejects: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Part {
+    Token(TokenId),
+    Phrase(ContextId),
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Context {
+    pub symbol: SymbolId,
+    /// Sorted.
+    pub rules: Vec<RuleId>,
+}
+
+impl Rules {
+    /// The rules that the roots need, which stop at tokens.
+    pub fn new(grammar: &Grammar, lexicon: &Lexicon, roots: &[SymbolId], is_token: impl Fn(SymbolId) -> bool) -> Rules {
+        let mut builder =
+            Builder { grammar, variants: Default::default(), contexts: Default::default(), below: Default::default() };
+        let roots = roots.iter().map(|&root| (root, builder.context(root, &[], &[]))).collect();
+        let mut tokens: IndexSet<SymbolId, FxBuildHasher> = IndexSet::default();
+        let (mut rules, mut items) = (Vec::new(), Vec::new());
+        while let Some((id, inherited)) = builder.variants.get_index(rules.len()).cloned() {
+            let production = &grammar[id];
+            let part = |(position, &symbol): (usize, &SymbolId)| {
+                if is_token(symbol) {
+                    return Part::Token(TokenId(tokens.insert_full(symbol).0 as u32));
+                }
+                let here = production.bans.iter().filter(|ban| ban.position == position);
+                let direct: Vec<ProductionId> = here.clone().map(|ban| ban.child).collect();
+                let mut deep: Vec<ProductionId> = here.filter(|ban| ban.through_chains).map(|ban| ban.child).collect();
+                deep.extend(&inherited);
+                deep.sort_unstable();
+                deep.dedup();
+                Part::Phrase(builder.context(symbol, &direct, &deep))
+            };
+            let parts: Box<[Part]> = production.symbols.iter().enumerate().map(part).collect();
+            let first_item = ItemId(items.len() as u32);
+            items.extend(std::iter::repeat_n(RuleId(rules.len() as u32), parts.len() + 1));
+            rules.push(Rule {
+                production: id,
+                result: production.result,
+                parts,
+                first_item,
+                nullable_from: production.symbols.iter().rposition(|&s| !lexicon.is_nullable(s)).map_or(0, |n| n + 1),
+                nesting: lexicon.nesting.of[production.result.index()],
+                is_cyclic: lexicon.nesting.is_in_cycle(production.result.index()),
+                rejects: production.attributes.reject,
+            });
+        }
+        Rules {
+            rules,
+            contexts: builder.contexts.into_iter().collect(),
+            tokens: tokens.into_iter().collect(),
+            items,
+            roots,
+        }
+    }
+
+    /// The rule of an item, and how many of its parts are before the dot.
+    pub fn item(&self, item: ItemId) -> (RuleId, usize) {
+        let rule = self.items[item];
+        (rule, (item.0 - self.rules[rule].first_item.0) as usize)
+    }
+
+    pub fn after_dot(&self, item: ItemId) -> &[Part] {
+        let (rule, dot) = self.item(item);
+        &self.rules[rule].parts[dot..]
+    }
+
+    pub fn symbol(&self, part: Part) -> SymbolId {
+        match part {
+            Part::Token(token) => self.tokens[token],
+            Part::Phrase(context) => self.contexts[context].symbol,
+        }
+    }
+
+    /// A context with only some of the rules of another, to parse from.
+    pub fn narrowed(&mut self, context: ContextId, keep: impl Fn(ProductionId) -> bool) -> ContextId {
+        let mut narrowed = self.contexts[context].clone();
+        narrowed.rules.retain(|&rule| keep(self.rules[rule].production));
+        self.contexts.push(narrowed);
+        ContextId(self.contexts.len() as u32 - 1)
+    }
+}
+
+impl Context {
+    pub fn allows(&self, rule: RuleId) -> bool {
+        self.rules.binary_search(&rule).is_ok()
+    }
+}
+
+struct Builder<'a> {
+    grammar: &'a Grammar,
+    /// For each rule, its production and the bans that it hands down.
+    variants: IndexSet<(ProductionId, Vec<ProductionId>), FxBuildHasher>,
+    contexts: IndexSet<Context, FxBuildHasher>,
+    below: FxHashMap<SymbolId, FxHashSet<SymbolId>>,
+}
+
+impl Builder<'_> {
+    /// `deep` is sorted, and holds below chains too.
+    fn context(&mut self, symbol: SymbolId, direct: &[ProductionId], deep: &[ProductionId]) -> ContextId {
+        let grammar = self.grammar;
+        let mut rules = Vec::new();
+        for &id in grammar.productions_of(symbol) {
+            let rejects = grammar[id].attributes.reject;
+            if !rejects && (direct.contains(&id) || deep.binary_search(&id).is_ok()) {
+                continue;
+            }
+            let mut inherited = Vec::new();
+            if !rejects && !deep.is_empty() && grammar.is_chain(id) {
+                let child = grammar[id].symbols[0];
+                let below = self.below.entry(child).or_insert_with(|| grammar.chained_symbols(child));
+                inherited.extend(deep.iter().filter(|&&banned| below.contains(&grammar[banned].result)));
+            }
+            rules.push(RuleId(self.variants.insert_full((id, inherited)).0 as u32));
+        }
+        rules.sort_unstable();
+        ContextId(self.contexts.insert_full(Context { symbol, rules }).0 as u32)
+    }
+}

@@ -27,6 +27,8 @@ mod header;
 mod numbered;
 mod space;
 mod term;
+#[cfg(test)]
+mod tests;
 
 pub use collect::{Trace, Tracer};
 pub use foreign::Foreign;

@@ -1,0 +1,78 @@
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use stratego_bytecode::Verified;
+use stratego_frontend::{Disk, Source};
+
+use crate::pipeline::{self, Options};
+use crate::{Diagnostic, Error, ErrorKind, Primitive, Program};
+
+/// Compiles a module, with what it imports, into a [`Program`].
+///
+/// ```
+/// let error = stratego::Compiler::new().compile_source("m.str", "module m strategies f = g").unwrap_err();
+/// assert_eq!(error.diagnostics()[0].position(), Some(("m.str", 1, 25)));
+/// ```
+#[derive(Clone, Default)]
+#[must_use]
+pub struct Compiler {
+    options: Options,
+}
+
+impl Compiler {
+    /// A compiler that optimises fully, and looks for imports beside the main module.
+    pub fn new() -> Compiler {
+        Compiler::default()
+    }
+
+    /// Looks for modules, compiled libraries and grammars in this folder too.
+    pub fn include(mut self, folder: impl Into<PathBuf>) -> Compiler {
+        self.options.include.push(folder.into());
+        self
+    }
+
+    /// From 0 to 2, the default. Higher levels mean 2. Results do not depend on the level.
+    pub fn optimisation_level(mut self, level: u8) -> Compiler {
+        self.options.level = level;
+        self
+    }
+
+    /// Makes this strategy one that can be applied. If none is named, all the strategies of the main module that take
+    /// no parameters can be.
+    pub fn export(mut self, strategy: impl Into<String>) -> Compiler {
+        self.options.entries.exports.get_or_insert_default().push(strategy.into());
+        self
+    }
+
+    /// Lets the program call this primitive.
+    pub fn primitive(mut self, primitive: Primitive) -> Compiler {
+        self.options.natives.push(primitive.0);
+        self
+    }
+
+    /// Compiles the module in this file.
+    pub fn compile_file(&self, path: impl AsRef<Path>) -> Result<Program, Error> {
+        self.compile(Source::File(path.as_ref().into()))
+    }
+
+    /// Compiles text as if it were the file at `path`, which need not exist. The path names the module in messages,
+    /// its extension gives the dialect, and its folder is searched for imports.
+    pub fn compile_source(&self, path: impl AsRef<Path>, text: &str) -> Result<Program, Error> {
+        self.compile(Source::Text { path: path.as_ref().into(), text: text.into() })
+    }
+
+    fn compile(&self, source: Source) -> Result<Program, Error> {
+        let outcome = pipeline::compile(source, &self.options, &Disk).map_err(|e| Error::new(ErrorKind::Compile, e))?;
+        let diagnostics = outcome.diagnostics.iter().map(|found| Diagnostic::new(found, &outcome.sources)).collect();
+        let Some(program) = outcome.product else { return Err(Error::rejected(diagnostics)) };
+        let program = Verified::new(program).map_err(|error| Error::new(ErrorKind::Compile, error))?;
+        Ok(Program { code: program.into(), natives: self.options.natives.clone(), warnings: diagnostics.into() })
+    }
+}
+
+impl fmt::Debug for Compiler {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Options { include, level, .. } = &self.options;
+        f.debug_struct("Compiler").field("include", include).field("level", level).finish_non_exhaustive()
+    }
+}

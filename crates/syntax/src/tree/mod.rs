@@ -29,7 +29,7 @@ use crate::Span;
 pub type Text = Arc<str>;
 
 /// A name as it counts: `'in` has the text `in`, and a list variable keeps its star, `xs*`.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Name {
     pub text: Text,
     pub span: Span,
@@ -45,11 +45,15 @@ impl Name {
     }
 }
 
-/// Defines a node that can nest deeply: cloning and dropping it grow the stack as needed.
+impl std::fmt::Debug for Name {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str(&self.text)
+    }
+}
+
+/// Defines a node that can nest deeply: cloning, printing and dropping it grow the stack as needed.
 macro_rules! nested_node {
-    ($(#[$attribute:meta])* $node:ident, $kind:ident) => {
-        $(#[$attribute])*
-        #[derive(Debug)]
+    ($node:ident, $kind:ident) => {
         pub struct $node {
             pub kind: $kind,
             pub span: $crate::Span,
@@ -69,6 +73,12 @@ macro_rules! nested_node {
         impl Clone for $node {
             fn clone(&self) -> $node {
                 $crate::with_stack(|| $node { kind: self.kind.clone(), span: self.span })
+            }
+        }
+
+        impl std::fmt::Debug for $node {
+            fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+                $crate::with_stack(|| self.kind.fmt(formatter))
             }
         }
 

@@ -123,8 +123,9 @@ crate::codes! {
     /// In Stratego 2 a name cannot start with `_`.
     WRONG_DIALECT = "E0112", "not in this dialect";
 
-    /// The source is past a limit of the compiler: 20,000 levels of nesting, or 4 GiB in one file. The elements of a
-    /// list, the steps of a sequence and the alternatives of a choice are all on one level.
+    /// The source is past a limit of the compiler: 20,000 levels of nesting, 4 GiB in one file, or a total of
+    /// 10,000,000 for the columns of the escapes in a file's string quotations. The elements of a list, the steps of
+    /// a sequence and the alternatives of a choice are all on one level.
     ///
     /// A term in a file of its own can have any depth. `import-term(FILE)` reads one when the program is compiled.
     TOO_LARGE = "E0113", "source too deeply nested or too large";

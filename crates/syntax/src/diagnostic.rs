@@ -29,7 +29,7 @@ pub struct Label {
 }
 
 /// A kind of problem. Each crate declares its own with [`codes!`](crate::codes).
-#[derive(Debug, PartialEq, Eq)]
+#[derive(PartialEq, Eq)]
 pub struct Code {
     /// `E` or `W` and four digits. Once released it keeps its meaning.
     pub id: &'static str,
@@ -64,6 +64,12 @@ impl Code {
     /// What the problem is and how to put it right, in Markdown, ending in a newline.
     pub fn explanation(&self) -> String {
         self.documentation.lines().flat_map(|line| [line.strip_prefix(' ').unwrap_or(line), "\n"]).collect()
+    }
+}
+
+impl std::fmt::Debug for Code {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str(self.id)
     }
 }
 

@@ -65,28 +65,42 @@ impl Diagnostic {
         // Writing to memory cannot fail.
         let _ = report.finish().write((PLACEHOLDER, source), &mut drawn);
 
-        // Ariadne's heading and position give way to ours, since its columns would count in the shortened lines.
+        // Ariadne's heading, position and line numbers give way to ours, since it has seen only the excerpt.
         let position = file.line_column(first.span.start);
         let position = format!("{}:{}:{}", printable(file.name()), position.line, position.column);
+        let width = excerpt.line_numbers.last().map_or(1, |number| number.to_string().len()) + 1;
         let mut text = String::new();
-        for (index, line) in String::from_utf8_lossy(&drawn).lines().skip(1).enumerate() {
-            let _ = match line.split_once(PLACEHOLDER).filter(|_| index == 0) {
-                Some((before, after)) => {
-                    let after = after.trim_start_matches(|c: char| c == ':' || c == '?' || c.is_ascii_digit());
-                    writeln!(text, "{before}{position}{after}")
-                }
-                None => writeln!(text, "{}", line.trim_end()),
+        for line in String::from_utf8_lossy(&drawn).lines().skip(1) {
+            let Some(edge) = line.find(['╭', '│', '┆', '╯']) else { continue };
+            let (gutter, mut rest) = (without_colour(&line[..edge]), line[edge..].trim_end().to_string());
+            if let Some((before, after)) = rest.split_once(PLACEHOLDER).filter(|_| text.is_empty()) {
+                rest =
+                    format!("{before}{position}{}", after.trim_start_matches(|c: char| c == ':' || c.is_ascii_digit()));
+            }
+            let gutter = match gutter.trim().parse::<usize>() {
+                Ok(shown) => format!("{:width$} ", excerpt.line_numbers[shown - 1]),
+                Err(_) => if rest.starts_with('╯') { "─" } else { " " }.repeat(width + 1),
             };
+            let _ = writeln!(text, "{}{gutter}{rest}", if colour == Colour::On { GUTTER_COLOUR } else { "" });
         }
         text
     }
 }
 
+fn without_colour(text: &str) -> String {
+    let mut pieces = text.split('\x1b');
+    pieces.next().into_iter().chain(pieces.filter_map(|piece| Some(piece.split_once('m')?.1))).collect()
+}
+
+/// Ariadne's own, which it ends after the gutter.
+const GUTTER_COLOUR: &str = "\x1b[38;5;246m";
 const PLACEHOLDER: &str = "FILE";
 
-/// The labelled lines of a file, shortened where need be, with empty lines for all the others.
+/// The labelled lines of a file, shortened where need be, so that ariadne's work does not grow with the file.
 struct Excerpt {
     text: String,
+    /// Which line of the file each line of `text` is. An empty line stands for those left out.
+    line_numbers: Vec<u32>,
     /// Where each label is in `text`.
     ranges: Vec<Range<usize>>,
 }
@@ -97,10 +111,13 @@ impl Excerpt {
         let mut lines: Vec<u32> = places.iter().map(|(line, _)| *line).collect();
         lines.sort_unstable();
         lines.dedup();
-        let mut excerpt = Excerpt { text: String::new(), ranges: vec![0..0; labels.len()] };
-        let mut current = 1;
+        let mut excerpt = Excerpt { text: String::new(), line_numbers: Vec::new(), ranges: vec![0..0; labels.len()] };
         for line in lines {
-            excerpt.text += &"\n".repeat((line - std::mem::replace(&mut current, line)) as usize);
+            if let Some(&previous) = excerpt.line_numbers.last() {
+                excerpt.text += if previous + 1 < line { "\n\n" } else { "\n" };
+                excerpt.line_numbers.extend((previous + 1 < line).then_some(previous + 1));
+            }
+            excerpt.line_numbers.push(line);
             let on_line = places.iter().enumerate().filter(|(_, place)| place.0 == line);
             let on_line: Vec<_> = on_line.map(|(index, (_, range))| (index, range.clone())).collect();
             excerpt.add_line(file.text(), file.line_range(line).unwrap_or_default(), &on_line);

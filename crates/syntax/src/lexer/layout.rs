@@ -76,7 +76,7 @@ impl Lexer<'_> {
     /// Whether the `/*` that comes next belongs to `\R/* s` or `/R\Q/* s`.
     fn ends_fixpoint_operator(&self) -> bool {
         let list = &self.tokens.list;
-        let Some(backslash) = self.nesting.last_backslash() else { return false };
+        let Some(backslash) = self.nesting.fixpoint_backslash() else { return false };
         let names = &list[backslash + 1..];
         let is_name_list = || {
             names.len() % 2 == 1
@@ -84,19 +84,12 @@ impl Lexer<'_> {
         };
         let is_computed = names.first().is_some_and(|token| token.kind == Kind::Tilde);
         let is_close = names.last().is_some_and(|last| matches!(&self.text[last.end as usize..self.at], "" | " "));
-        let is_prefix = backslash.checked_sub(1).is_none_or(|before| {
-            let kind = list[before].kind;
-            !kind.ends_operand() && kind != Kind::Greater && kind != Kind::Backslash
-        });
         // `\ x /* why */ -> y \` is a lambda with a comment in it.
         let precedes_arrow = || {
             let line = &self.rest()[..self.end_of_run(0, |byte| byte != b'\n')];
             line.split_once("*/").is_some_and(|(_, after)| after.trim_start().starts_with("->"))
         };
-        is_close
-            && (is_prefix || self.nesting.in_merge_operator())
-            && (is_computed || is_name_list())
-            && !precedes_arrow()
+        is_close && (is_computed || is_name_list()) && !precedes_arrow()
     }
 }
 

@@ -40,6 +40,8 @@ pub struct Guesses {
     pub unclosed_strings: bool,
     /// An `end` or `else` where an operand should be is the keyword, and the operand is missing.
     pub missing_operands: bool,
+    /// A word like `stratgies` on a line of its own is the section keyword that it resembles.
+    pub misspelt_sections: bool,
 }
 
 pub fn tokenise<'a>(fragment: &Fragment<'a>, guesses: Guesses) -> (Tokens<'a>, Vec<Diagnostic>) {
@@ -69,6 +71,7 @@ pub fn tokenise<'a>(fragment: &Fragment<'a>, guesses: Guesses) -> (Tokens<'a>, V
         names: FxHashMap::default(),
         nesting: Nesting::default(),
         quotations: Vec::new(),
+        indentation_bytes: 0,
         diagnostics: Vec::new(),
     };
     lexer.skip_preamble();
@@ -105,6 +108,7 @@ struct Lexer<'a> {
     nesting: Nesting,
     /// The string quotations that we are in an escape of.
     quotations: Vec<Quotation>,
+    indentation_bytes: usize,
     diagnostics: Vec<Diagnostic>,
 }
 

@@ -22,10 +22,9 @@ struct Bracket {
 #[derive(Default)]
 struct Level {
     angles: Vec<Angle>,
-    last_backslash: Option<usize>,
-    /// Whether a `/` came since the last `;`, `*` or `\`, and whether that was so at the last `\`.
-    after_slash: bool,
-    in_merge_operator: bool,
+    /// A `\` that may be the one in `\R/*` or `/R\Q/*`.
+    fixpoint_backslash: Option<usize>,
+    after_prefix_slash: bool,
 }
 
 struct Angle {
@@ -37,10 +36,11 @@ struct Angle {
     has_let: bool,
 }
 
+/// Whether an operator starts an operand or follows one.
 #[derive(Clone, Copy, PartialEq)]
 enum Role {
-    Application,
-    Guard,
+    Prefix,
+    Infix,
     /// After `>` or `\`, which may or may not have ended an operand.
     Either,
 }
@@ -52,17 +52,15 @@ impl Nesting {
 
     /// Whether a `>` here would end a `<s>`.
     pub fn awaits_angle(&self) -> bool {
-        self.level().angles.last().is_some_and(|angle| angle.role != Role::Guard && !angle.in_lambda && !angle.has_let)
+        self.level().angles.last().is_some_and(|angle| {
+            let applies = angle.role == Role::Prefix || (angle.role == Role::Either && !angle.has_plus);
+            applies && !angle.in_lambda && !angle.has_let
+        })
     }
 
-    /// The last `\` inside the innermost brackets, unless a `/` has followed it.
-    pub fn last_backslash(&self) -> Option<usize> {
-        self.level().last_backslash
-    }
-
-    /// Whether that `\` is the middle of `/R\Q/`.
-    pub fn in_merge_operator(&self) -> bool {
-        self.level().in_merge_operator
+    /// The `\` of the fixpoint operator that may be under way.
+    pub fn fixpoint_backslash(&self) -> Option<usize> {
+        self.level().fixpoint_backslash
     }
 
     pub fn take_last(&mut self, tokens: &mut [Token]) {
@@ -101,17 +99,17 @@ impl Nesting {
 
 impl Level {
     fn take(&mut self, tokens: &mut [Token], index: usize) {
+        let role = match index.checked_sub(1).map(|before| tokens[before].kind) {
+            Some(Kind::Greater | Kind::Backslash) => Role::Either,
+            Some(kind) if kind.ends_operand() => Role::Infix,
+            _ => Role::Prefix,
+        };
         match tokens[index].kind {
             Kind::Less => {
-                let role = match index.checked_sub(1).map(|before| tokens[before].kind) {
-                    Some(Kind::Greater | Kind::Backslash) => Role::Either,
-                    Some(kind) if kind.ends_operand() => Role::Guard,
-                    _ => Role::Application,
-                };
                 self.angles.push(Angle { less: index, role, has_plus: false, in_lambda: false, has_let: false });
             }
             Kind::Plus => {
-                self.angles.pop_if(|angle| angle.role == Role::Guard);
+                self.angles.pop_if(|angle| angle.role == Role::Infix);
                 self.innermost_angle(|angle| angle.has_plus = true);
             }
             Kind::Greater => self.close_angle(tokens, index),
@@ -121,11 +119,11 @@ impl Level {
             }
             Kind::Backslash => {
                 self.innermost_angle(|angle| angle.in_lambda ^= true);
-                self.last_backslash = Some(index);
-                self.in_merge_operator = std::mem::take(&mut self.after_slash);
+                let is_prefix = std::mem::take(&mut self.after_prefix_slash) || role == Role::Prefix;
+                self.fixpoint_backslash = is_prefix.then_some(index);
             }
-            Kind::Slash => self.after_slash = self.last_backslash.take().is_none() || !self.in_merge_operator,
-            Kind::Semicolon | Kind::Star => (self.after_slash, self.last_backslash) = (false, None),
+            Kind::Slash => (self.after_prefix_slash, self.fixpoint_backslash) = (role == Role::Prefix, None),
+            Kind::Arrow => self.fixpoint_backslash = None,
             _ => {}
         }
     }

@@ -5,6 +5,8 @@ use super::{Kind, Lexer};
 use crate::tree::Literal;
 use crate::{Diagnostic, codes};
 
+const MOST_INDENTATION_BYTES: usize = 10_000_000;
+
 pub struct Quotation {
     start: usize,
     open: char,
@@ -70,11 +72,32 @@ impl Lexer<'_> {
         }
         self.at = at;
         if is_escape {
-            self.push_value(Kind::EscapeOpen, 1, Literal::String(quotation.indentation(self.text, at).into()));
+            let indentation = self.indentation(&quotation);
+            self.push_value(Kind::EscapeOpen, 1, Literal::String(indentation.into()));
             self.quotations.push(quotation);
         } else {
             self.push(Kind::QuotationClose, 1);
         }
+    }
+
+    /// Many escapes on one line have indentations that add up to the square of its length.
+    fn indentation(&mut self, quotation: &Quotation) -> String {
+        if self.indentation_bytes > MOST_INDENTATION_BYTES {
+            return String::new();
+        }
+        let indentation = quotation.indentation(self.text, self.at);
+        self.indentation_bytes += indentation.len();
+        if self.indentation_bytes > MOST_INDENTATION_BYTES {
+            let error =
+                Diagnostic::error(&codes::TOO_LARGE, "the escapes in this file's quotations stand too far right")
+                    .label(
+                        self.span(self.at..self.at + 1),
+                        format!("their columns add up to more than {MOST_INDENTATION_BYTES}"),
+                    )
+                    .help("spread the quotation over several lines, or build the text with `concat-strings`");
+            self.diagnostics.push(error);
+        }
+        indentation
     }
 
     fn unclosed_quotation(&mut self, quotation: &Quotation) {

@@ -30,6 +30,9 @@ impl<'a> Lexer<'a> {
         if self.byte(length) == b'*' {
             return self.push_word(Kind::ListName, length + 1, &self.rest()[..length + 1], false);
         }
+        if self.misspelt_section(length) {
+            return;
+        }
         let kind = Kind::keyword(word).unwrap_or(Kind::Name);
         let misplaced = kind.is_block_word() && self.stands_for_missing_operand(length);
         self.tokens.worth_trying.missing_operands |= misplaced;
@@ -54,6 +57,44 @@ impl<'a> Lexer<'a> {
             length - 2
         } else {
             length - usize::from(word.ends_with('-'))
+        }
+    }
+
+    /// Takes the next word for the section keyword that it resembles, if we are guessing so.
+    fn misspelt_section(&mut self, length: usize) -> bool {
+        let Some(keyword) = self.resembled_section(length) else { return false };
+        self.tokens.worth_trying.misspelt_sections = true;
+        if self.guesses.misspelt_sections {
+            let word = &self.rest()[..length];
+            let spelling = keyword.spelling().unwrap_or_default();
+            let error = Diagnostic::error(&codes::MISSING_SECTION, format!("there is no section called `{word}`"))
+                .label(self.span(self.at..self.at + length), format!("did you mean `{spelling}`?"));
+            let history = "`operations` is the keyword of 1998, which a `.r` file still takes";
+            self.diagnostics.push(if word == "operations" { error.note(history) } else { error });
+            self.push_word(keyword, length, spelling, false);
+        }
+        self.guesses.misspelt_sections
+    }
+
+    fn resembled_section(&self, length: usize) -> Option<Kind> {
+        use Kind::*;
+        let word = &self.rest()[..length];
+        let next = self.byte(self.end_of_run(length, |byte| byte == b' ' || byte == b'\t'));
+        let is_alone = matches!(next, b'\n' | b'\r');
+        let is_keyword =
+            Kind::keyword(word).is_some_and(|kind| kind != Operations || kind.is_reserved(self.tokens.dialect));
+        if !self.starts_line || !(is_alone || next.is_ascii_alphabetic()) || is_keyword || length > 16 {
+            return None;
+        }
+        let resembles = |keyword: &Kind| {
+            let spelling = keyword.spelling().unwrap_or_default();
+            strsim::osa_distance(&word.to_ascii_lowercase(), spelling) <= spelling.len() / 4
+        };
+        match word {
+            "operations" => Option::Some(Constructors),
+            "strategy" => Option::Some(Strategies),
+            "include" => Option::Some(Imports),
+            _ => [Imports, Signature, Sorts, Constructors, Overlays, Rules, Strategies].into_iter().find(resembles),
         }
     }
 
@@ -83,6 +124,9 @@ impl<'a> Lexer<'a> {
                 break;
             }
             length += 1;
+        }
+        if listed && self.misspelt_section(length) {
+            return true;
         }
         let path = &self.rest()[..length];
         if let Some(folder) = path.strip_suffix('/') {

@@ -46,8 +46,8 @@ fn switch<'a>(grammar: &Grammar<'a>) -> Syntax<'a, StrategyKind> {
 
 fn local_definitions<'a>(grammar: &Grammar<'a>) -> Syntax<'a, StrategyKind> {
     let starts_definition: Guard = |place| {
-        let has_head = matches!(place.after_head().kind(), Kind::Equals | Kind::Colon | Kind::DoubleColon);
-        place.is_modifier() || (place.is_name() && !place.is(Kind::In) && (has_head || place.previous().is(Kind::Let)))
+        place.is_modifier()
+            || (place.is_name() && !place.is(Kind::In) && (place.has_head() || place.previous().is(Kind::Let)))
     };
     repeat_while(starts_definition, local_definition(grammar))
         .then_ignore(closing(Kind::In))

@@ -18,7 +18,11 @@ use crate::{Dialect, Span};
 
 /// A definition whose body has an error keeps its name and parameters.
 pub fn top_level_definition<'a>(grammar: &Grammar<'a>) -> Syntax<'a, Item> {
-    let body = recover_at_next_item(body(grammar).then_ignore(end_of_item()).boxed(), |start| {
+    let problem = |body: &DefinitionBody| match body {
+        DefinitionBody::Rule(rule) if rule.conditions.is_empty() => Problem::EndOfRule,
+        _ => Problem::EndOfDefinition,
+    };
+    let body = recover_at_next_item(whole_item(body(grammar), problem), |start| {
         DefinitionBody::Strategy(Strategy::new(StrategyKind::Error, start.span()))
     });
     let external_type = token(Kind::External).ignore_then(type_declaration(grammar));
@@ -41,16 +45,15 @@ pub fn local_definition<'a>(grammar: &Grammar<'a>) -> Syntax<'a, Option<Definiti
     )
 }
 
-/// Fails if the next token can only be a continuation of what came before it.
-pub fn end_of_item<'a>() -> Syntax<'a, ()> {
-    custom(|input| {
+/// Fails if what follows `parser` cannot be the next item, and so must have been meant as part of this one.
+pub fn whole_item<'a, T: 'a>(parser: Syntax<'a, T>, problem: fn(&T) -> Problem) -> Syntax<'a, T> {
+    custom(move |input| {
+        let item = input.parse(&parser)?;
         let place = here(input);
-        let has_head =
-            place.is_name() && matches!(place.after_head().kind(), Kind::Equals | Kind::Colon | Kind::DoubleColon);
         let is_word = place.is_name() || place.kind().is_keyword();
         let may_have_head = place.is_outdented() && is_word && !place.kind().is_block_word();
-        let is_end = place.ends_section() || place.is_modifier() || has_head || may_have_head;
-        if is_end { Ok(()) } else { Err(Fault::new(Problem::EndOfDefinition, place)) }
+        let is_end = place.ends_section() || place.is_modifier() || place.has_head() || may_have_head;
+        if is_end { Ok(item) } else { Err(Fault::new(problem(&item), place)) }
     })
     .boxed()
 }

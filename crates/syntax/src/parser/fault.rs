@@ -40,6 +40,7 @@ pub enum Problem {
     Body,
     ConstructorType,
     EndOfDefinition,
+    EndOfRule,
     EndOfConstructor,
     EndOfInput,
     ChildNumber,

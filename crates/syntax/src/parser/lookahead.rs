@@ -226,6 +226,11 @@ impl<'a> Place<'a> {
             }
     }
 
+    /// Whether a name comes, and after any parameters, a token that can follow the head of a definition.
+    pub fn has_head(self) -> bool {
+        self.is_name() && matches!(self.after_head().kind(), Kind::Equals | Kind::Colon | Kind::DoubleColon)
+    }
+
     /// The place after a name and its parameters.
     pub fn after_head(self) -> Place<'a> {
         self.next().over_any(Kind::ParenOpen)
@@ -239,7 +244,7 @@ impl<'a> Place<'a> {
     /// Where an operand should be: whether the next definition or section has begun instead.
     pub fn is_past_definition(self) -> bool {
         self.is_outdented()
-            && self.parent().is_none()
+            && (self.parent().is_none() || self.after_head().is(Kind::Equals))
             && !self.after_head().is(Kind::DoubleColon)
             && (self.starts_definition() || (self.is(Kind::Imports) && self.next().is(Kind::Path)))
     }
@@ -267,7 +272,8 @@ impl<'a> Place<'a> {
     pub fn opens_block(self, second_word: Kind) -> bool {
         let next = self.next();
         if !next.is(Kind::ParenOpen) {
-            return next.starts_strategy() && !next.starts_definition() && !next.starts_section();
+            let starts_neighbour = next.token().starts_line && next.starts_definition();
+            return next.starts_strategy() && !starts_neighbour && !next.starts_section();
         }
         let decides = |place: &Place| {
             place.is(self.kind()) || place.kind().is_block_word() || matches!(place.kind(), Kind::Equals | Kind::Comma)

@@ -3,15 +3,20 @@
 use super::NESTING_LIMIT;
 use super::fault::{Fault, Problem};
 use super::lookahead::Place;
-use super::slips::way_out;
+use super::slips::{is_concrete_syntax, way_out};
 use crate::lexer::{Kind, Tokens};
 use crate::{Diagnostic, Span, codes};
 
 /// One diagnostic for each token that does not fit, apart from those that the lexer has reported.
 pub fn describe(tokens: &Tokens, mut faults: Vec<Fault>) -> Vec<Diagnostic> {
     faults.dedup_by_key(|fault| fault.index);
+    // Without its grammar, all concrete syntax is noise.
+    let start = Place { tokens, index: 0, margin: 0 };
+    if let Some(first) = faults.iter().position(|fault| is_concrete_syntax(start.at(fault.index))) {
+        faults.truncate(first + 1);
+    }
     let describe = |fault: Fault| {
-        let found = Place { tokens, index: 0, margin: fault.margin }.at(fault.index);
+        let found = Place { margin: fault.margin, ..start }.at(fault.index);
         let is_reported = [found.previous(), found, found.next()].iter().any(|place| place.is(Kind::Invalid));
         let opener = fault.opener.map(|index| found.at(index));
         (!is_reported).then(|| diagnostic(fault.problem, found, opener))
@@ -20,6 +25,12 @@ pub fn describe(tokens: &Tokens, mut faults: Vec<Fault>) -> Vec<Diagnostic> {
 }
 
 fn diagnostic(problem: Problem, found: Place, opener: Option<Place>) -> Diagnostic {
+    let lacks_end = matches!(problem, Problem::Unclosed { closer: Kind::End, .. }) && is_cut_off(found);
+    if let Some((inner, end)) = opener.filter(|_| lacks_end).and_then(|opener| likely_unclosed(opener, found)) {
+        return Diagnostic::error(&codes::UNCLOSED, format!("this `{}` seems to have no `end`", inner.source()))
+            .label(inner.span(), "opened here")
+            .label(end.span(), "this `end` closes it, but is indented as if for an outer block");
+    }
     let diagnostic = match (problem, opener) {
         (Problem::TooDeep, _) => return too_deep(found),
         (Problem::Header, _) => return missing_header(found),
@@ -27,10 +38,15 @@ fn diagnostic(problem: Problem, found: Place, opener: Option<Place>) -> Diagnost
             return Diagnostic::error(&codes::BAD_NUMBER, format!("there is no child number {}", found.source()))
                 .label(found.span(), "in a path `i(s)`, children are counted from 1");
         }
-        (Problem::Section(keyword), _) if belongs_in_section(found) => return missing_section(keyword, found),
+        (Problem::Section(keyword), _) if found.starts_section() || found.has_head() || found.is_modifier() => {
+            return missing_section(keyword, found);
+        }
         (Problem::Unclosed { closer, .. }, Some(opener)) => unclosed(problem, closer, found, opener),
         _ if is_misused_keyword(problem, found) => return reserved_word(found),
-        _ if found.kind().is_closer() && matches!(problem, Problem::EndOfDefinition | Problem::EndOfInput) => {
+        (Problem::Missing(Kind::ParenOpen), _) if found.is(Kind::Assign) => return reserved_word(found.previous()),
+        _ if found.kind().is_closer()
+            && matches!(problem, Problem::EndOfDefinition | Problem::EndOfRule | Problem::EndOfInput) =>
+        {
             return Diagnostic::error(&codes::UNOPENED, format!("this `{}` closes nothing", found.source()))
                 .label(found.span(), "no bracket is open here")
                 .help("remove it, or add the opening bracket");
@@ -55,8 +71,7 @@ fn unexpected(problem: Problem, found: Place) -> Diagnostic {
 fn unclosed(problem: Problem, closer: Kind, found: Place, opener: Place) -> Diagnostic {
     let opened = opener.source();
     let closer_text = closer_spelling(closer, opener);
-    let is_never_closed = has_left_definition(found) || found.kind().is_closer();
-    if !is_never_closed {
+    if !is_cut_off(found) {
         let expected = match problem {
             Problem::Unclosed { in_list: true, .. } => format!("`,` or `{closer_text}`"),
             _ => format!("`{closer_text}`"),
@@ -79,15 +94,11 @@ fn unclosed(problem: Problem, closer: Kind, found: Place, opener: Place) -> Diag
     } else {
         error.label(found.previous().span(), format!("expected `{closer_text}` after this"))
     };
-    let error = error.label(opener.span(), "opened here");
-    match likely_unclosed(opener, found).filter(|_| closer == Kind::End) {
-        Some(inner) => error.label(inner.span(), "going by the indentation, it is this one that lacks its `end`"),
-        None => error,
-    }
+    error.label(opener.span(), "opened here")
 }
 
-/// A block inside the one at `opener` that took an `end` which is indented less than it is.
-fn likely_unclosed<'a>(opener: Place<'a>, found: Place) -> Option<Place<'a>> {
+/// A block inside the one at `opener` that took an `end` which is indented less than it is, and that `end`.
+fn likely_unclosed<'a>(opener: Place<'a>, found: Place) -> Option<(Place<'a>, Place<'a>)> {
     let mut open = Vec::new();
     for place in opener.next().siblings().take_while(|place| place.index < found.index) {
         match place.kind() {
@@ -95,7 +106,7 @@ fn likely_unclosed<'a>(opener: Place<'a>, found: Place) -> Option<Place<'a>> {
             Kind::End => {
                 let inner = open.pop()?;
                 if place.token().starts_line && place.token().indent < inner.token().indent {
-                    return Some(inner);
+                    return Some((inner, place));
                 }
             }
             _ => {}
@@ -126,6 +137,7 @@ fn expectation(problem: Problem) -> String {
         Problem::Body => "`=` or `:`",
         Problem::ConstructorType => "`:` and the constructor's type",
         Problem::EndOfDefinition => "an operator or the next definition",
+        Problem::EndOfRule => "`where`, `with` or the next definition",
         Problem::EndOfConstructor => "`*`, `->` or the next declaration",
         Problem::EndOfInput | Problem::Header | Problem::ChildNumber | Problem::TooDeep => "an operator or the end",
     }
@@ -152,6 +164,11 @@ pub fn has_left_definition(found: Place) -> bool {
     found.is(Kind::EndOfFile) || (found.starts_section() && found.token().starts_line) || found.is_past_definition()
 }
 
+/// Whether the token ends something that encloses the error.
+pub fn is_cut_off(found: Place) -> bool {
+    has_left_definition(found) || found.kind().is_closer()
+}
+
 /// The end of the text is shown on its last token, not on the blank lines after that.
 fn visible_span(found: Place) -> Span {
     if found.is(Kind::EndOfFile) { found.previous().span() } else { found.span() }
@@ -176,20 +193,14 @@ fn reserved_word(found: Place) -> Diagnostic {
         .help(format!("choose another name, or write `'{word}` wherever you mean the name"))
 }
 
-fn belongs_in_section(found: Place) -> bool {
-    found.starts_section() || found.starts_definition() || (found.is_name() && found.next().is(Kind::Colon))
-}
-
 fn missing_section(keyword: Kind, found: Place) -> Diagnostic {
     let (title, help) = match keyword {
         Kind::Strategies if !found.starts_definition() => {
             ("this declaration is not in a section", "write `signature constructors` before it")
         }
-        Kind::Strategies => ("this definition is not in a section", "write `strategies` or `rules` before it"),
+        Kind::Strategies => ("this definition is not under `strategies` or `rules`", "write one of the two before it"),
         Kind::Signature => ("this belongs in a signature", "write `signature` before it"),
-        _ if found.after_head().is(Kind::Equals) => {
-            ("this definition is inside a signature", "write `strategies` or `rules` before it")
-        }
+
         _ => ("this declaration is not under `constructors`", "write `constructors` before it"),
     };
     Diagnostic::error(&codes::MISSING_SECTION, title)

@@ -120,6 +120,7 @@ fn parse<T: 'static>(fragment: &Fragment, start: Start<T>, error: impl Fn(Span) 
         }
     };
     try_guess(worth_trying.unclosed_strings, |guesses| Guesses { unclosed_strings: true, ..guesses });
+    try_guess(worth_trying.misspelt_sections, |guesses| Guesses { misspelt_sections: true, ..guesses });
     try_guess(worth_trying.missing_operands, |guesses| Guesses { missing_operands: true, ..guesses });
     best
 }

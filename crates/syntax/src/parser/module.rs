@@ -4,7 +4,7 @@ use chumsky::prelude::*;
 
 use super::Grammar;
 use super::combinators::*;
-use super::definition::{end_of_item, starts_type_declaration, top_level_definition, type_declaration};
+use super::definition::{starts_type_declaration, top_level_definition, type_declaration, whole_item};
 use super::fault::Problem;
 use super::lookahead::Place;
 use super::recovery::{recover_at_next_item, with_margin};
@@ -94,9 +94,12 @@ fn section<'a>(item: Syntax<'a, Item>) -> Syntax<'a, Item> {
         .boxed()
 }
 
-/// Reports that `keyword` is missing, and goes on as if it were there.
+/// Reports that `keyword` is missing. Goes on as if it were there, or else at the next definition or declaration.
 fn misplaced<'a>(keyword: Kind, items: Syntax<'a, Item>) -> Syntax<'a, Item> {
-    report(Problem::Section(keyword)).ignore_then(items).boxed()
+    let problem = Problem::Section(keyword);
+    let fitting =
+        Cases::new().when(|place| place.starts_section() || place.has_head() || place.is_modifier(), report(problem));
+    recover_at_next_item(fitting.or_fail(problem), |_| ()).ignore_then(items).boxed()
 }
 
 fn imports<'a>() -> Syntax<'a, Item> {
@@ -110,8 +113,10 @@ fn imports<'a>() -> Syntax<'a, Item> {
 fn signature<'a>(grammar: &Grammar<'a>) -> Syntax<'a, Item> {
     let external = when(|place| place.is_modifier() && place.is(Kind::External), next_token());
     let sort = external.ignore_then(grammar.types.sort.clone()).map(Item::Sort);
-    let is_declaration: Guard = |place| place.next().is(Kind::Colon) || place.is(Kind::Operations);
-    let constructors = section(constructor(grammar));
+    let is_declaration: Guard = |place| place.has_head();
+    let definitions = misplaced(Kind::Strategies, section(top_level_definition(grammar)));
+    let is_definition: Guard = |place| place.is_name() && place.after_head().is(Kind::Equals);
+    let constructors = section(Cases::new().when(is_definition, definitions).otherwise(constructor(grammar)));
     let sorts =
         Cases::new().when(is_declaration, misplaced(Kind::Constructors, constructors.clone())).otherwise(sort.boxed());
     let part = Cases::new()
@@ -166,5 +171,7 @@ fn overlay<'a>(grammar: &Grammar<'a>) -> Syntax<'a, Item> {
         declaration.terms.splice(0..0, std::mem::take(&mut declaration.strategies));
         Item::OverlayType(declaration)
     });
-    Cases::new().when(starts_type_declaration, declaration).otherwise(overlay.then_ignore(end_of_item()).boxed())
+    Cases::new()
+        .when(starts_type_declaration, declaration)
+        .otherwise(whole_item(overlay.boxed(), |_| Problem::Expected("the next overlay")))
 }

@@ -81,9 +81,7 @@ fn skip_item<'a>(input: &mut Input<'a, '_>, start: Place<'a>, fault: Fault) {
 
 /// Whether a line that looks like the start of a definition or declaration starts here.
 fn starts_item(place: Place) -> bool {
-    let has_head = place.is_name() || place.is(Kind::String);
-    let after_head = place.after_head().kind();
-    place.token().starts_line
-        && (place.is_modifier() || (has_head && matches!(after_head, Kind::Equals | Kind::Colon | Kind::DoubleColon)))
-        && (place.is_outdented() || (place.parent().is_none() && after_head != Kind::Equals))
+    let has_head = place.has_head() || (place.is(Kind::String) && place.next().is(Kind::Colon));
+    let may_be_slip = place.parent().is_some() || place.after_head().is(Kind::Equals);
+    place.token().starts_line && (place.is_modifier() || has_head) && (place.is_outdented() || !may_be_slip)
 }

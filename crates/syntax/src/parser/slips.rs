@@ -2,7 +2,7 @@
 
 use super::fault::Problem;
 use super::lookahead::Place;
-use super::message::has_left_definition;
+use super::message::is_cut_off;
 use crate::Dialect;
 use crate::lexer::Kind;
 
@@ -11,7 +11,11 @@ pub fn way_out(problem: Problem, found: Place, opener: Option<Place>) -> Option<
     let help = foreign_syntax(found).or_else(|| match problem {
         Problem::Strategy | Problem::Term => missing_operand(problem, found),
         Problem::Unclosed { closer, in_list } => in_construct(closer, in_list, found, opener?),
-        Problem::EndOfDefinition | Problem::EndOfInput => after_operand(found),
+        Problem::EndOfRule if found.is(Kind::Semicolon) => {
+            Some("a rule ends with its right-hand side; to do more, add `where s`")
+        }
+        Problem::EndOfRule if found.starts_strategy() => None,
+        Problem::EndOfDefinition | Problem::EndOfRule | Problem::EndOfInput => after_operand(found),
         _ => in_declaration(problem, found),
     });
     help.map(|help| help.replace("{found}", found.source()).replace("{previous}", found.previous().source()))
@@ -28,31 +32,42 @@ fn foreign_syntax(found: Place) -> Option<&'static str> {
         "<=" => "to compare two numbers, write `<leq> (a, b)`",
         "&&" => "to require both of two strategies, write `s1; s2`",
         "|" if is_followed_by(Kind::Bar) => "to try one strategy and else another, write `s1 <+ s2`",
-        "|" if is_followed_by(Kind::BracketOpen) => CONCRETE_SYNTAX,
-        "[" if found.previous().is(Kind::Bar) && !found.token().after_space => CONCRETE_SYNTAX,
+        _ if is_concrete_syntax(found) => {
+            "concrete syntax needs a `.meta` file beside the module, holding `Meta([Syntax(\"Grammar\")])`"
+        }
         "-" if next.source() == "-" => "a comment starts with `//`; `--` is a comment only in a `.r` file",
         "-" => "there are no arithmetic operators: write `<subt> (a, b)`",
-        "*" if found.previous().is(Kind::ParenOpen) && !is_classic => {
+        "(" | "*" if is_followed_by(Kind::Star) || found.previous().is(Kind::ParenOpen) && found.is(Kind::Star) => {
             "a comment is written `/* ... */`; `(* ... *)` is one only in a `.r` file"
         }
         "*" if is_followed_by(Kind::Slash) => "comments do not nest: the first `*/` ends the comment",
         "#" if found.token().starts_line => "a comment starts with `//`",
         "-->" if !is_classic => "the arrow of a rule is `->`",
         "::" if found.is_in(Dialect::Stratego1) => "a term can be given a type only in a `.str2` file",
-        "operations" if !is_classic => "write `constructors`; `operations` is its name only in a `.r` file",
+
         "elif" | "elsif" | "elseif" => "write `else if ... end`; each `if` has an `end` of its own",
         "fi" | "endif" => "an `if` closes with `end`",
-        "import" | "include" => "write `imports`",
+
         _ => return None,
     })
 }
 
-const CONCRETE_SYNTAX: &str =
-    "concrete syntax needs a `.meta` file beside the module, holding `Meta([Syntax(\"Grammar\")])`";
+/// Whether the token is part of a `|[`, or is the `|` of a `]|`.
+pub fn is_concrete_syntax(found: Place) -> bool {
+    let joined =
+        |first: Place, kinds| (first.kind(), first.next().kind()) == kinds && !first.next().token().after_space;
+    let opening = (Kind::Bar, Kind::BracketOpen);
+    joined(found, opening)
+        || joined(found.previous(), opening)
+        || joined(found.previous(), (Kind::BracketClose, Kind::Bar))
+}
+
+const LITERAL_BRACKET: &str =
+    "in a quotation, brackets enclose a term; for a bracket itself, put `$` on both sides of it";
 
 fn missing_operand(problem: Problem, found: Place) -> Option<&'static str> {
     let previous = found.previous();
-    let is_at_end = has_left_definition(found) || found.kind().is_closer() || found.kind().is_block_word();
+    let is_at_end = is_cut_off(found) || found.kind().is_block_word();
     Some(match (previous.kind(), found.kind()) {
         (Kind::Semicolon, _) if is_at_end || matches!(found.kind(), Kind::In | Kind::Greater | Kind::Backslash) => {
             "`;` stands between two strategies and does not end one: remove it"
@@ -61,6 +76,7 @@ fn missing_operand(problem: Problem, found: Place) -> Option<&'static str> {
         (Kind::Greater, _) if problem == Problem::Term => {
             "`<s> t` applies `s` to the term `t`; to apply it to the current term, write `s` without `<` and `>`"
         }
+        (Kind::EscapeOpen, _) => LITERAL_BRACKET,
         (Kind::Then | Kind::Else, _) if is_at_end => "for a branch that does nothing, write `id`",
         (_, Kind::Underscore) => "`_` is a pattern; the strategy that accepts any term is `id`",
         (_, Kind::QuotationOpen) => "a quotation is a term: put `!` before it to build it",
@@ -76,18 +92,25 @@ fn missing_operand(problem: Problem, found: Place) -> Option<&'static str> {
 }
 
 fn in_construct(closer: Kind, in_list: bool, found: Place, opener: Place) -> Option<&'static str> {
-    let is_over = has_left_definition(found) || found.kind().is_closer();
+    let is_over = is_cut_off(found);
     let keyword = opener.previous().kind();
     Some(match (closer, found.kind()) {
+        (Kind::Plus, Kind::Then) => "to compare two numbers, write `<lt> (a, b)`",
         (Kind::Plus, Kind::Greater) => "put `;` before the `<` if it starts an application `<s> t`",
         (Kind::Plus, _) => "a guarded choice is `s1 < s2 + s3`; to try `s1` and else `s2`, write `s1 <+ s2`",
-        (Kind::End, _) if is_over && opener.is(Kind::If) => "an `if` is written `if s1 then s2 else s3 end`",
-        (Kind::End | Kind::In, _) if is_over && opener.is(Kind::Let) => "a `let` is written `let f = s1 in s2 end`",
-        (Kind::Then, _) if is_over || found.kind().is_block_word() => "an `if` is written `if s1 then s2 else s3 end`",
-        (Kind::Backslash, _) if is_over && opener.is(Kind::Backslash) => "a lambda is written `\\ left -> right \\`",
-        (Kind::EscapeClose, _) => {
-            "inside a quotation a bracket starts an escape; for the bracket itself, put `$` on both sides of it"
+        (Kind::End, _) if is_over && has_else_if(opener, found) => {
+            "in a chain of `else if`, each `if` needs an `end` of its own"
         }
+        (Kind::Then, Kind::Equals) => "to compare two terms, write `<eq> (a, b)`",
+        (Kind::Then, Kind::Greater | Kind::Plus) => return after_operand(found),
+        (Kind::Then | Kind::End, _) if opener.is(Kind::If) && (is_over || closer == Kind::Then) => {
+            "an `if` is written `if s1 then s2 else s3 end`"
+        }
+        (Kind::In | Kind::End, _) if opener.is(Kind::Let) && (is_over || found.is(Kind::End)) => {
+            "a `let` is written `let f = s1 in s2 end`"
+        }
+        (Kind::Backslash, _) if is_over && opener.is(Kind::Backslash) => "a lambda is written `\\ left -> right \\`",
+        (Kind::EscapeClose, _) => LITERAL_BRACKET,
         _ if is_over => return None,
         (Kind::ParenClose, Kind::Comma | Kind::Semicolon) if keyword == Kind::Rules => {
             "nothing stands between the definitions in `rules(...)`: remove the `{found}`"
@@ -104,11 +127,16 @@ fn in_construct(closer: Kind, in_list: bool, found: Place, opener: Place) -> Opt
         }
         (_, Kind::Colon) if closer == Kind::BracketClose => "the tail of a list follows a bar: `[x | xs]`",
         _ if in_list && found.starts_strategy() && !found.is_clause_word() => match opener.partner() {
-            Some(_) => "a `,` or `;` may be missing before `{found}`",
+            Some(_) => "a `,` may be missing before `{found}`, or if these are the steps of one strategy, a `;`",
             None => return None,
         },
         _ => return after_operand(found),
     })
+}
+
+fn has_else_if(opener: Place, found: Place) -> bool {
+    let mut inside = opener.siblings().take_while(|place| place.index < found.index);
+    opener.is(Kind::If) && inside.any(|place| place.is(Kind::Else) && place.next().is(Kind::If))
 }
 
 fn is_in_head(opener: Place) -> bool {
@@ -129,7 +157,7 @@ fn after_operand(found: Place) -> Option<&'static str> {
             "only a rule has `where` clauses; in a strategy, write `; where(s)`"
         }
         Kind::End | Kind::Else | Kind::Then => "no `if`, `let` or `switch` is waiting for this `{found}`",
-        Kind::Semicolon => "a rule ends with its right-hand side; to do more, add `where s`",
+
         Kind::Comma => "nothing stands between definitions; between the steps of a strategy, write `;`",
         Kind::Dot if found.previous().is(Kind::Int) => "a real number has digits after its point, as in `1.0`",
         Kind::Dot => "nothing marks the end of a definition: remove the `.`",
@@ -147,7 +175,7 @@ fn after_operand(found: Place) -> Option<&'static str> {
 fn in_declaration(problem: Problem, found: Place) -> Option<&'static str> {
     Some(match (problem, found.kind()) {
         (Problem::Missing(Kind::Arrow), Kind::FatArrow | Kind::Equals) => "the arrow of a rule is `->`",
-        (Problem::Missing(Kind::Arrow), _) => {
+        (Problem::Missing(Kind::Arrow), _) if !found.starts_term() || is_cut_off(found) => {
             "a rule is `left -> right`; to define a strategy, write `=` instead of `:`"
         }
         (Problem::Missing(Kind::ParenOpen), _) if found.previous().kind().is_keyword() => {
@@ -155,13 +183,12 @@ fn in_declaration(problem: Problem, found: Place) -> Option<&'static str> {
         }
         (Problem::Missing(Kind::ParenOpen), _) => "recursion is written `rec x(s)`",
         (Problem::Body, Kind::Assign) => "a strategy is defined with `=`; `:=` binds a variable inside one",
-        (Problem::Body, _) if matches!(found.previous().source(), "import" | "include") => "write `imports`",
+
         (Problem::Body, _) => "a strategy is defined as `name = s`, and a rule as `Name : left -> right`",
         (Problem::Name("a strategy parameter"), _) => "terms and patterns come after a bar: `f(s | t)`",
         (Problem::Name("a sort"), Kind::Comma) => "sorts are listed without commas",
-        (Problem::Name("a sort"), Kind::Arrow) => "a constructor without children is declared `Name : Sort`",
-        (Problem::ConstructorType, _) if found.is(Kind::Equals) || found.over().is(Kind::Equals) => {
-            "if this is a definition, write `strategies` before it"
+        (Problem::Name("a sort"), Kind::Arrow) if found.previous().is(Kind::Colon) => {
+            "a constructor without children is declared `Name : Sort`"
         }
         (Problem::ConstructorType, _) => "a constructor is declared `Name : Child * Child -> Sort`, or `Name : Sort`",
         (Problem::EndOfConstructor, Kind::Comma | Kind::Arrow) => {

@@ -35,7 +35,8 @@ fn labels_in_several_files() {
           note: a note
                 of two lines
           help: a way out
-    "#]].assert_eq(&diagnostic.render(&sources, Colour::Off));
+    "#]]
+    .assert_eq(&diagnostic.render(&sources, Colour::Off));
 }
 
 #[test]
@@ -75,7 +76,8 @@ fn a_huge_line_is_cut_down_to_its_labels() {
            │                                                               │
            │                                                               ╰── here
         ───╯
-    "#]].assert_eq(&diagnostic.render(&sources, Colour::Off));
+    "#]]
+    .assert_eq(&diagnostic.render(&sources, Colour::Off));
 }
 
 #[test]

@@ -41,3 +41,10 @@ fn deeper_nesting_is_refused_once() {
     assert_eq!(diagnostics[0].code, &codes::TOO_LARGE);
     assert_eq!(diagnostics[0].labels[0].message, "more than 20000 levels down");
 }
+
+#[test]
+fn a_line_of_very_many_escapes_is_refused_once() {
+    let diagnostics =
+        parse_strategy(FileId(0), &format!("!$[{}]", "[x]".repeat(50_000)), Dialect::Stratego1).diagnostics;
+    assert_eq!(diagnostics.iter().map(|diagnostic| diagnostic.code).collect::<Vec<_>>(), [&codes::TOO_LARGE]);
+}

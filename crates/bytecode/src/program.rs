@@ -16,6 +16,8 @@ pub struct Program {
     pub functions: Vec<Function>,
     pub entries: Vec<Entry>,
     pub main: Option<FunctionId>,
+    /// The strings in the source that fresh names must avoid. `None` if the program makes no fresh names.
+    pub taken_names: Option<Vec<String>>,
     pub debug: DebugInfo,
 }
 

@@ -39,11 +39,16 @@ impl CommandError {
         CommandError::Message(format!("cannot read {name}: {}", describe_io_error(error)))
     }
 
-    /// A reader that has gone away is no news to anyone.
     pub fn writing(name: impl Display, error: &io::Error) -> CommandError {
+        let message = format!("cannot write to {name}: {}", describe_io_error(error));
+        CommandError::unwritten(io::Error::new(error.kind(), message))
+    }
+
+    /// For an error that names its file. A reader that has gone away is no news to anyone.
+    pub(crate) fn unwritten(error: io::Error) -> CommandError {
         match error.kind() {
             io::ErrorKind::BrokenPipe => CommandError::Status(CLOSED_PIPE),
-            _ => CommandError::Message(format!("cannot write to {name}: {}", describe_io_error(error))),
+            _ => CommandError::message(error),
         }
     }
 

@@ -103,10 +103,13 @@ impl Runner {
     /// Writes a result after what the program printed, unless the program has closed standard output.
     pub fn print(&mut self, result: Term, flags: &OutputFlags) -> CommandResult {
         let context = self.machine.context();
+        if context.stdout_is_closed() {
+            return Ok(());
+        }
         flags.write(result, &mut context.host.stdout).map_err(|error| CommandError::writing(STDOUT, &error))
     }
 
     fn flush(&mut self) -> CommandResult {
-        self.machine.context().flush().map_err(|error| CommandError::writing("the program's output", &error))
+        self.machine.context().flush().map_err(CommandError::unwritten)
     }
 }

@@ -66,6 +66,11 @@ impl OutputFile {
         }
     }
 
+    /// Where the output goes until it is committed, for a writer with a buffer of its own.
+    pub fn file(&self) -> &File {
+        self.writer.get_ref()
+    }
+
     /// Lets whoever may read the finished file run it.
     pub fn make_executable(&self) -> io::Result<()> {
         #[cfg(unix)]

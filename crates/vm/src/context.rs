@@ -1,11 +1,12 @@
 //! The state that primitives work on. Each machine has its own.
 
-use std::io::{BufRead, BufReader, Write};
+use std::io::{BufRead, BufReader, BufWriter, IsTerminal, Write};
 
 use stratego_term::{Heap, Trace, Tracer};
 
 use crate::primitives::name::Names;
 use crate::primitives::random::Random;
+use crate::primitives::system::System;
 use crate::rules::RuleStore;
 
 pub struct Context {
@@ -16,6 +17,7 @@ pub struct Context {
     pub(crate) rules: RuleStore,
     pub(crate) names: Names,
     pub(crate) random: Random,
+    pub(crate) system: System,
 }
 
 /// The standard streams, which tests and embedders can replace.
@@ -34,6 +36,7 @@ impl Context {
             rules: RuleStore::default(),
             names: Names::default(),
             random: Random::default(),
+            system: System::default(),
         }
     }
 
@@ -45,19 +48,19 @@ impl Context {
             names.trace(tracer);
         })
     }
-
-    /// Writes out what the program has left in buffers. Called when a run ends, however it ends.
-    pub fn flush(&mut self) -> std::io::Result<()> {
-        self.host.stdout.flush()?;
-        self.host.stderr.flush()
-    }
 }
 
 impl Default for Host {
     fn default() -> Host {
+        // Rust buffers standard output by the line, which is right only for a terminal.
+        let stdout = std::io::stdout();
         Host {
             stdin: Box::new(BufReader::new(std::io::stdin())),
-            stdout: Box::new(std::io::BufWriter::new(std::io::stdout())),
+            stdout: if stdout.is_terminal() {
+                Box::new(stdout)
+            } else {
+                Box::new(BufWriter::with_capacity(1 << 16, stdout))
+            },
             stderr: Box::new(std::io::stderr()),
         }
     }

@@ -57,6 +57,7 @@ pub(crate) fn assemble(source: &stratego_core::Program, lowered: Lowered) -> Res
         functions,
         entries,
         main,
+        taken_names: crate::survey::taken_names(source),
         debug,
     })
 }

@@ -2,6 +2,7 @@
 
 mod calls;
 mod heads;
+mod taken_names;
 mod visit;
 
 use std::rc::Rc;
@@ -12,6 +13,7 @@ pub(crate) use heads::{Head, Heads, Roots, Test};
 
 use crate::Options;
 use crate::tables::{ByAddress, Map, Set};
+pub(crate) use taken_names::taken_names;
 use visit::{Part, visit_clauses, visit_strategy};
 
 /// Up to this weight a definition is inlined wherever it is called; a rule with small patterns weighs about 12.
@@ -137,7 +139,7 @@ impl<'p> Survey<'p> {
         let mut summary = Summary::default();
         let (mut declared_vars, mut declared_strategies) = (Set::default(), Set::default());
         walk(&mut |part| {
-            summary.weight += usize::from(matches!(part, Part::Strategy(_) | Part::TermNode));
+            summary.weight += usize::from(matches!(part, Part::Strategy(_) | Part::TermNode | Part::Built(_)));
             match part {
                 Part::Use(var) => summary.free_vars.push(var),
                 Part::Declare(var) => _ = declared_vars.insert(var),
@@ -149,7 +151,7 @@ impl<'p> Survey<'p> {
                     summary.is_stateful |= callee.is_stateful;
                 }
                 Part::Strategy(strategy) => summary.is_stateful |= self.is_stateful(strategy),
-                Part::TermNode => {}
+                Part::TermNode | Part::Built(_) => {}
             }
         });
         summary.free_vars.retain(|var| !declared_vars.contains(var));

@@ -8,6 +8,7 @@ use crate::with_stack;
 pub(super) enum Part<'p> {
     Strategy(&'p Strategy),
     TermNode,
+    Built(&'p Build),
     Use(Var),
     Declare(Var),
     DeclareStrategy(StrategyVar),
@@ -86,7 +87,7 @@ fn visit_pattern<'p>(pattern: &'p Pattern, visit: &mut impl FnMut(Part<'p>)) {
 fn visit_build<'p>(term: &'p Build, visit: &mut impl FnMut(Part<'p>)) {
     let mut waiting = vec![term];
     while let Some(term) = waiting.pop() {
-        visit(if let Build::Var(var) = term { Part::Use(*var) } else { Part::TermNode });
+        visit(if let Build::Var(var) = term { Part::Use(*var) } else { Part::Built(term) });
         match term {
             Build::Var(_) | Build::Literal(_) | Build::Data(_) => {}
             Build::Appl(_, children) => waiting.extend(children),

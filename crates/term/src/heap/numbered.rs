@@ -19,14 +19,14 @@ const LONGEST_NAME: usize = 256;
 const MOST_DIGITS: usize = 18;
 
 impl Heap {
-    /// From now on, [`Heap::fresh_string`] avoids every string that this heap makes.
-    pub fn watch_strings(&mut self) {
+    /// From now on, [`Heap::fresh_string`] avoids these texts and every string that this heap makes.
+    pub fn watch_strings(&mut self, taken: &[String]) {
         self.numbered.get_or_insert_default();
+        taken.iter().for_each(|text| self.note_string(text));
     }
 
-    /// Makes [`Heap::fresh_string`] avoid this text.
     #[inline]
-    pub fn note_string(&mut self, text: &str) {
+    pub(super) fn note_string(&mut self, text: &str) {
         if self.numbered.is_some()
             && let [first, .., b'0'..=b'9'] = text.as_bytes()
             && !matches!(first, b'0'..=b'9' | b'-')
@@ -73,8 +73,8 @@ fn split(text: &[u8]) -> (u64, u64) {
 #[test]
 fn fresh_strings_avoid_those_made_and_runs_merge() {
     let mut heap = Heap::new();
-    heap.watch_strings();
-    for made in ["x0", "x2", "x04"] {
+    heap.watch_strings(&["x0".into()]);
+    for made in ["x2", "x04"] {
         heap.string(made);
     }
     let fresh: Vec<_> = (0..5).filter(|number| heap.fresh_string(&format!("x{number}")).is_some()).collect();

@@ -66,6 +66,10 @@ impl Linked {
         let primitives = program.primitives.iter().map(|name| Callable::resolve(name, settings));
         let primitives = primitives.collect::<Result<_, _>>()?;
         let names = Names::new(&program, context);
+        // After the constants, which depend on the optimisation level and include what is only matched.
+        if let Some(taken) = &program.taken_names {
+            context.heap.watch_strings(taken);
+        }
 
         let mut functions = Vec::with_capacity(program.functions.len());
         let mut starts = Vec::with_capacity(program.functions.len());

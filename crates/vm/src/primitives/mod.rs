@@ -15,6 +15,7 @@ pub(crate) mod random;
 mod real;
 pub(crate) mod rule_flow;
 mod string;
+pub(crate) mod system;
 
 const MODULES: &[&[Primitive]] = &[
     // One line a module.
@@ -30,6 +31,13 @@ const MODULES: &[&[Primitive]] = &[
     string::compare::PRIMITIVES,
     string::split::PRIMITIVES,
     string::transform::PRIMITIVES,
+    system::PRIMITIVES,
+    system::descriptor::PRIMITIVES,
+    system::file::PRIMITIVES,
+    system::process::PRIMITIVES,
+    system::stream::PRIMITIVES,
+    system::term_io::PRIMITIVES,
+    system::time::PRIMITIVES,
 ];
 
 pub fn all_primitives() -> impl Iterator<Item = &'static Primitive> {

@@ -1,0 +1,75 @@
+//! Files and directories by name.
+
+use std::fs::{self, DirBuilder};
+use std::io;
+use std::os::unix::fs::{DirBuilderExt, MetadataExt};
+
+use nix::unistd::{AccessFlags, access, mkdtemp};
+use stratego_term::Term;
+
+use super::os_string;
+use crate::primitives::integer::first_if;
+use crate::primitives::string::text;
+use crate::{Context, OrFail, Outcome, Primitive, Stop};
+
+pub(crate) const PRIMITIVES: &[Primitive] = &[
+    Primitive::system("SSL_remove", 1, |context, args| done(context, remove(text(&args[0])?))),
+    Primitive::system("SSL_rename", 2, |context, args| done(context, fs::rename(text(&args[0])?, text(&args[1])?))),
+    Primitive::system("SSL_link", 2, |context, args| done(context, fs::hard_link(text(&args[0])?, text(&args[1])?))),
+    Primitive::system("SSL_mkdir", 1, |context, args| {
+        done(context, DirBuilder::new().mode(0o700).create(text(&args[0])?))
+    }),
+    Primitive::system("SSL_rmdir", 1, |context, args| done(context, fs::remove_dir(text(&args[0])?))),
+    Primitive::system("SSL_chdir", 1, |context, args| done(context, std::env::set_current_dir(text(&args[0])?))),
+    Primitive::system("SSL_getcwd", 0, |context, _| {
+        let directory = context.system.check(std::env::current_dir())?;
+        Ok(os_string(&mut context.heap, directory.as_os_str()))
+    }),
+    Primitive::system("SSL_mkdtemp", 1, |context, args| {
+        let directory = context.system.check(mkdtemp(text(&args[0])?))?;
+        Ok(os_string(&mut context.heap, directory.as_os_str()))
+    }),
+    Primitive::system("SSL_readdir", 1, list_directory),
+    Primitive::system("SSL_access", 2, check_access),
+    Primitive::system("SSL_filemode", 1, |context, args| {
+        Ok(Term::count(context.system.check(fs::metadata(text(&args[0])?))?.mode() as usize))
+    }),
+    Primitive::system("SSL_same_file", 2, |_, args| {
+        let identity = |path: &Term| fs::metadata(path.as_str()?).ok().map(|file| (file.dev(), file.ino()));
+        first_if(identity(&args[0]).or_fail()? == identity(&args[1]).or_fail()?, args)
+    }),
+    Primitive::system("SSL_modification_time", 1, |context, args| {
+        Term::checked_int(context.system.check(fs::metadata(text(&args[0])?))?.mtime()).or_fail()
+    }),
+];
+
+fn done(context: &mut Context, result: io::Result<()>) -> Outcome {
+    context.system.check(result).map(|()| Term::ZERO)
+}
+
+fn remove(path: &str) -> io::Result<()> {
+    if fs::symlink_metadata(path)?.is_dir() { fs::remove_dir(path) } else { fs::remove_file(path) }
+}
+
+/// Sorted, so that a program's output does not depend on the file system.
+fn list_directory(context: &mut Context, args: &[Term]) -> Outcome {
+    let entries = context.system.check(fs::read_dir(text(&args[0])?))?;
+    let mut names =
+        context.system.check(entries.map(|entry| Ok(entry?.file_name())).collect::<io::Result<Vec<_>>>())?;
+    names.extend([".".into(), "..".into()]);
+    names.sort();
+    let names: Vec<Term> = names.iter().map(|name| os_string(&mut context.heap, name)).collect();
+    Ok(context.heap.list(&names))
+}
+
+fn check_access(context: &mut Context, args: &[Term]) -> Outcome {
+    let flag = |permission: Term| match permission.as_appl().or_fail()?.0.name() {
+        "F_OK" => Ok(AccessFlags::F_OK),
+        "R_OK" => Ok(AccessFlags::R_OK),
+        "W_OK" => Ok(AccessFlags::W_OK),
+        "X_OK" => Ok(AccessFlags::X_OK),
+        _ => Err(Stop::Fail),
+    };
+    let flags = args[1].elements().or_fail()?.map(flag).collect::<Outcome<AccessFlags>>()?;
+    context.system.check(access(text(&args[0])?, flags)).map(|()| args[0])
+}

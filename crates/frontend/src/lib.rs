@@ -2,6 +2,7 @@
 
 mod compiler;
 mod files;
+pub mod grammar;
 
 pub use compiler::{Compiler, Entries, Outcome, Source, StandardLibrary};
 pub use files::{Disk, Files, InMemory, Inputs};

@@ -18,4 +18,5 @@ pub use grammar::Grammar;
 pub use load::{GrammarFiles, Loader};
 pub use parser::{Filters, ParseError, ParseOptions, Parser, SyntaxError, Unfinished};
 pub use source::{SourceFile, Span};
-pub use tree::{Ambiguity, Tree};
+pub use tree::asfix::ParseTree;
+pub use tree::{Ambiguity, Lines, Tree};

@@ -7,6 +7,7 @@ mod cache;
 mod commands;
 mod depfile;
 mod flags;
+mod grammar;
 mod imports;
 mod load;
 mod messages;

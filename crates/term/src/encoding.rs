@@ -13,6 +13,12 @@ pub struct DecodeError {
 /// Decodes UTF-8, UTF-16 or UTF-32, drops a byte-order mark, and turns CRLF and CR into LF. Bytes that are not UTF-8
 /// are read as [`decode_bytes`] reads them. Clean UTF-8 is not copied.
 pub fn decode_text(bytes: &[u8]) -> Result<Cow<'_, str>, DecodeError> {
+    let text = decode_keeping_line_ends(bytes)?;
+    Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n").into() } else { text })
+}
+
+/// [`decode_text`], but CR stays as it is.
+pub fn decode_keeping_line_ends(bytes: &[u8]) -> Result<Cow<'_, str>, DecodeError> {
     let text = match bytes {
         [0xff, 0xfe, 0, 0, ..] | [1..0x80, 0, 0, 0, ..] => decode_utf32(bytes, u32::from_le_bytes)?.into(),
         [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..0x80, ..] => decode_utf32(bytes, u32::from_be_bytes)?.into(),
@@ -23,8 +29,8 @@ pub fn decode_text(bytes: &[u8]) -> Result<Cow<'_, str>, DecodeError> {
         _ => decode_bytes(bytes),
     };
     Ok(match text {
-        Cow::Borrowed(text) => with_line_feeds(without_marks(text)),
-        Cow::Owned(text) => with_line_feeds(without_marks(&text)).into_owned().into(),
+        Cow::Borrowed(text) => without_marks(text).into(),
+        Cow::Owned(text) => without_marks(&text).to_owned().into(),
     })
 }
 
@@ -68,10 +74,6 @@ fn decode_utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Result<String, Decode
 /// Without the byte-order mark, and the Ctrl-Z that DOS tools end a file with.
 fn without_marks(text: &str) -> &str {
     text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}')
-}
-
-fn with_line_feeds(text: &str) -> Cow<'_, str> {
-    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n").into() } else { text.into() }
 }
 
 impl fmt::Display for DecodeError {

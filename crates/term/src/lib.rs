@@ -14,7 +14,7 @@ mod map;
 mod output;
 mod symbol;
 
-pub use encoding::{DecodeError, decode_bytes, decode_text};
+pub use encoding::{DecodeError, decode_bytes, decode_keeping_line_ends, decode_text};
 pub use flat::{FlatBuilder, FlatNode, FlatTerm, NodeId};
 pub use format::{
     Format, Position, ReadError, TermReader, abbreviated, format_real, parse_term, quote_string, read_term,

@@ -4,7 +4,7 @@ mod class;
 mod display;
 mod pattern;
 mod shape;
-mod stored;
+pub(crate) mod stored;
 
 use std::ops::Index;
 
@@ -223,6 +223,11 @@ impl Grammar {
     /// Whether it is an injection into a sort.
     pub fn is_chain(&self, production: ProductionId) -> bool {
         self.is_injection(production) && matches!(self[self.bare(self[production].result)], Symbol::Sort(..))
+    }
+
+    pub(crate) fn has_children_for_pattern(&self, production: ProductionId) -> bool {
+        let needed = self[production].attributes.ast.as_ref().map_or(0, AstPattern::children_needed);
+        needed <= self.child_positions(production).count()
     }
 
     /// The symbol, and those that chains lead down to from it.

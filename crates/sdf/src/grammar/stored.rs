@@ -72,9 +72,8 @@ impl Grammar {
         }
         for &term in &productions {
             let production = read_production(term, symbols.len(), productions.len()).ok_or_else(|| damaged(term))?;
-            let needed = production.attributes.ast.as_ref().map_or(0, |pattern| pattern.children_needed());
             let id = grammar.add_production(production);
-            if needed > grammar.child_positions(id).count() {
+            if !grammar.has_children_for_pattern(id) {
                 return Err(damaged(term));
             }
         }

@@ -9,7 +9,9 @@ pub(super) fn module(name: &str) -> Option<String> {
     };
     Some(match name {
         "Stratego" => STRATEGO.into(),
-        "Stratego-Sugar" | "Stratego-Core" => format!("module {name}\nimports Stratego\n"),
+        "Stratego-Sugar" | "Stratego-Core" => {
+            format!("module {name}\nimports Stratego\nhiddens context-free start-symbols Module\n")
+        }
         "StrategoMix" => {
             format!("module StrategoMix[Host]\nimports Stratego [\n{}]\n", renamed(|sort| format!("{sort}[[Host]]")))
         }

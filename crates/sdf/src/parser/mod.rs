@@ -8,10 +8,12 @@ mod run;
 mod stack;
 mod tokens;
 
+use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
 use fxhash::FxHashMap;
+use stratego_term::{DecodeError, Heap, Term, decode_keeping_line_ends, decode_text};
 
 use failure::Attempts;
 pub use failure::{SyntaxError, Unfinished};
@@ -19,7 +21,7 @@ use run::Engine;
 
 use crate::grammar::{Symbol, SymbolId};
 use crate::table::{ContextId, Lexicon, Scanner, Table};
-use crate::tree::{Child, Forest, Phrase};
+use crate::tree::{Child, Forest, Phrase, asfix};
 use crate::{Grammar, Tree};
 
 /// Keeps the tables that it builds, so that later texts find them ready.
@@ -81,6 +83,16 @@ impl Parser {
         &self.grammar
     }
 
+    /// A file's bytes as text. Its line ends become LF, unless the grammar has something to say about CR.
+    pub fn decode<'t>(&self, bytes: &'t [u8]) -> Result<Cow<'t, str>, DecodeError> {
+        let singles_out_return = |symbol| matches!(self.grammar[symbol], Symbol::Class(class) if class.contains(b'\r') != class.contains(b'\r' + 1));
+        if self.grammar.symbol_ids().any(singles_out_return) {
+            decode_keeping_line_ends(bytes)
+        } else {
+            decode_text(bytes)
+        }
+    }
+
     pub fn parse<'t>(&mut self, text: &'t str, options: &ParseOptions) -> Result<Tree<'t>, ParseError> {
         let start = self.start_symbol(options.start)?;
         if text.len() > Child::LIMIT {
@@ -96,7 +108,7 @@ impl Parser {
         if let Some(child) = accepted.filter(|&child| forest.end(child) == text.len()) {
             return Ok(Tree::new(
                 syntax.grammar.clone(),
-                text.as_bytes(),
+                text.as_bytes().into(),
                 forest,
                 Phrase { child, symbol: start, start: 0 },
             ));
@@ -112,9 +124,16 @@ impl Parser {
         Err(ParseError::Syntax(run.syntax_error(text)))
     }
 
+    /// The parse tree, in AsFix, of a tree that this parser made with these filters.
+    pub fn to_asfix(&mut self, mut tree: Tree, filters: Filters, heap: &mut Heap) -> Term {
+        let (syntax, input) = (self.syntax(filters, tree.root.symbol), &*tree.input);
+        let expand = |forest: &mut Forest, phrase| syntax.split(input, filters, forest).1.expand(phrase);
+        asfix::write(&tree.grammar, input, &mut tree.forest, tree.root, asfix::Notes::default(), heap, expand)
+    }
+
     fn start_symbol(&self, asked: Option<&str>) -> Result<SymbolId, ParseError> {
         let names = || self.grammar.start_symbols().map(|(symbol, _)| self.grammar.symbol_name(symbol));
-        let is_declared = names().any(|name| asked.is_none_or(|asked| asked == name));
+        let is_declared = names().any(|name| asked.is_none_or(|asked| is_called(&name, asked)));
         (self.grammar.find(&Symbol::Start).filter(|_| is_declared))
             .ok_or_else(|| ParseError::NoSuchStart { asked: asked.map(Into::into), declared: names().collect() })
     }
@@ -142,10 +161,17 @@ impl Syntax {
         let Some(asked) = asked else { return rules.roots[&start] };
         *self.roots.entry(asked.into()).or_insert_with(|| {
             rules.narrowed(rules.roots[&start], |production| {
-                grammar.start_symbols().any(|(symbol, id)| id == production && grammar.symbol_name(symbol) == asked)
+                grammar
+                    .start_symbols()
+                    .any(|(symbol, id)| id == production && is_called(&grammar.symbol_name(symbol), asked))
             })
         })
     }
+}
+
+/// The parameters of a sort may be left out.
+fn is_called(name: &str, asked: &str) -> bool {
+    name.strip_prefix(asked).is_some_and(|rest| rest.is_empty() || rest.starts_with("[["))
 }
 
 impl Filters {

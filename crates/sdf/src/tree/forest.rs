@@ -70,7 +70,11 @@ impl Forest {
     pub const BYTE_LIMIT: usize = 2 << 30;
 
     pub fn is_full(&self) -> bool {
-        self.words.len() * size_of::<Child>() > Self::BYTE_LIMIT
+        self.bytes() > Self::BYTE_LIMIT
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.words.len() * size_of::<Child>()
     }
 
     /// Runs `work` and drops the nodes that it made.

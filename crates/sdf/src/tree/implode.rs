@@ -1,7 +1,5 @@
 //! From a parse tree to its abstract term.
 
-use std::ops::Range;
-
 use fxhash::FxHashMap;
 use stratego_term::{Heap, Symbol as Constructor, Term, decode_bytes};
 
@@ -38,7 +36,7 @@ enum Task {
     Wrap,
 }
 
-impl<'a, Place: FnMut(&mut Heap, Term, Range<usize>) -> Term> Imploder<'a, Place> {
+impl<'a, Place: FnMut(&mut Heap, Term, Phrase) -> Term> Imploder<'a, Place> {
     pub fn new(tree: &'a Tree<'a>, heap: &'a mut Heap, place: Place) -> Self {
         let plans = vec![None; tree.grammar.production_ids().len()];
         let (tasks, terms, constructors, shared) = Default::default();
@@ -125,10 +123,10 @@ impl<'a, Place: FnMut(&mut Heap, Term, Range<usize>) -> Term> Imploder<'a, Place
             _ if phrase.child.is_token() => self.text(phrase),
             _ => return None,
         };
-        let term = (self.place)(self.heap, term, tree.forest.span(phrase));
+        let term = (self.place)(self.heap, term, phrase);
         Some(match tree.node(phrase) {
-            Node::Ambiguity(readings) => self.ambiguity(&vec![term; readings.len()]),
-            _ if phrase.child.holds_ambiguity() => self.ambiguity(&[term; 2]),
+            Node::Ambiguity(readings) => self.ambiguity(phrase, &vec![term; readings.len()]),
+            _ if phrase.child.holds_ambiguity() => self.ambiguity(phrase, &[term; 2]),
             _ => term,
         })
     }
@@ -143,7 +141,7 @@ impl<'a, Place: FnMut(&mut Heap, Term, Range<usize>) -> Term> Imploder<'a, Place
     fn combine(&mut self, phrase: Phrase, children: &[Term]) -> Term {
         let Some(plan) = self.plan_of(phrase) else {
             self.open_ambiguities -= 1;
-            return self.ambiguity(children);
+            return self.ambiguity(phrase, children);
         };
         let term = match (plan.shape, plan.constructor) {
             (_, Some(constructor)) => self.heap.appl(constructor, children),
@@ -156,7 +154,7 @@ impl<'a, Place: FnMut(&mut Heap, Term, Range<usize>) -> Term> Imploder<'a, Place
             (Shape::List, _) if plan.origin == Origin::Join => return self.join(children),
             _ => self.heap.list(children),
         };
-        if term.is_list() { term } else { (self.place)(self.heap, term, self.tree.forest.span(phrase)) }
+        if term.is_list() { term } else { (self.place)(self.heap, term, phrase) }
     }
 
     /// Real lists at the front become one. From the first other segment on, joins stay as `Conc`.
@@ -217,9 +215,10 @@ impl<'a, Place: FnMut(&mut Heap, Term, Range<usize>) -> Term> Imploder<'a, Place
         *self.plans[production.index()].insert(Plan { shape, origin: grammar[production].origin, constructor })
     }
 
-    fn ambiguity(&mut self, readings: &[Term]) -> Term {
+    fn ambiguity(&mut self, phrase: Phrase, readings: &[Term]) -> Term {
         let readings = self.heap.list(readings);
-        self.application("amb", false, &[readings])
+        let term = self.application("amb", false, &[readings]);
+        (self.place)(self.heap, term, phrase)
     }
 
     fn application(&mut self, name: &'a str, quoted: bool, children: &[Term]) -> Term {

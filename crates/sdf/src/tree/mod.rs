@@ -1,25 +1,30 @@
 //! The result of a parse.
 
+pub(crate) mod asfix;
 mod forest;
 mod implode;
+mod position;
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
+use fxhash::FxHashSet;
 use stratego_term::{Heap, Term};
 
 pub(crate) use forest::{Child, Forest, Node, Phrase};
 use implode::Imploder;
+pub use position::Lines;
 
 use crate::Grammar;
 use crate::grammar::Symbol;
 
 /// All the readings of a text that the filters left.
 pub struct Tree<'t> {
-    grammar: Arc<Grammar>,
-    input: &'t [u8],
-    forest: Forest,
-    root: Phrase,
+    pub(crate) grammar: Arc<Grammar>,
+    pub(crate) input: Cow<'t, [u8]>,
+    pub(crate) forest: Forest,
+    pub(crate) root: Phrase,
 }
 
 /// A stretch of text that has several readings.
@@ -33,7 +38,7 @@ pub struct Ambiguity {
 }
 
 impl<'t> Tree<'t> {
-    pub(crate) fn new(grammar: Arc<Grammar>, input: &'t [u8], forest: Forest, root: Phrase) -> Self {
+    pub(crate) fn new(grammar: Arc<Grammar>, input: Cow<'t, [u8]>, forest: Forest, root: Phrase) -> Self {
         Tree { grammar, input, forest, root }
     }
 
@@ -42,15 +47,25 @@ impl<'t> Tree<'t> {
         self.to_term_with(heap, |_, term, _| term)
     }
 
-    /// The same, but each term that a constructor, a pattern, a lexical or a variable gives is first passed through
+    /// The same, but each term that a constructor, a pattern, a lexical, a variable or an ambiguity gives is first passed through
     /// `place`, with the bytes that it stands for. Lists are not.
-    pub fn to_term_with(&self, heap: &mut Heap, place: impl FnMut(&mut Heap, Term, Range<usize>) -> Term) -> Term {
-        Imploder::new(self, heap, place).term(self.root)
+    pub fn to_term_with(&self, heap: &mut Heap, mut place: impl FnMut(&mut Heap, Term, Range<usize>) -> Term) -> Term {
+        Imploder::new(self, heap, |heap: &mut Heap, term, phrase| place(heap, term, self.forest.span(phrase)))
+            .term(self.root)
+    }
+
+    /// The abstract term, with a `Location` annotation on each constructor and string.
+    pub fn to_term_with_locations(&self, heap: &mut Heap) -> Term {
+        let lines = Lines::of(&self.input);
+        self.to_term_with(heap, |heap, term, span| {
+            let location = lines.location(heap, span);
+            let location = heap.list(&[location]);
+            position::annotated(heap, term, location)
+        })
     }
 
     /// The first ambiguity that has no other inside it.
     pub fn ambiguity(&self) -> Option<Ambiguity> {
-        let grammar = &*self.grammar;
         let mut innermost = None;
         let mut next = Some(self.root).filter(|root| root.child.holds_ambiguity());
         while let Some(phrase) = next {
@@ -59,19 +74,49 @@ impl<'t> Tree<'t> {
             }
             next = self.children(phrase).find(|part| part.child.holds_ambiguity());
         }
-        let phrase = innermost?;
+        innermost.map(|phrase| self.describe(phrase))
+    }
+
+    /// The outermost ambiguity over exactly these bytes.
+    pub fn ambiguity_over(&self, span: Range<usize>) -> Option<Ambiguity> {
+        let mut seen = FxHashSet::default();
+        let mut waiting = vec![self.root];
+        while let Some(phrase) = waiting.pop() {
+            let here = self.forest.span(phrase);
+            if here == span && matches!(self.node(phrase), Node::Ambiguity(_)) {
+                return Some(self.describe(phrase));
+            } else if here.start <= span.start && span.end <= here.end && seen.insert(phrase) {
+                waiting.extend(self.children(phrase).filter(|part| part.child.holds_ambiguity()));
+            }
+        }
+        None
+    }
+
+    /// The stretches of layout in the first reading, in order.
+    pub fn layout(&self) -> impl Iterator<Item = Range<usize>> {
+        let mut waiting = vec![self.root];
+        std::iter::from_fn(move || {
+            loop {
+                let phrase = waiting.pop()?;
+                let mut parts = self.forest.parts(&self.grammar, phrase);
+                match self.node(phrase) {
+                    _ if self.grammar.is_layout(phrase.symbol) => return Some(self.forest.span(phrase)),
+                    Node::Ambiguity(_) => waiting.extend(parts.next()),
+                    Node::Token | Node::Applied(..) => waiting.extend(parts.rev()),
+                }
+            }
+        })
+    }
+
+    fn describe(&self, phrase: Phrase) -> Ambiguity {
+        let grammar = &*self.grammar;
         let readings: Vec<Phrase> = self.forest.parts(grammar, phrase).collect();
         let name = |&reading: &Phrase| match self.node(reading) {
             Node::Applied(production, _) => grammar.production_name(production),
             Node::Token | Node::Ambiguity(_) => grammar.symbol_name(reading.symbol),
         };
         let symbol = (grammar[phrase.symbol] != Symbol::Start).then(|| grammar.symbol_name(phrase.symbol));
-        Some(Ambiguity {
-            span: self.forest.span(phrase),
-            symbol,
-            productions: readings.iter().map(name).collect(),
-            readings,
-        })
+        Ambiguity { span: self.forest.span(phrase), symbol, productions: readings.iter().map(name).collect(), readings }
     }
 
     /// The term of each reading of one of this tree's ambiguities.

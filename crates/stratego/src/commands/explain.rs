@@ -3,7 +3,7 @@
 use stratego_syntax::Code;
 use strvm::{CommandError, CommandResult, print};
 
-const CATALOGUES: &[&[&Code]] = &[stratego_syntax::codes::CATALOGUE];
+const CATALOGUES: &[&[&Code]] = &[stratego_syntax::codes::CATALOGUE, stratego_frontend::grammar::codes::CATALOGUE];
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -7,6 +7,7 @@ mod completions;
 mod disasm;
 mod eval;
 mod explain;
+mod parse;
 mod run;
 mod term;
 mod test;
@@ -45,6 +46,8 @@ commands! {
     Test => test,
     /// Convert terms between formats, or indent them
     Term => term,
+    /// Parse source text with an SDF2 grammar, and write its term
+    Parse => parse,
     /// List the bytecode of a program
     Disasm => disasm,
     /// Explain an error or warning code

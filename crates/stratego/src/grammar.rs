@@ -1,0 +1,101 @@
+//! The flags that name a grammar, and text that is parsed with one.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use stratego_frontend::grammar::{ambiguity, grammar_error, parse_error};
+use stratego_sdf::{Filters, Grammar, GrammarError, Loader, ParseOptions, Parser, Tree};
+use stratego_syntax::{Diagnostic, FileId, SourceMap};
+use strvm::{CommandError, CommandResult, Input};
+
+use crate::messages::MessageFlags;
+
+#[derive(clap::Args, Clone)]
+pub struct GrammarFlags {
+    /// An SDF2 grammar: a .sdf or .def file, or the name of a module on the include path
+    #[arg(short, long, value_name = "GRAMMAR")]
+    pub grammar: PathBuf,
+
+    /// The main module of a .def file [default: the one named after the file, or Main]
+    #[arg(long, value_name = "MODULE")]
+    pub main_module: Option<String>,
+
+    /// The sort of the whole text, among the grammar's start symbols [default: any of them]
+    #[arg(long, value_name = "SORT")]
+    pub start: Option<String>,
+}
+
+/// Parses inputs, and reports what is wrong with them.
+pub struct TextReader<'a> {
+    pub parser: Parser,
+    pub options: ParseOptions<'a>,
+    pub keep_ambiguities: bool,
+    messages: &'a MessageFlags,
+}
+
+impl GrammarFlags {
+    /// Reports errors on standard error.
+    pub fn load(&self, include: &[PathBuf], messages: &MessageFlags) -> CommandResult<Grammar> {
+        let by_name = self.module_name();
+        let current = by_name.is_some().then(PathBuf::new);
+        let mut loader = Loader::new(current.into_iter().chain(include.iter().cloned()).collect());
+        loader.main_module.clone_from(&self.main_module);
+        let found = by_name.map_or(Ok(None), |name| loader.load_module(name));
+        let loaded: Result<Grammar, GrammarError> = found.transpose().unwrap_or_else(|| loader.load(&self.grammar));
+        loaded.map_err(|error| {
+            let mut sources = SourceMap::new();
+            let diagnostic = grammar_error(error, loader.files(), &mut sources);
+            refuse(diagnostic, &sources, messages, &mut std::io::stderr())
+        })
+    }
+
+    /// What is not a file is taken for a module, and `G.tbl` for the grammar that it would be made from.
+    fn module_name(&self) -> Option<&str> {
+        let name = self.grammar.to_str()?;
+        name.strip_suffix(".tbl")
+            .or((self.grammar.extension().is_none() && !Path::is_file(&self.grammar)).then_some(name))
+    }
+
+    pub fn reader<'a>(&'a self, parser: Parser, messages: &'a MessageFlags) -> TextReader<'a> {
+        let options = ParseOptions { start: self.start.as_deref(), filters: Filters::default() };
+        TextReader { parser, options, keep_ambiguities: false, messages }
+    }
+}
+
+impl TextReader<'_> {
+    /// Hands on the tree of the input, or writes to `stderr` why it has none.
+    pub fn parse<T>(
+        &mut self,
+        input: &Input,
+        stderr: &mut dyn Write,
+        finish: impl FnOnce(&mut Parser, Tree) -> T,
+    ) -> CommandResult<T> {
+        let bytes = input.read()?;
+        let text = self
+            .parser
+            .decode(&bytes)
+            .map_err(|error| CommandError::Message(format!("cannot read {input}: {error}")))?;
+        let file = FileId::default();
+        let diagnostic = match self.parser.parse(&text, &self.options) {
+            Err(error) => parse_error(&error, file, &text),
+            Ok(tree) => match (!self.keep_ambiguities).then(|| tree.ambiguity()).flatten() {
+                Some(first) => ambiguity(&tree, &first, file, &text),
+                None => return Ok(finish(&mut self.parser, tree)),
+            },
+        };
+        let mut sources = SourceMap::new();
+        sources.add(input.to_string(), &*text);
+        Err(refuse(diagnostic, &sources, self.messages, stderr))
+    }
+}
+
+fn refuse(
+    diagnostic: Diagnostic,
+    sources: &SourceMap,
+    messages: &MessageFlags,
+    stderr: &mut dyn Write,
+) -> CommandError {
+    // If this cannot be written, there is nowhere left to say so.
+    _ = stderr.write_all(messages.render(&[diagnostic], sources).as_bytes());
+    CommandError::Status(1)
+}

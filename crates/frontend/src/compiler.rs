@@ -2,10 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use stratego_core::Program;
+use stratego_core::{Program, with_deep_stack};
 use stratego_syntax::{Diagnostic, SourceMap, tree};
 
-use crate::{Files, Inputs};
+use crate::load::{Loader, Modules, SearchPath};
+use crate::lower::{self, Lowered};
+use crate::names::Names;
+use crate::{Analysis, Files, Inputs, StandardLibrary, codes, library, link};
 
 /// Compiles a main module together with what it imports.
 pub struct Compiler<'a> {
@@ -15,8 +18,10 @@ pub struct Compiler<'a> {
     pub include: Vec<PathBuf>,
     /// `-la`: compiled libraries, by name or by path, that the main module imports without saying so.
     pub libraries: Vec<String>,
-    /// Whether there is a primitive of this name and number of arguments. Without it, any is accepted.
-    pub primitive_exists: Option<&'a dyn Fn(&str, usize) -> bool>,
+    /// Without it, any primitive is accepted.
+    pub primitive_exists: Option<PrimitiveExists<'a>>,
+    /// Leave the source text out of a library.
+    pub strip: bool,
 }
 
 /// A main module.
@@ -55,18 +60,128 @@ pub struct Outcome<T> {
     pub inputs: Inputs,
 }
 
+/// Whether there is a primitive of this name and number of arguments.
+pub type PrimitiveExists<'a> = &'a dyn Fn(&str, usize) -> bool;
+
+/// A program that has been loaded and lowered, with or without errors.
+struct Checked<'a> {
+    modules: Modules<'a>,
+    lowered: Lowered,
+}
+
 impl<'a> Compiler<'a> {
     pub fn new(standard_library: &'a StandardLibrary, files: &'a dyn Files) -> Compiler<'a> {
-        Compiler { standard_library, files, include: Vec::new(), libraries: Vec::new(), primitive_exists: None }
+        Compiler {
+            standard_library,
+            files,
+            include: Vec::new(),
+            libraries: Vec::new(),
+            primitive_exists: None,
+            strip: false,
+        }
     }
 
-    pub fn program(&self, _source: Source, _entries: &Entries) -> Outcome<Program> {
-        todo!()
+    pub fn program(&self, source: Source, entries: &Entries) -> Outcome<Program> {
+        with_deep_stack(|| {
+            let mut program = None;
+            let checked = self.check(source, |names, lowered| {
+                link::check_entries(names, entries, &mut lowered.diagnostics);
+                if !has_errors(&lowered.diagnostics) {
+                    let code = std::mem::take(&mut lowered.modules);
+                    program = Some(link::link(names, code, entries, self.primitive_exists, &mut lowered.diagnostics));
+                }
+            });
+            checked.outcome(program)
+        })
     }
 
     /// Gives the bytes of a `.strbc` library.
-    pub fn library(&self, _source: Source) -> Outcome<Vec<u8>> {
-        todo!()
+    pub fn library(&self, source: Source) -> Outcome<Vec<u8>> {
+        with_deep_stack(|| self.check(source, |_, _| {}).into_library(!self.strip))
+    }
+
+    /// Checks the modules without linking them. Its product is there even if there are errors.
+    pub fn analyse(&self, source: Source) -> Outcome<Analysis> {
+        with_deep_stack(|| {
+            let Checked { modules, lowered: Lowered { diagnostics, occurrences, inputs, .. } } =
+                self.check(source, |_, _| {});
+            let sources = modules.sources.clone();
+            Outcome {
+                product: Some(Analysis::of(modules, occurrences)),
+                diagnostics: in_order(diagnostics),
+                sources,
+                inputs,
+            }
+        })
+    }
+
+    fn check(&self, source: Source, then: impl FnOnce(&Names, &mut Lowered)) -> Checked<'a> {
+        let home = match &source {
+            Source::File(path) | Source::Text { path, .. } => {
+                Some(path.parent().unwrap_or(Path::new("")).to_path_buf())
+            }
+            Source::Parsed { .. } => None,
+        };
+        let mut search = SearchPath::new(self.files, home.into_iter().chain(self.include.iter().cloned()));
+        let mut diagnostics = Vec::new();
+        let modules =
+            Loader::new(self.standard_library, &mut search, &mut diagnostics).load_program(source, &self.libraries);
+        Checked::new(modules, search, diagnostics, then)
+    }
+}
+
+impl StandardLibrary {
+    /// Compiles every `.str` file below a folder, to the bytes that [`StandardLibrary::decode`] takes.
+    pub fn compile(folder: &Path, files: &dyn Files) -> Outcome<Vec<u8>> {
+        with_deep_stack(|| {
+            let (nothing, mut diagnostics) = (StandardLibrary::default(), Vec::new());
+            let mut search = SearchPath::new(files, [folder.to_path_buf()]);
+            let modules = Loader::new(&nothing, &mut search, &mut diagnostics).load_folder(folder);
+            let mut checked = Checked::new(modules, search, diagnostics, |_, _| {});
+            // TEMPORARY: carry on after errors.
+            let bytes = library::encode(&mut checked.modules, &checked.lowered.modules, true);
+            Outcome { product: Some(bytes), ..checked.outcome(None::<Vec<u8>>) }
+        })
+    }
+}
+
+impl<'a> Checked<'a> {
+    /// `then` runs while the names are at hand, unless there is no main module.
+    fn new(
+        modules: Modules<'a>,
+        search: SearchPath,
+        mut diagnostics: Vec<Diagnostic>,
+        then: impl FnOnce(&Names, &mut Lowered),
+    ) -> Checked<'a> {
+        let names = Names::of(&modules);
+        let mut lowered = lower::lower(&names, search);
+        diagnostics.append(&mut lowered.diagnostics);
+        lowered.diagnostics = diagnostics;
+        if !modules.source.is_empty() {
+            then(&names, &mut lowered);
+        }
+        Checked { modules, lowered }
+    }
+
+    fn into_library(mut self, with_text: bool) -> Outcome<Vec<u8>> {
+        if has_errors(&self.lowered.diagnostics) {
+            return self.outcome(None);
+        }
+        let bytes = library::encode(&mut self.modules, &self.lowered.modules, with_text);
+        // Reading it back is how we know that it is within the limits that readers set.
+        if let Err(cause) = library::decode(&bytes) {
+            let error = Diagnostic::error(&codes::TOO_LARGE, "this is too large or too deeply nested for a library");
+            self.lowered
+                .diagnostics
+                .push(error.note(format!("a reader would say: {cause}")).help("split its largest definitions"));
+        }
+        self.outcome(Some(bytes))
+    }
+
+    fn outcome<T>(self, product: Option<T>) -> Outcome<T> {
+        let Lowered { diagnostics, inputs, .. } = self.lowered;
+        let product = product.filter(|_| !has_errors(&diagnostics));
+        Outcome { product, diagnostics: in_order(diagnostics), sources: self.modules.sources, inputs }
     }
 }
 
@@ -76,15 +191,13 @@ impl Default for Entries {
     }
 }
 
-/// The compiled form of the `stdlib` folder.
-pub struct StandardLibrary;
+fn has_errors(diagnostics: &[Diagnostic]) -> bool {
+    diagnostics.iter().any(Diagnostic::is_error)
+}
 
-impl StandardLibrary {
-    pub fn compile(_folder: &Path, _files: &dyn Files) -> Outcome<Vec<u8>> {
-        todo!()
-    }
-
-    pub fn decode(_bytes: &[u8]) -> Result<StandardLibrary, String> {
-        Ok(StandardLibrary)
-    }
+/// Text that is lowered more than once, such as an overlay's argument, is reported on once.
+fn in_order(mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    diagnostics.sort_by_key(|diagnostic| (diagnostic.span().is_none(), diagnostic.span(), diagnostic.code.id));
+    diagnostics.dedup_by(|later, earlier| later.span() == earlier.span() && later.title == earlier.title);
+    diagnostics
 }

@@ -1,8 +1,33 @@
 //! The Stratego compiler front end: from source files to a linked [`stratego_core::Program`].
+//!
+//! | Stage | Gives | In |
+//! |---|---|---|
+//! | follow imports, parse, read libraries | `Modules` | `load`, `library` |
+//! | gather declarations | `Names` | `interface`, `names` |
+//! | resolve, check and desugar each definition | `Lowered` | `lower`, `dynamic`, `check` |
+//! | join and number what the entries reach | `Program` | `link` |
+//!
+//! A compiled library is `Lowered` code with its interfaces, so linking treats it just as it treats source.
 
+mod analysis;
+mod check;
+pub mod codes;
 mod compiler;
+mod dynamic;
 mod files;
 pub mod grammar;
+mod interface;
+mod library;
+mod limits;
+mod link;
+mod load;
+mod lower;
+mod names;
+mod sort;
+mod suggest;
+mod walk;
 
-pub use compiler::{Compiler, Entries, Outcome, Source, StandardLibrary};
+pub use analysis::{AnalysedModule, Analysis, Declaration, DeclarationKind, Occurrence, Origin};
+pub use compiler::{Compiler, Entries, Outcome, PrimitiveExists, Source};
 pub use files::{Disk, Files, InMemory, Inputs};
+pub use library::StandardLibrary;

@@ -58,6 +58,7 @@ pub(crate) fn with_compiler<T>(
         compiler.include.clone_from(&options.include);
         compiler.libraries.clone_from(&options.libraries);
         compiler.primitive_exists = Some(&primitive_exists);
+        compiler.strip = options.strip;
         Ok(work(&compiler))
     })
 }

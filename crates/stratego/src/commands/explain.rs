@@ -3,7 +3,11 @@
 use stratego_syntax::Code;
 use strvm::{CommandError, CommandResult, print};
 
-const CATALOGUES: &[&[&Code]] = &[stratego_syntax::codes::CATALOGUE, stratego_frontend::grammar::codes::CATALOGUE];
+const CATALOGUES: &[&[&Code]] = &[
+    stratego_syntax::codes::CATALOGUE,
+    stratego_frontend::codes::CATALOGUE,
+    stratego_frontend::grammar::codes::CATALOGUE,
+];
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -1,0 +1,195 @@
+//! What Stratego 2 refuses or deprecates. Its types are not checked.
+
+use fxhash::{FxHashMap, FxHashSet};
+use stratego_syntax::tree::{self, ConditionKind, DynamicAction, StrategyKind, Type, TypeDeclaration, TypeKind};
+use stratego_syntax::{Diagnostic, Span, with_stack};
+
+use crate::interface::{Role, Signature};
+use crate::load::SourceModule;
+use crate::names::{Target, View};
+use crate::walk::{self, Visitor};
+use crate::{codes, sort};
+
+struct Check<'a> {
+    view: &'a View<'a>,
+    diagnostics: &'a mut Vec<Diagnostic>,
+}
+
+pub(super) fn check<'a>(view: &'a View<'a>, module: &SourceModule, diagnostics: &'a mut Vec<Diagnostic>) {
+    let mut check = Check { view, diagnostics };
+    module.tree.definitions.iter().for_each(|definition| check.definition(definition));
+    check.reserved_signatures(module);
+    check.type_declarations(&module.tree);
+    check.sorts(&module.tree);
+}
+
+impl Check<'_> {
+    fn refuse(&mut self, title: impl Into<String>, span: Span, help: &str) {
+        self.diagnostics.push(
+            Diagnostic::error(&codes::NOT_STRATEGO_2, title).label(span, "only `.str` files allow this").help(help),
+        );
+    }
+
+    fn deprecate(&mut self, what: &str, span: Span, help: &str) {
+        let warning = Diagnostic::warning(&codes::DEPRECATED, format!("{what} is deprecated in Stratego 2"));
+        self.diagnostics.push(warning.label(span, "this still works").help(help));
+    }
+
+    fn reserved_signatures(&mut self, module: &SourceModule) {
+        let mut seen = FxHashSet::default();
+        for (definition, header) in module.tree.definitions.iter().zip(&module.interface.definitions) {
+            let signature = &header.signature;
+            if header.role != Role::Alternative || !seen.insert(signature) {
+                continue;
+            }
+            let mut rivals =
+                self.view.strategies(&signature.name).filter(|it| it.arities == signature.arities() && !it.is_standard);
+            let owner = rivals.find_map(|rival| match rival.target {
+                Target::Definition(group) => {
+                    group.generated.first().map(|(rule, _)| format!("the dynamic rule `{rule}`"))
+                }
+                Target::Term(_) | Target::BuiltIn => Some(format!("the congruence of `{}`", signature.name)),
+            });
+            if let Some(owner) = owner {
+                self.refuse(
+                    format!("`{signature}` already belongs to {owner}"),
+                    definition.name.span,
+                    "choose another name",
+                );
+            }
+        }
+    }
+
+    fn type_declarations(&mut self, module: &tree::Module) {
+        let names = self.view.names;
+        let error = |title: String, span, label| Diagnostic::error(&codes::TYPE_DECLARATION, title).label(span, label);
+        let signature_of =
+            |it: &TypeDeclaration| Signature::new(it.name.text.clone(), it.strategies.len(), it.terms.len());
+        let mut declared: FxHashMap<Signature, Span> = FxHashMap::default();
+        for declaration in &module.definition_types {
+            let (signature, span) = (signature_of(declaration), declaration.name.span);
+            let first = *declared.entry(signature.clone()).or_insert(span);
+            let is_defined = self.view.all_strategies(&signature.name).any(|it| it.arities == signature.arities());
+            if first != span {
+                let error = error(format!("the type of `{signature}` is declared twice"), span, "declared again here");
+                self.diagnostics.push(error.label(first, "first declared here").help("remove one of the declarations"));
+            } else if !is_defined && !names.may_be_lost(&signature.name) {
+                let error =
+                    error(format!("`{signature}` has a type but no definition"), span, "only its type is declared");
+                self.diagnostics
+                    .push(error.help("define it with these numbers of parameters, or remove the declaration"));
+            }
+        }
+        let typed: FxHashSet<Signature> = module.overlay_types.iter().map(signature_of).collect();
+        for tree::Overlay { name, parameters, .. } in &module.overlays {
+            if !typed.contains(&Signature::new(name.text.clone(), 0, parameters.len()))
+                && !names.may_be_lost(&name.text)
+            {
+                let error =
+                    error(format!("the overlay `{}` has no type", name.text), name.span, "Stratego 2 requires one");
+                let sorts = vec!["Sort"; parameters.len().min(20)].join(", ");
+                self.diagnostics.push(error.help(format!("declare it, as in `{}({sorts}) :: Sort`", name.text)));
+            }
+        }
+    }
+
+    fn sorts(&mut self, module: &tree::Module) {
+        let modules = self.view.names.modules;
+        let mut known: FxHashSet<&str> =
+            modules.all().flat_map(|it| &modules.interface(it).sorts).map(|it| &**it).collect();
+        let standard = modules.standard.stored.modules.iter().flat_map(|it| &it.interface.constructors);
+        known.extend(standard.filter_map(|header| header.result.name()).map(|name| &**name));
+        let declarations = module.definition_types.iter().chain(&module.overlay_types);
+        let in_declarations =
+            declarations.flat_map(|it| it.strategies.iter().chain(&it.terms).chain([&it.declared_type]));
+        for written in module.constructors.iter().map(|it| &it.declared_type).chain(in_declarations) {
+            self.sort(written, &mut known);
+        }
+    }
+
+    fn sort<'t>(&mut self, written: &'t Type, known: &mut FxHashSet<&'t str>) {
+        let parts: Vec<&Type> = match &written.kind {
+            TypeKind::Sort(tree::Name { text, span }, arguments) => {
+                let needs_declaring =
+                    text.starts_with(char::is_uppercase) && !sort::is_built_in(text) && !sort::is_universal(text);
+                if needs_declaring && known.insert(text) && !self.view.names.may_be_lost(text) {
+                    let warning =
+                        Diagnostic::warning(&codes::UNDECLARED_SORT, format!("the sort `{text}` is not declared"));
+                    let parameters = if arguments.is_empty() {
+                        String::new()
+                    } else {
+                        format!("({})", vec!["*"; arguments.len()].join(", "))
+                    };
+                    self.diagnostics.push(
+                        warning
+                            .label(*span, "first used here")
+                            .help(format!("add `sorts {text}{parameters}` to the signature")),
+                    );
+                }
+                arguments.iter().collect()
+            }
+            TypeKind::Tuple(parts) => {
+                if let [first, second, ..] = &parts[..]
+                    && self
+                        .view
+                        .names
+                        .modules
+                        .sources
+                        .text(Span { start: first.span.end, end: second.span.start, ..first.span })
+                        .contains(',')
+                {
+                    self.deprecate("`(A, B)` as a sort", written.span, "write `A * B`");
+                }
+                parts.iter().collect()
+            }
+            TypeKind::List(elements, tail) => {
+                self.deprecate("`[A]` as a sort", written.span, "write `List(A)`");
+                elements.iter().chain(tail.as_deref()).collect()
+            }
+            TypeKind::Function { arguments, result } => arguments.iter().chain([&**result]).collect(),
+            TypeKind::Parameterised { strategies, terms, function } => {
+                strategies.iter().chain(terms).chain([&**function]).collect()
+            }
+            TypeKind::Preserving | TypeKind::Dynamic | TypeKind::Error => Vec::new(),
+        };
+        parts.into_iter().for_each(|part| with_stack(|| self.sort(part, known)));
+    }
+}
+
+impl<'t> Visitor<'t> for Check<'_> {
+    fn strategy(&mut self, node: &'t tree::Strategy) {
+        match &node.kind {
+            StrategyKind::CallByName(..) => {
+                self.refuse(
+                    "Stratego 2 has no `call(..)`",
+                    node.span,
+                    "pass the strategy as an argument, or choose it with a match",
+                );
+            }
+            StrategyKind::Test(_) => self.deprecate("`test`", node.span, "write `where`"),
+            StrategyKind::RightChoice(_) => {
+                self.deprecate("`+>`", node.span, "turn the alternatives round and write `<+`")
+            }
+            StrategyKind::Literal(_) => self.deprecate(
+                "a literal as a strategy",
+                node.span,
+                "write `?` before it to match it, or `!` to build it",
+            ),
+            _ => {}
+        }
+        walk::strategy(self, node);
+    }
+
+    fn dynamic(&mut self, node: &'t tree::DynamicDefinition) {
+        if let Some(DynamicAction::Set { rule, .. } | DynamicAction::Add(rule)) = &node.action {
+            for condition in rule.conditions.iter().filter(|condition| condition.kind == ConditionKind::With) {
+                self.refuse(
+                    "a dynamic rule cannot have a `with` clause in Stratego 2",
+                    condition.span,
+                    "write `where with(..)`",
+                );
+            }
+        }
+        walk::dynamic(self, node);
+    }
+}

@@ -1,0 +1,98 @@
+//! The standard library, and the names it answers to.
+
+use std::fmt;
+
+use stratego_bytecode::file::{self, Kind};
+
+use super::StoredLibrary;
+use crate::load::Unit;
+use crate::names::Table;
+
+/// The compiled form of the `stdlib` folder, with its names indexed. Decode it once and share it.
+#[derive(Default)]
+pub struct StandardLibrary {
+    pub(crate) stored: StoredLibrary,
+    pub(crate) public: Table,
+    pub(crate) internal: Table,
+    /// For each module.
+    pub(crate) parts: Vec<Part>,
+}
+
+/// What one import makes visible. Every part brings `Core` with it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Part {
+    Core,
+    Sglr,
+    Gpp,
+    Aterm,
+}
+
+/// The modules of Stratego/XT's library, which programs import one by one.
+const OLD_MODULES: &str = include_str!("standard_modules.txt");
+
+impl StandardLibrary {
+    /// `bytes` must come from [`StandardLibrary::compile`] of this release: unlike other libraries, its code is
+    /// not validated.
+    pub fn decode(bytes: &[u8]) -> Result<StandardLibrary, String> {
+        let stored: StoredLibrary = file::decode(Kind::Library, bytes).map_err(|error| error.to_string())?;
+        let (mut public, mut internal) = (Table::default(), Table::default());
+        let modules = || Unit::Standard.modules(&stored).zip(stored.modules.iter().map(|module| &module.interface));
+        internal.add_internal(modules());
+        modules().for_each(|(module, interface)| public.add_public(module, interface, &internal));
+        let parts = stored.modules.iter().map(|module| Part::of_module(&module.file)).collect();
+        Ok(StandardLibrary { stored, public, internal, parts })
+    }
+
+    pub(crate) fn part_named(&self, name: &str) -> Option<Part> {
+        Part::imported_as(name).or_else(|| self.module_names().find(|module| *module == name).map(Part::of_module))
+    }
+
+    /// What `imports folder/-` means.
+    pub(crate) fn part_in_folder(&self, folder: &str) -> Option<Part> {
+        let inside = |module: &&str| module.strip_prefix(folder).is_some_and(|rest| rest.starts_with('/'));
+        self.module_names().find(inside).map(Part::of_module)
+    }
+
+    fn module_names(&self) -> impl Iterator<Item = &str> {
+        self.stored.modules.iter().filter_map(|module| module.file.strip_suffix(".str")).chain(OLD_MODULES.lines())
+    }
+}
+
+/// The usual spellings, to suggest after a slip.
+pub(crate) fn import_names<'a>() -> impl Iterator<Item = &'a str> {
+    let parts = ["libstratego-lib", "strategolib", "libstratego-sglr", "libstratego-gpp", "libstratego-aterm"];
+    parts.into_iter().chain(OLD_MODULES.lines())
+}
+
+impl Part {
+    pub fn imported_as(name: &str) -> Option<Part> {
+        match name.strip_prefix("lib").unwrap_or(name) {
+            "stratego-lib" | "strategolib" | "lib" | "" => Some(Part::Core),
+            "stratego-sglr" | "strategosglr" => Some(Part::Sglr),
+            "stratego-gpp" | "strategogpp" => Some(Part::Gpp),
+            "stratego-aterm" | "strategoaterm" => Some(Part::Aterm),
+            _ => None,
+        }
+    }
+
+    fn of_module(name: &str) -> Part {
+        match name.split(['/', '.']).next() {
+            Some("sglr") => Part::Sglr,
+            Some("gpp") => Part::Gpp,
+            Some("aterm") => Part::Aterm,
+            _ => Part::Core,
+        }
+    }
+}
+
+/// The name to import it by.
+impl fmt::Display for Part {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(match self {
+            Part::Core => "libstratego-lib",
+            Part::Sglr => "libstratego-sglr",
+            Part::Gpp => "libstratego-gpp",
+            Part::Aterm => "libstratego-aterm",
+        })
+    }
+}

@@ -1,0 +1,347 @@
+//! Following imports.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use fxhash::{FxHashMap, FxHashSet};
+use stratego_bytecode::file::{self, FileError, Kind};
+use stratego_syntax::{Diagnostic, Dialect, FileId, SourceMap, Span, parse_module, tree};
+use stratego_term::{decode_text, describe_io_error};
+
+use super::{Imported, Library, ModuleId, Modules, SearchPath, SourceModule, Unit};
+use crate::interface::Interface;
+use crate::library::{self, Fingerprint, Part, StandardLibrary, StoredImport};
+use crate::{Occurrence, Source, codes, suggest};
+
+const SOURCE_EXTENSIONS: [&str; 3] = ["str", "str2", "r"];
+
+pub(crate) struct Loader<'a, 'b> {
+    modules: Modules<'a>,
+    search: &'b mut SearchPath<'a>,
+    diagnostics: &'b mut Vec<Diagnostic>,
+    /// `None` for a file that could not be used, which has been reported.
+    by_path: FxHashMap<PathBuf, Option<ModuleId>>,
+    by_fingerprint: FxHashMap<Fingerprint, ModuleId>,
+}
+
+/// An import to resolve.
+#[derive(Clone, Copy)]
+struct Wanted<'w> {
+    name: &'w str,
+    /// `None` for an import that stands in no source.
+    span: Option<Span>,
+    dialect: Dialect,
+}
+
+impl<'a, 'b> Loader<'a, 'b> {
+    pub fn new(
+        standard: &'a StandardLibrary,
+        search: &'b mut SearchPath<'a>,
+        diagnostics: &'b mut Vec<Diagnostic>,
+    ) -> Loader<'a, 'b> {
+        let modules = Modules {
+            source: Vec::new(),
+            libraries: Vec::new(),
+            standard,
+            order: Vec::new(),
+            sources: SourceMap::new(),
+            incomplete: false,
+            import_occurrences: Vec::new(),
+            imports: FxHashMap::default(),
+            first_standard_file: FileId::default(),
+        };
+        Loader { modules, search, diagnostics, by_path: FxHashMap::default(), by_fingerprint: FxHashMap::default() }
+    }
+
+    /// Gives no source modules if the main module cannot be read.
+    pub fn load_program(mut self, main: Source, libraries: &[String]) -> Modules<'a> {
+        let mut waiting = Vec::from_iter(self.add_main(main));
+        let mut seen = FxHashSet::from_iter([ModuleId::MAIN]);
+        while let Some(module) = waiting.pop() {
+            let mut imports = self.imports_of(module);
+            if module == ModuleId::MAIN {
+                imports.extend(libraries.iter().filter_map(|library| self.linked_library(library)));
+            }
+            let unseen = imports.iter().filter_map(|import| match *import {
+                Imported::Module(module) if seen.insert(module) => Some(module),
+                _ => None,
+            });
+            waiting.extend(unseen.collect::<Vec<_>>().into_iter().rev());
+            self.modules.imports.insert(module, imports);
+            self.modules.order.push(module);
+        }
+        self.modules.order.reverse();
+        let files = self.modules.standard.stored.modules.iter();
+        self.modules.first_standard_file = FileId(self.modules.sources.files().len() as u32);
+        files.for_each(|module| _ = self.modules.sources.add(format!("stdlib/{}", module.file), module.text.clone()));
+        self.modules
+    }
+
+    /// Takes every module below a folder, in the order of their paths, and ignores their imports.
+    pub fn load_folder(mut self, root: &Path) -> Modules<'a> {
+        let mut waiting = vec![String::new()];
+        while let Some(name) = waiting.pop() {
+            let path = root.join(&name);
+            if name.ends_with(".str") {
+                let read = self.search.read(&path);
+                let module = self.add_file(&name, &path, read, None);
+                self.modules.order.extend(module);
+                continue;
+            }
+            match self.search.list(&path) {
+                Some(Ok(inside)) => {
+                    let prefix = if name.is_empty() { name } else { name + "/" };
+                    waiting.extend(inside.iter().rev().map(|inner| format!("{prefix}{inner}")));
+                }
+                Some(Err(error)) => self.unreadable(&path, &describe_io_error(&error), None),
+                None if name.is_empty() => self.unreadable(root, "there is no such folder", None),
+                None => {}
+            }
+        }
+        self.modules
+    }
+
+    fn add_main(&mut self, main: Source) -> Option<ModuleId> {
+        let name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        let (main, path) = match main {
+            Source::File(path) => {
+                let read = self.search.read(&path);
+                (self.add_file(&name(&path), &path, read, None), path)
+            }
+            Source::Text { path, text } => (Some(self.add_text(&name(&path), &path, &text)), path),
+            Source::Parsed { module, mut sources } => {
+                let file = if sources.files().len() == 0 { sources.add("input", "") } else { module.span.file };
+                let name = name(Path::new(sources.file(file).name()));
+                self.modules.sources = sources;
+                return Some(self.add_tree(&name, None, file, module));
+            }
+        };
+        self.by_path.insert(path.strip_prefix(".").unwrap_or(&path).into(), main);
+        main
+    }
+
+    fn add_file(&mut self, name: &str, path: &Path, read: io::Result<Vec<u8>>, at: Option<Span>) -> Option<ModuleId> {
+        let cause = match &read {
+            Ok(bytes) if file::has_magic(bytes) => "it is a compiled module, not source text".into(),
+            Ok(bytes) if u32::try_from(bytes.len() * 2).is_err() => "it is larger than 2 GiB".into(),
+            Ok(bytes) => match decode_text(bytes) {
+                Ok(text) => return Some(self.add_text(name, path, &text)),
+                Err(error) => error.to_string(),
+            },
+            Err(error) => describe_io_error(error),
+        };
+        self.unreadable(path, &cause, at);
+        None
+    }
+
+    fn add_text(&mut self, name: &str, path: &Path, text: &str) -> ModuleId {
+        if let Some(&known) = self.by_fingerprint.get(&Fingerprint::of(text)) {
+            return known;
+        }
+        let file = self.modules.sources.add(path.display().to_string(), text);
+        let parsed = parse_module(file, text, Dialect::of_path(path));
+        self.diagnostics.extend(parsed.diagnostics);
+        self.add_tree(name, Some(path.into()), file, parsed.tree)
+    }
+
+    fn add_tree(&mut self, name: &str, path: Option<PathBuf>, file: FileId, tree: tree::Module) -> ModuleId {
+        let module = ModuleId::source(self.modules.source.len());
+        let fingerprint = Fingerprint::of(self.modules.sources.file(file).text());
+        let interface = Interface::of(&tree);
+        self.by_fingerprint.insert(fingerprint, module);
+        self.modules.source.push(SourceModule { name: name.into(), path, file, fingerprint, tree, interface });
+        module
+    }
+
+    fn add_library(&mut self, wanted: Wanted, path: &Path, read: io::Result<Vec<u8>>) -> Option<ModuleId> {
+        let bytes = read.map_err(|error| self.unreadable(path, &describe_io_error(&error), wanted.span)).ok()?;
+        let refusal = |cause| {
+            Diagnostic::error(&codes::BAD_LIBRARY, format!("cannot use the library `{}`: {cause}", path.display()))
+                .help("compile it again with `stratego compile --library`, or put its source on the include path")
+        };
+        let stored = library::decode(&bytes).map_err(|cause| self.fail(refusal(cause), wanted.span)).ok()?;
+        let first_file = FileId(self.modules.sources.files().len() as u32);
+        for module in &stored.modules {
+            self.modules.sources.add(format!("{}({})", path.display(), module.file), module.text.clone());
+        }
+        let unit = Unit::Library(self.modules.libraries.len());
+        let main = ModuleId { unit, index: stored.modules.len() - 1 };
+        self.modules.libraries.push(Library { imported_as: wanted.name.into(), path: path.into(), stored, first_file });
+        Some(self.first_copy(main))
+    }
+
+    /// The module that counts in place of this one of a library.
+    fn first_copy(&mut self, module: ModuleId) -> ModuleId {
+        let Some(stored) = self.modules.stored(module) else { return module };
+        *self.by_fingerprint.entry(stored.fingerprint).or_insert(module)
+    }
+
+    fn imports_of(&mut self, module: ModuleId) -> Vec<Imported> {
+        let dialect = self.modules.dialect(module);
+        let mut imports = Vec::new();
+        if let Unit::Library(library) = module.unit {
+            for import in self.modules.libraries[library].stored.modules[module.index].imports.clone() {
+                imports.extend(match &import {
+                    StoredImport::Own(index) => {
+                        Some(Imported::Module(self.first_copy(ModuleId { index: *index as usize, ..module })))
+                    }
+                    StoredImport::Standard(name) => Part::imported_as(name).map(Imported::Standard),
+                    StoredImport::Library(name) => self.needed_library(Wanted { name, span: None, dialect }, library),
+                });
+            }
+            return imports;
+        }
+        for tree::Import { path, wildcard } in self.modules.source[module.index].tree.imports.clone() {
+            let wanted = Wanted { name: &path.text, span: Some(path.span), dialect };
+            if wildcard {
+                imports.extend(self.wildcard(wanted));
+            } else if let Some(import) = self.import(wanted) {
+                if let Imported::Module(imported) = import {
+                    let declaration = Span::new(self.modules.file(imported), 0..0);
+                    self.modules.import_occurrences.push(Occurrence { span: path.span, declaration });
+                }
+                imports.push(import);
+            }
+        }
+        imports
+    }
+
+    fn import(&mut self, wanted: Wanted) -> Option<Imported> {
+        if let Some(found) = self.find(wanted) {
+            return found.map(Imported::Module);
+        }
+        let part = self.modules.standard.part_named(wanted.name);
+        if part.is_none() {
+            let missing = self.missing_module(wanted.name);
+            self.fail(missing, wanted.span);
+        }
+        part.map(Imported::Standard)
+    }
+
+    /// The inner `None` stands for a file that was found but cannot be used.
+    fn find(&mut self, wanted: Wanted) -> Option<Option<ModuleId>> {
+        let mut extensions = SOURCE_EXTENSIONS;
+        extensions.sort_by_key(|extension| Dialect::of_path(format!("m.{extension}")) != wanted.dialect);
+        let sources = self.search.candidates(&extensions.map(|extension| format!("{}.{extension}", wanted.name)));
+        let libraries = self.search.candidates(&library_file_names(wanted.name));
+        sources.iter().chain(&libraries).find_map(|path| self.open(wanted, path))
+    }
+
+    fn open(&mut self, wanted: Wanted, path: &Path) -> Option<Option<ModuleId>> {
+        if let Some(&known) = self.by_path.get(path) {
+            return Some(known);
+        }
+        let read = self.search.probe(path)?;
+        let module = match path.extension().and_then(|extension| extension.to_str()) {
+            Some("strbc") | None => self.add_library(wanted, path, read),
+            Some(extension) => self.add_file(&format!("{}.{extension}", wanted.name), path, read, wanted.span),
+        };
+        self.by_path.insert(path.into(), module);
+        Some(module)
+    }
+
+    /// The argument of `-la`: a path, or a name as after `imports`, which `strc` lets end in `.la`.
+    fn linked_library(&mut self, argument: &str) -> Option<Imported> {
+        let stem = Path::new(argument).file_stem().and_then(|stem| stem.to_str()).unwrap_or(argument);
+        let by_stem = Wanted { name: stem, span: None, dialect: Dialect::default() };
+        let is_file = argument.ends_with(".strbc");
+        if is_file && let Some(found) = self.open(by_stem, Path::new(argument)) {
+            return found.map(Imported::Module);
+        }
+        self.import(if is_file || argument.ends_with(".la") { by_stem } else { Wanted { name: argument, ..by_stem } })
+    }
+
+    /// A library that another was compiled against, which may also lie beside that one.
+    fn needed_library(&mut self, wanted: Wanted, importer: usize) -> Option<Imported> {
+        let importer = self.modules.libraries[importer].path.clone();
+        let beside = library_file_names(wanted.name).into_iter().map(|name| importer.with_file_name(name));
+        let found = self.find(wanted).or_else(|| beside.into_iter().find_map(|path| self.open(wanted, &path)));
+        if found.is_none() {
+            let missing = self.missing_module(wanted.name);
+            self.fail(missing.note(format!("the library `{}` imports it", importer.display())), None);
+        }
+        found?.map(Imported::Module)
+    }
+
+    fn wildcard(&mut self, wanted: Wanted) -> Vec<Imported> {
+        let (folders, mut names) = self.modules_in(wanted.name);
+        let warning = |code, title: String| at(Diagnostic::warning(code, title), wanted.span);
+        let folder = wanted.name;
+        if names.is_empty() {
+            if let Some(part) = self.modules.standard.part_in_folder(folder) {
+                return vec![Imported::Standard(part)];
+            }
+            let empty = warning(&codes::WILDCARD_IMPORT, format!("`{folder}/-` matches no module"));
+            self.diagnostics
+                .push(empty.note(self.search.describe()).help("check the folder's name, or add `-I FOLDER`"));
+        } else if folders > 1 {
+            let several = warning(&codes::WILDCARD_IMPORT, format!("`{folder}/-` matches {folders} folders"));
+            let note = format!("the modules of all of them are imported; {}", self.search.describe());
+            self.diagnostics.push(several.note(note).help("import the modules by name, or rename a folder"));
+        }
+        names.sort();
+        names.dedup();
+        names.iter().filter_map(|name| self.import(Wanted { name: &format!("{folder}/{name}"), ..wanted })).collect()
+    }
+
+    /// How many folders of this name the include path has, and the modules and libraries directly in them.
+    fn modules_in(&mut self, folder: &str) -> (usize, Vec<String>) {
+        let (mut folders, mut names) = (0, Vec::new());
+        for path in self.search.candidates(&[folder.into()]) {
+            let Some(listed) = self.search.list(&path) else { continue };
+            folders += 1;
+            let listed = listed.map_err(|error| self.unreadable(&path, &describe_io_error(&error), None));
+            for file_name in listed.unwrap_or_default() {
+                let Some((stem, extension)) = file_name.rsplit_once('.') else { continue };
+                if SOURCE_EXTENSIONS.contains(&extension)
+                    || extension == "strbc" && !self.is_program(&path.join(&file_name))
+                {
+                    names.push(stem.to_string());
+                }
+            }
+        }
+        (folders, names)
+    }
+
+    fn is_program(&mut self, path: &Path) -> bool {
+        let wrong_kind =
+            |bytes: Vec<u8>| matches!(file::unwrap(Kind::Library, &bytes), Err(FileError::WrongKind { .. }));
+        self.search.read(path).is_ok_and(wrong_kind)
+    }
+
+    fn missing_module(&mut self, name: &str) -> Diagnostic {
+        let (folder, _) = name.rsplit_once('/').unwrap_or_default();
+        let prefix = if folder.is_empty() { String::new() } else { format!("{folder}/") };
+        let nearby: Vec<String> = self.modules_in(folder).1.iter().map(|stem| format!("{prefix}{stem}")).collect();
+        let help = match suggest::closest(name, nearby.iter().map(String::as_str).chain(library::import_names())) {
+            Some(similar) => format!("did you mean `{similar}`?"),
+            None => format!("add the folder that holds `{name}.str` or `{name}.strbc` with `-I FOLDER`"),
+        };
+        Diagnostic::error(&codes::MISSING_MODULE, format!("cannot find the module `{name}`"))
+            .note(self.search.describe())
+            .help(help)
+    }
+
+    fn unreadable(&mut self, path: &Path, cause: &str, span: Option<Span>) {
+        self.fail(
+            Diagnostic::error(&codes::UNREADABLE_FILE, format!("cannot read `{}`: {cause}", path.display())),
+            span,
+        );
+    }
+
+    fn fail(&mut self, diagnostic: Diagnostic, span: Option<Span>) {
+        self.modules.incomplete = true;
+        self.diagnostics.push(at(diagnostic, span));
+    }
+}
+
+fn at(diagnostic: Diagnostic, import: Option<Span>) -> Diagnostic {
+    import.into_iter().fold(diagnostic, |diagnostic, span| diagnostic.label(span, "imported here"))
+}
+
+/// The library `a/b` is `a/b.strbc` or `a/libb.strbc`, and `a/libb` may be `a/b.strbc` too.
+fn library_file_names(name: &str) -> Vec<String> {
+    let (folder, last) = name.split_at(name.rfind('/').map_or(0, |slash| slash + 1));
+    let stems = [Some(last.to_string()), Some(format!("lib{last}")), last.strip_prefix("lib").map(String::from)];
+    stems.iter().flatten().filter(|stem| !stem.is_empty()).map(|stem| format!("{folder}{stem}.strbc")).collect()
+}

@@ -70,7 +70,10 @@ fn equal_nearby(left: Term, right: Term, reach: u8, waiting: &mut Vec<(Term, Ter
     }
     let fields = left.fields();
     if fields.is_empty() {
-        return equal_data(left, right);
+        let Some((left, right)) = left.unsealed().zip(right.unsealed()) else { return equal_data(left, right) };
+        let is_comparable = left.head().is_some() && left.head() == right.head();
+        waiting.extend((is_comparable && !left.is(right)).then_some((left, right)));
+        return is_comparable || left.is(right);
     }
     let reach = if fields.len() > 8 { 0 } else { reach };
     // From the right, so that the head of a list is taken from the queue before its tail.

@@ -54,7 +54,8 @@ fn hash_node(term: Term, reach: u8, waiting: &mut Vec<Term>) -> Option<u32> {
     }
     let annotations = term.is_annotated().then(|| term.annotations());
     let mut hash = Some(finish(own_hash(term)));
-    for &part in term.fields().iter().chain(&annotations) {
+    let content = term.unsealed();
+    for &part in content.as_ref().map_or(term.fields(), std::slice::from_ref).iter().chain(&annotations) {
         let first_to_wait = waiting.len();
         let part_hash = part.known_hash().or_else(|| match reach {
             0 => {

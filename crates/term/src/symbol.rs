@@ -36,7 +36,8 @@ impl Symbol {
     pub(crate) const FOREIGN: Symbol = Symbol::pack(5, 0);
     pub(crate) const CELL: Symbol = Symbol::pack(6, 0);
     pub(crate) const CLOSURE: Symbol = Symbol::pack(7, 0);
-    const RESERVED: usize = 8;
+    pub(crate) const SEALED: Symbol = Symbol::pack(8, 0);
+    const RESERVED: usize = 9;
     const LIMIT: usize = 1 << 24;
 
     /// From this arity on, a term stores its number of children in a word of its own.
@@ -80,7 +81,8 @@ impl Symbol {
     }
 
     pub fn name(self) -> &'static str {
-        const RESERVED: [&str; Symbol::RESERVED] = ["[]", "[|]", "string", "real", "int", "handle", "cell", "closure"];
+        const RESERVED: [&str; Symbol::RESERVED] =
+            ["[]", "[|]", "string", "real", "int", "handle", "cell", "closure", "sealed"];
         self.entry().map_or_else(|| RESERVED[self.index()], |entry| entry.name)
     }
 

@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader, BufWriter, IsTerminal, Write};
 
-use stratego_term::{Heap, Trace, Tracer};
+use stratego_term::{Heap, Term, Trace, Tracer};
 
 use crate::primitives::name::Names;
 use crate::primitives::random::Random;
@@ -18,6 +18,8 @@ pub struct Context {
     pub(crate) names: Names,
     pub(crate) random: Random,
     pub(crate) system: System,
+    /// The hash table of the named tables, once one is used.
+    pub(crate) named_tables: Option<Term>,
 }
 
 /// The standard streams, which tests and embedders can replace.
@@ -37,15 +39,17 @@ impl Context {
             names: Names::default(),
             random: Random::default(),
             system: System::default(),
+            named_tables: None,
         }
     }
 
     /// The heap, and everything else here that holds terms.
     pub(crate) fn heap_and_roots(&mut self) -> (&mut Heap, impl FnOnce(&mut Tracer)) {
-        let Context { heap, rules, names, .. } = self;
+        let Context { heap, rules, names, named_tables, .. } = self;
         (heap, |tracer: &mut Tracer| {
             rules.trace(tracer);
             names.trace(tracer);
+            named_tables.trace(tracer);
         })
     }
 }

@@ -131,6 +131,12 @@ impl Heap {
         unsafe { self.object(Symbol::CLOSURE, &[function, environment]) }
     }
 
+    /// An opaque term that traversals do not enter, but that compares and hashes by its content.
+    pub fn sealed(&mut self, content: Term) -> Term {
+        // SAFETY: a sealed term holds one term.
+        unsafe { self.object(Symbol::SEALED, &[content]) }
+    }
+
     /// An empty mutable cell.
     #[inline]
     pub fn cell(&mut self, stamp: Term) -> Term {
@@ -179,7 +185,9 @@ impl Heap {
     /// Objects with this symbol must consist of a header and exactly this many terms.
     #[inline(always)]
     pub unsafe fn object(&mut self, symbol: Symbol, fields: &[Term]) -> Term {
-        debug_assert!(matches!(symbol, Symbol::CELL | Symbol::CLOSURE) || symbol.arity() == fields.len());
+        debug_assert!(
+            matches!(symbol, Symbol::CELL | Symbol::CLOSURE | Symbol::SEALED) || symbol.arity() == fields.len()
+        );
         let object = self.young.allocate(1 + fields.len(), &mut self.pool);
         // SAFETY: there is room for the header and the fields.
         unsafe {

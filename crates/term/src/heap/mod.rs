@@ -8,6 +8,7 @@
 //! | string | the length in bytes, then UTF-8 padded with zeros |
 //! | real, boxed integer, foreign handle | one word of data |
 //! | cell, closure | two terms |
+//! | sealed term | one term |
 //!
 //! An annotated object has one more word at its end: the non-empty list of annotations. So matching ignores
 //! annotations for free, and terms without them pay nothing.

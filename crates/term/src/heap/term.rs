@@ -244,6 +244,13 @@ impl Term {
         self.pair(Symbol::CLOSURE)
     }
 
+    /// The content given to [`crate::Heap::sealed`].
+    #[inline]
+    pub fn unsealed(self) -> Option<Term> {
+        // SAFETY: a sealed term holds one term.
+        self.has_head(Symbol::SEALED).then(|| Term::from_bits(unsafe { self.word(1) }))
+    }
+
     /// What a cell holds, and the stamp given to [`crate::Heap::cell`].
     #[inline]
     pub fn as_cell(self) -> Option<(Option<Term>, Term)> {
@@ -292,6 +299,7 @@ impl Term {
             (_, Symbol::STRING) => 2 + size().div_ceil(8)..2 + size().div_ceil(8),
             (_, Symbol::REAL | Symbol::BOXED_INT | Symbol::FOREIGN) => 2..2,
             (_, Symbol::CELL | Symbol::CLOSURE) => 1..3,
+            (_, Symbol::SEALED) => 1..2,
             _ => 1..1,
         }
     }

@@ -6,9 +6,12 @@ use fxhash::FxHashMap;
 
 use crate::Primitive;
 
+mod collector;
 pub(crate) mod dynamic_rule;
 mod generic;
 pub(crate) mod integer;
+mod list;
+mod list_set;
 pub(crate) mod name;
 mod numeral;
 pub(crate) mod random;
@@ -16,9 +19,18 @@ mod real;
 pub(crate) mod rule_flow;
 mod string;
 pub(crate) mod system;
+mod table;
+mod trie;
+mod tuple;
 
 const MODULES: &[&[Primitive]] = &[
     // One line a module.
+    collector::PRIMITIVES,
+    list::PRIMITIVES,
+    list_set::PRIMITIVES,
+    table::PRIMITIVES,
+    trie::PRIMITIVES,
+    tuple::PRIMITIVES,
     dynamic_rule::PRIMITIVES,
     generic::PRIMITIVES,
     integer::PRIMITIVES,

@@ -5,6 +5,7 @@ use std::io::{BufRead, BufReader, BufWriter, IsTerminal, Write};
 use stratego_term::{Heap, Term, Trace, Tracer};
 
 use crate::primitives::name::Names;
+use crate::primitives::parsing::Parsing;
 use crate::primitives::random::Random;
 use crate::primitives::system::System;
 use crate::rules::RuleStore;
@@ -16,6 +17,7 @@ pub struct Context {
     pub sandboxed: bool,
     pub(crate) rules: RuleStore,
     pub(crate) names: Names,
+    pub(crate) parsing: Parsing,
     pub(crate) random: Random,
     pub(crate) system: System,
     /// The hash table of the named tables, once one is used.
@@ -37,6 +39,7 @@ impl Context {
             sandboxed: false,
             rules: RuleStore::default(),
             names: Names::default(),
+            parsing: Parsing::default(),
             random: Random::default(),
             system: System::default(),
             named_tables: None,

@@ -4,11 +4,6 @@ pub mod codes;
 
 use stratego_sdf::{Ambiguity, GrammarError, GrammarErrorKind, ParseError, SourceFile, SyntaxError, Tree};
 use stratego_syntax::{Diagnostic, FileId, SourceMap, Span};
-use stratego_term::{Heap, abbreviated};
-
-const EXPECTED_SHOWN: usize = 12;
-const READINGS_SHOWN: usize = 4;
-const READING_WIDTH: usize = 400;
 
 /// `files` are those of the loader that gave the error. The one that it points into is added to `sources`.
 pub fn grammar_error(error: GrammarError, files: &[SourceFile], sources: &mut SourceMap) -> Diagnostic {
@@ -34,7 +29,11 @@ pub fn parse_error(error: &ParseError, file: FileId, text: &str) -> Diagnostic {
         ParseError::NoSuchStart { declared, .. } => {
             let diagnostic = Diagnostic::error(&codes::START_SYMBOL, error.to_string());
             let diagnostic = diagnostic.help("declare it in the grammar, with `context-free start-symbols`");
-            if declared.is_empty() { diagnostic } else { diagnostic.note(format!("it can be {}", one_of(declared))) }
+            if declared.is_empty() {
+                diagnostic
+            } else {
+                diagnostic.note(format!("its start symbols are {}", declared.join(", ")))
+            }
         }
         ParseError::TooLarge => {
             Diagnostic::error(&codes::GRAMMAR_LIMIT, error.to_string()).label(Span::new(file, 0..0), "in this text")
@@ -45,10 +44,7 @@ pub fn parse_error(error: &ParseError, file: FileId, text: &str) -> Diagnostic {
 fn syntax_error(error: &SyntaxError, file: FileId, text: &str) -> Diagnostic {
     let start = if error.found.is_some() { error.offset } else { text.trim_end_matches(['\n', '\r']).len() };
     let place = Span::new(file, start..start + error.found.map_or(0, char::len_utf8));
-    let mut choices = error.expected.clone();
-    choices.extend(error.may_end.then(|| "the end of the text".into()));
-    let expected =
-        if choices.is_empty() { "no reading gets past here".into() } else { format!("expected {}", one_of(&choices)) };
+    let expected = error.expectation().unwrap_or_else(|| "no reading gets past here".into());
     let diagnostic = Diagnostic::error(&codes::TEXT_SYNTAX, format!("syntax error: {error}"));
     let Some(unfinished) = &error.unfinished else { return diagnostic.label(place, expected) };
     let word = &text[unfinished.start..error.offset];
@@ -69,32 +65,13 @@ fn syntax_error(error: &SyntaxError, file: FileId, text: &str) -> Diagnostic {
     }
 }
 
-/// `A`, `A or B`, `A, B or C`.
-fn one_of(names: &[String]) -> String {
-    match names {
-        [only] => only.clone(),
-        [most @ .., last] if most.len() < EXPECTED_SHOWN => format!("{} or {last}", most.join(", ")),
-        _ if names.is_empty() => String::new(),
-        _ => {
-            format!("{} or one of {} others", names[..EXPECTED_SHOWN - 1].join(", "), names.len() + 1 - EXPECTED_SHOWN)
-        }
-    }
-}
-
 /// `file` holds the text of the tree.
 pub fn ambiguity(tree: &Tree, ambiguity: &Ambiguity, file: FileId, text: &str) -> Diagnostic {
-    let count = ambiguity.productions.len();
-    let sort = ambiguity.symbol.as_ref().map_or(String::new(), |symbol| format!(" as {symbol}"));
     let span = text.floor_char_boundary(ambiguity.span.start)..text.ceil_char_boundary(ambiguity.span.end);
-    let mut diagnostic = Diagnostic::error(&codes::AMBIGUOUS_TEXT, format!("this text has {count} readings{sort}"))
-        .label(Span::new(file, span), "ambiguous");
-    let mut heap = Heap::new();
-    let terms: Vec<_> = tree.readings(ambiguity, &mut heap).take(READINGS_SHOWN).collect();
-    for (number, (term, production)) in (1..).zip(terms.iter().zip(&ambiguity.productions)) {
-        diagnostic =
-            diagnostic.note(format!("reading {number} is {}, by {production}", abbreviated(*term, READING_WIDTH)));
-    }
-    diagnostic.help(if terms.windows(2).all(|pair| pair[0] == pair[1]) {
+    let (notes, are_equal) = tree.describe_readings(ambiguity);
+    let diagnostic =
+        Diagnostic::error(&codes::AMBIGUOUS_TEXT, ambiguity.to_string()).label(Span::new(file, span), "here");
+    Diagnostic { notes, ..diagnostic }.help(if are_equal {
         "the terms are equal, so layout or a word may be split in two ways: add a follow restriction"
     } else {
         "give the grammar a priority, a restriction, a `reject` or a `prefer` that rules one out"

@@ -122,6 +122,20 @@ fn leading_symbols(grammar: &Grammar, symbol: SymbolId, leading: &mut BTreeSet<S
     }
 }
 
+impl SyntaxError {
+    /// `expected Exp or ")"`, unless nothing is.
+    pub fn expectation(&self) -> Option<String> {
+        const SHOWN: usize = 16;
+        let names: Vec<&str> =
+            self.expected.iter().map(String::as_str).chain(self.may_end.then_some("the end of the text")).collect();
+        Some(match names.split_last()? {
+            (only, []) => format!("expected {only}"),
+            (last, most) if most.len() <= SHOWN => format!("expected {} or {last}", most.join(", ")),
+            _ => format!("expected {} or one of {} others", names[..SHOWN].join(", "), names.len() - SHOWN),
+        })
+    }
+}
+
 /// `character '*' unexpected` or `eof unexpected`.
 impl fmt::Display for SyntaxError {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {

@@ -6,11 +6,12 @@ mod implode;
 mod position;
 
 use std::borrow::Cow;
+use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
 use fxhash::FxHashSet;
-use stratego_term::{Heap, Term};
+use stratego_term::{Heap, Term, abbreviated};
 
 pub(crate) use forest::{Child, Forest, Node, Phrase};
 use implode::Imploder;
@@ -31,9 +32,7 @@ pub struct Tree<'t> {
 pub struct Ambiguity {
     pub span: Range<usize>,
     /// The name of the symbol that they share, unless they are whole texts of different start symbols.
-    pub symbol: Option<String>,
-    /// For each reading, its top production as it is written.
-    pub productions: Vec<String>,
+    symbol: Option<String>,
     readings: Vec<Phrase>,
 }
 
@@ -109,20 +108,30 @@ impl<'t> Tree<'t> {
     }
 
     fn describe(&self, phrase: Phrase) -> Ambiguity {
-        let grammar = &*self.grammar;
-        let readings: Vec<Phrase> = self.forest.parts(grammar, phrase).collect();
-        let name = |&reading: &Phrase| match self.node(reading) {
-            Node::Applied(production, _) => grammar.production_name(production),
-            Node::Token | Node::Ambiguity(_) => grammar.symbol_name(reading.symbol),
-        };
-        let symbol = (grammar[phrase.symbol] != Symbol::Start).then(|| grammar.symbol_name(phrase.symbol));
-        Ambiguity { span: self.forest.span(phrase), symbol, productions: readings.iter().map(name).collect(), readings }
+        let symbol = (self.grammar[phrase.symbol] != Symbol::Start).then(|| self.grammar.symbol_name(phrase.symbol));
+        Ambiguity {
+            span: self.forest.span(phrase),
+            symbol,
+            readings: self.forest.parts(&self.grammar, phrase).collect(),
+        }
     }
 
-    /// The term of each reading of one of this tree's ambiguities.
-    pub fn readings<'a>(&'a self, ambiguity: &'a Ambiguity, heap: &'a mut Heap) -> impl Iterator<Item = Term> + 'a {
-        let mut imploder = Imploder::new(self, heap, |_: &mut Heap, term, _| term);
-        ambiguity.readings.iter().map(move |&reading| imploder.term(reading))
+    /// A line for each of the first few readings of one of this tree's ambiguities, with its term and its top
+    /// production, and whether those terms are all equal.
+    pub fn describe_readings(&self, ambiguity: &Ambiguity) -> (Vec<String>, bool) {
+        const SHOWN: usize = 4;
+        const WIDTH: usize = 400;
+        let mut heap = Heap::new();
+        let mut imploder = Imploder::new(self, &mut heap, |_: &mut Heap, term, _| term);
+        let terms: Vec<Term> = ambiguity.readings.iter().take(SHOWN).map(|&reading| imploder.term(reading)).collect();
+        let line = |(index, term): (usize, &Term)| {
+            let by = match self.node(ambiguity.readings[index]) {
+                Node::Applied(production, _) => format!(", by {}", self.grammar.production_name(production)),
+                Node::Token | Node::Ambiguity(_) => String::new(),
+            };
+            format!("reading {} is {}{by}", index + 1, abbreviated(*term, WIDTH))
+        };
+        (terms.iter().enumerate().map(line).collect(), terms.windows(2).all(|pair| pair[0] == pair[1]))
     }
 
     fn node(&self, phrase: Phrase) -> Node<'_> {
@@ -135,5 +144,12 @@ impl<'t> Tree<'t> {
         self.forest
             .parts(grammar, phrase)
             .filter(|part| !grammar.is_layout(part.symbol) && !grammar.is_literal(part.symbol))
+    }
+}
+
+impl fmt::Display for Ambiguity {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "ambiguous text: {} readings", self.readings.len())?;
+        self.symbol.iter().try_for_each(|symbol| write!(f, " as {symbol}"))
     }
 }

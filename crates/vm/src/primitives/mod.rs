@@ -14,6 +14,7 @@ mod list;
 mod list_set;
 pub(crate) mod name;
 mod numeral;
+pub(crate) mod parsing;
 pub(crate) mod random;
 mod real;
 pub(crate) mod rule_flow;
@@ -36,6 +37,7 @@ const MODULES: &[&[Primitive]] = &[
     integer::PRIMITIVES,
     name::PRIMITIVES,
     numeral::PRIMITIVES,
+    parsing::PRIMITIVES,
     random::PRIMITIVES,
     real::PRIMITIVES,
     rule_flow::PRIMITIVES,

@@ -88,7 +88,7 @@ fn written<T>(result: io::Result<T>) -> Outcome<T> {
 }
 
 /// Writes a line to standard error, and gives failure.
-fn complain(context: &mut Context, message: std::fmt::Arguments) -> Stop {
+pub(crate) fn complain(context: &mut Context, message: std::fmt::Arguments) -> Stop {
     let result = context.system.files.write(&mut context.host, open_files::STDERR, |out| writeln!(out, "{message}"));
     written(result).err().unwrap_or(Stop::Fail)
 }
@@ -118,4 +118,9 @@ fn set_variable(context: &mut Context, args: &[Term]) -> Outcome {
         context.system.variables.insert(name.to_owned(), value.to_owned());
     }
     Ok(Term::ZERO)
+}
+
+/// What is left of a stream.
+pub(crate) fn read_to_end(context: &mut Context, handle: Term) -> Outcome<Vec<u8>> {
+    stream::read(context, handle, |heap, input| input.fill_to_end(heap).map(|length| input.take(length).to_vec()))
 }

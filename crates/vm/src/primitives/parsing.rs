@@ -1,0 +1,219 @@
+//! Parsing text with a grammar, and AsFix parse trees.
+
+use std::ops::Range;
+use std::path::Path;
+
+use stratego_sdf::{Filters, Grammar, Lines, Loader, ParseError, ParseOptions, ParseTree, Parser};
+use stratego_term::{Foreign, Heap, Term, Trace, Tracer, abbreviated};
+
+use super::string::text;
+use super::system::{complain, read_to_end};
+use crate::{Context, OrFail, Outcome, Primitive, Stop};
+
+pub(crate) const PRIMITIVES: &[Primitive] = &[
+    Primitive::stateful("STRSGLR_open_parse_table", 1, open),
+    Primitive::system("STRSGLR_load_grammar", 1, load),
+    Primitive::stateful("STRSGLR_close_parse_table", 1, |context, args| {
+        table(&mut context.heap, args[0]).or_fail()?.0 = None;
+        Ok(Term::unit())
+    }),
+    Primitive::stateful("STRSGLR_is_parse_table_open", 1, |context, args| {
+        table(&mut context.heap, args[0]).and_then(|table| table.0.as_ref()).map(|_| args[0]).or_fail()
+    }),
+    Primitive::stateful("STRSGLR_read_text", 2, |context, args| {
+        let bytes = read_to_end(context, args[0])?;
+        match parser_of(&mut context.heap, args[1])?.decode(&bytes) {
+            Ok(decoded) => Ok(context.heap.string(&decoded)),
+            Err(error) => Err(context.parsing.refuse(Failure::unplaced("Parse error", error.to_string()))),
+        }
+    }),
+    Primitive::stateful("STRSGLR_parse_string", 4, |context, args| parse(context, args, Product::Term)),
+    Primitive::stateful("STRSGLR_parse_string_pt", 4, |context, args| parse(context, args, Product::ParseTree)),
+    Primitive::stateful("STRSGLR_get_parse_error", 0, |context, _| {
+        Ok(context.parsing.failure.as_ref().or_fail()?.to_term(&mut context.heap))
+    }),
+    Primitive::stateful("STRSGLR_get_parse_error_notes", 0, |context, _| {
+        let notes = context.parsing.failure.iter().flat_map(|failure| &failure.notes);
+        let notes: Vec<Term> = notes.map(|note| context.heap.string(note)).collect();
+        Ok(context.heap.list(&notes))
+    }),
+    Primitive::stateful("STRSGLR_set_switch", 2, |context, args| {
+        *context.parsing.switch(text(&args[0])?).or_fail()? = args[1].as_int().or_fail()? != 0;
+        Ok(args[1])
+    }),
+    Primitive::stateful("STRSGLR_test_switch", 1, |context, args| {
+        context.parsing.switch(text(&args[0])?).filter(|is_on| **is_on).map(|_| args[0]).or_fail()
+    }),
+    Primitive::pure("STRSGLR_implode_asfix", 1, |context, args| {
+        Ok(ParseTree::from_term(args[0], &context.heap).or_fail()?.implode(&mut context.heap))
+    }),
+    Primitive::pure("STRSGLR_anno_location", 1, |context, args| {
+        annotate(context, args[0], |tree, heap| {
+            tree.annotate_positions(heap, |heap, lines, span| lines.location(heap, span))
+        })
+    }),
+    Primitive::pure("STRSGLR_anno_position_info", 2, |context, args| {
+        let area = |heap: &mut Heap, lines: &Lines, span| lines.area_in_file(heap, args[1], span);
+        annotate(context, args[0], |tree, heap| tree.annotate_positions(heap, area))
+    }),
+    Primitive::pure("STRSGLR_anno_comments", 2, |context, args| {
+        let sorts = args[1].to_vec().or_fail()?;
+        let sorts = sorts.iter().map(text).collect::<Outcome<Vec<&str>>>()?;
+        annotate(context, args[0], |tree, heap| tree.annotate_comments(heap, &sorts))
+    }),
+];
+
+/// The settings of the parsing library, and its last error.
+#[derive(Default)]
+pub(crate) struct Parsing {
+    filters: Filters,
+    ambiguity_is_error: bool,
+    failure: Option<Failure>,
+}
+
+struct Failure {
+    summary: &'static str,
+    message: String,
+    /// The path, the lines of the text, and the bytes at fault.
+    place: Option<(String, Lines, Range<usize>)>,
+    notes: Vec<String>,
+}
+
+/// `None` once it is closed.
+struct Table(Option<Parser>);
+
+impl Foreign for Table {}
+
+impl Trace for Table {
+    fn trace(&mut self, _: &mut Tracer) {}
+}
+
+#[derive(Clone, Copy)]
+enum Product {
+    Term,
+    ParseTree,
+}
+
+/// The parser behind `ParseTable(_)`.
+pub(crate) fn parser_of(heap: &mut Heap, handle: Term) -> Outcome<&mut Parser> {
+    match table(heap, handle) {
+        Some(Table(Some(parser))) => Ok(parser),
+        Some(Table(None)) => Err(Stop::error("this parse table has been closed")),
+        None => {
+            Err(Stop::error(format!("not an open parse table: {}; use `open-parse-table`", abbreviated(handle, 60))))
+        }
+    }
+}
+
+fn table(heap: &mut Heap, handle: Term) -> Option<&mut Table> {
+    heap.foreign_mut(handle.as_named("ParseTable").map_or(handle, |[inner]| inner))
+}
+
+fn open(context: &mut Context, args: &[Term]) -> Outcome {
+    /// About what the tables of one production come to take.
+    const PRODUCTION_BYTES: usize = 4096;
+    let grammar =
+        Grammar::from_term(args[0]).map_err(|why| complain(context, format_args!("open-parse-table: {why}")))?;
+    context.heap.note_external_bytes(grammar.production_ids().len() * PRODUCTION_BYTES);
+    Ok(context.heap.new_foreign(Table(Some(Parser::new(grammar)))))
+}
+
+/// The table term for the grammar of a `.sdf`, `.def` or `.tbl` path. Fails quietly if there is no such grammar.
+fn load(context: &mut Context, args: &[Term]) -> Outcome {
+    let named = Path::new(text(&args[0])?);
+    let is_grammar = named.extension().is_some_and(|extension| extension == "sdf" || extension == "def");
+    let paths =
+        if is_grammar { vec![named.into()] } else { vec![named.with_extension("sdf"), named.with_extension("def")] };
+    let path = paths.iter().find(|path| path.is_file()).or_fail()?;
+    let mut loader = Loader::new(Vec::new());
+    let grammar = loader.load(path).map_err(|error| {
+        let place = error.span.map_or(String::new(), |span| {
+            let file = &loader.files()[span.file];
+            let (line, column) = Lines::of(file.text.as_bytes()).line_and_column(span.start);
+            format!("{}:{line}:{column}: ", file.path.display())
+        });
+        Stop::error(format!("{place}{error}"))
+    });
+    Ok(grammar?.to_term(&mut context.heap))
+}
+
+/// Takes a text, a table, a start sort or `None()`, and a path.
+fn parse(context: &mut Context, args: &[Term], product: Product) -> Outcome {
+    let (input, path) = (text(&args[0])?, text(&args[3])?);
+    let start = args[2].as_named("Some").map_or(args[2], |[sort]| sort);
+    let start = if start.as_named::<0>("None").is_some() { None } else { Some(text(&start)?) };
+    let Context { heap, parsing, .. } = context;
+    let options = ParseOptions { start, filters: parsing.filters };
+    let placed = |summary, message, span, notes| Failure {
+        summary,
+        message,
+        place: Some((path.into(), Lines::of(input.as_bytes()), span)),
+        notes,
+    };
+    let tree = parser_of(heap, args[1])?.parse(input, &options).map_err(|error| {
+        parsing.refuse(match &error {
+            ParseError::Syntax(syntax) => {
+                let expected = syntax.expectation().filter(|_| syntax.unfinished.is_none());
+                placed("Parse error", error.to_string(), syntax.offset..syntax.offset, Vec::from_iter(expected))
+            }
+            ParseError::NoSuchStart { .. } | ParseError::TooLarge => {
+                Failure::unplaced("Parse error", error.to_string())
+            }
+        })
+    })?;
+    if let Some(ambiguity) = parsing.ambiguity_is_error.then(|| tree.ambiguity()).flatten() {
+        let notes = tree.describe_readings(&ambiguity).0;
+        return Err(parsing.refuse(placed("Ambiguity", ambiguity.to_string(), ambiguity.span, notes)));
+    }
+    let Product::ParseTree = product else { return Ok(tree.to_term(heap)) };
+    // The parser lives in the heap that it is about to build in.
+    let mut parser = table(heap, args[1]).and_then(|table| table.0.take()).or_fail()?;
+    let term = parser.to_asfix(tree, options.filters, heap);
+    table(heap, args[1]).or_fail()?.0 = Some(parser);
+    Ok(term)
+}
+
+fn annotate(context: &mut Context, term: Term, annotate: impl FnOnce(&mut ParseTree, &mut Heap)) -> Outcome {
+    let mut tree = ParseTree::from_term(term, &context.heap).or_fail()?;
+    annotate(&mut tree, &mut context.heap);
+    Ok(tree.into_term(&mut context.heap))
+}
+
+impl Parsing {
+    fn switch(&mut self, name: &str) -> Option<&mut bool> {
+        Some(match name {
+            "ambiguity-is-error" => &mut self.ambiguity_is_error,
+            "reject" => &mut self.filters.reject,
+            "priority" => &mut self.filters.priority,
+            "direct-eagerness" => &mut self.filters.preference,
+            "eagerness" => &mut self.filters.preference_count,
+            "injection-count" => &mut self.filters.injection_count,
+            _ => return None,
+        })
+    }
+
+    fn refuse(&mut self, failure: Failure) -> Stop {
+        self.failure = Some(failure);
+        Stop::Fail
+    }
+}
+
+impl Failure {
+    fn unplaced(summary: &'static str, message: String) -> Failure {
+        Failure { summary, message, place: None, notes: Vec::new() }
+    }
+
+    fn to_term(&self, heap: &mut Heap) -> Term {
+        let message = heap.string(&self.message);
+        let subject = match &self.place {
+            Some((path, lines, span)) => {
+                let path = heap.string(path);
+                let area = lines.area_in_file(heap, path, span.clone());
+                heap.named("localized", &[message, area])
+            }
+            None => heap.named("subject", &[message]),
+        };
+        let parts = [heap.string(self.summary), heap.list(&[subject])];
+        heap.named("error", &parts)
+    }
+}

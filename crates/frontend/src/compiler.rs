@@ -148,7 +148,7 @@ impl StandardLibrary {
 impl<'a> Checked<'a> {
     /// `then` runs while the names are at hand, unless there is no main module.
     fn new(
-        modules: Modules<'a>,
+        mut modules: Modules<'a>,
         search: SearchPath,
         mut diagnostics: Vec<Diagnostic>,
         then: impl FnOnce(&Names, &mut Lowered),
@@ -160,6 +160,8 @@ impl<'a> Checked<'a> {
         if !modules.source.is_empty() {
             then(&names, &mut lowered);
         }
+        drop(names);
+        modules.sources = std::mem::take(&mut lowered.sources);
         Checked { modules, lowered }
     }
 

@@ -2,7 +2,7 @@
 //!
 //! | Stage | Gives | In |
 //! |---|---|---|
-//! | follow imports, parse, read libraries | `Modules` | `load`, `library` |
+//! | follow imports, parse, read libraries | `Modules` | `load`, `concrete`, `library` |
 //! | gather declarations | `Names` | `interface`, `names` |
 //! | resolve, check and desugar each definition | `Lowered` | `lower`, `dynamic`, `check` |
 //! | join and number what the entries reach | `Program` | `link` |
@@ -13,6 +13,7 @@ mod analysis;
 mod check;
 pub mod codes;
 mod compiler;
+mod concrete;
 mod dynamic;
 mod files;
 pub mod grammar;

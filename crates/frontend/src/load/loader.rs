@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 
 use fxhash::{FxHashMap, FxHashSet};
 use stratego_bytecode::file::{self, FileError, Kind};
-use stratego_syntax::{Diagnostic, Dialect, FileId, SourceMap, Span, parse_module, tree};
+use stratego_syntax::{Diagnostic, Dialect, FileId, SourceMap, Span, tree};
 use stratego_term::{decode_text, describe_io_error};
 
 use super::{Imported, Library, ModuleId, Modules, SearchPath, SourceModule, Unit};
+use crate::concrete::Grammars;
 use crate::interface::Interface;
 use crate::library::{self, Fingerprint, Part, StandardLibrary, StoredImport};
 use crate::{Occurrence, Source, codes, suggest};
@@ -22,6 +23,7 @@ pub(crate) struct Loader<'a, 'b> {
     /// `None` for a file that could not be used, which has been reported.
     by_path: FxHashMap<PathBuf, Option<ModuleId>>,
     by_fingerprint: FxHashMap<Fingerprint, ModuleId>,
+    grammars: Grammars,
 }
 
 /// An import to resolve.
@@ -50,7 +52,14 @@ impl<'a, 'b> Loader<'a, 'b> {
             imports: FxHashMap::default(),
             first_standard_file: FileId::default(),
         };
-        Loader { modules, search, diagnostics, by_path: FxHashMap::default(), by_fingerprint: FxHashMap::default() }
+        Loader {
+            modules,
+            search,
+            diagnostics,
+            by_path: FxHashMap::default(),
+            by_fingerprint: FxHashMap::default(),
+            grammars: Grammars::default(),
+        }
     }
 
     /// Gives no source modules if the main module cannot be read.
@@ -139,9 +148,11 @@ impl<'a, 'b> Loader<'a, 'b> {
             return known;
         }
         let file = self.modules.sources.add(path.display().to_string(), text);
-        let parsed = parse_module(file, text, Dialect::of_path(path));
+        let parsed = self.grammars.parse_module(path, file, self.search, &mut self.modules.sources);
         self.diagnostics.extend(parsed.diagnostics);
-        self.add_tree(name, Some(path.into()), file, parsed.tree)
+        self.modules.incomplete |= parsed.tree.is_none();
+        let unread = || tree::Module { span: Span::new(file, 0..0), ..tree::Module::default() };
+        self.add_tree(name, Some(path.into()), file, parsed.tree.unwrap_or_else(unread))
     }
 
     fn add_tree(&mut self, name: &str, path: Option<PathBuf>, file: FileId, tree: tree::Module) -> ModuleId {

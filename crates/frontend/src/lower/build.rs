@@ -176,7 +176,12 @@ impl Lowering<'_> {
 
     pub(super) fn import_term(&mut self, name: &tree::Name) -> Strategy {
         let error = |title| Diagnostic::error(&codes::BAD_TERM_FILE, title).label(name.span, "imported here");
-        let term = match self.search.find(&name.text) {
+        let table = crate::concrete::parse_table(&name.text, &mut self.search, &mut self.sources);
+        let table = table.map(|table| table.map_err(|error| error.label(name.span, "imported here")));
+        let term = table.unwrap_or_else(|| match self.search.find(&name.text) {
+            None if let Some(grammar) = name.text.strip_suffix(".tbl") => {
+                Err(crate::concrete::missing(grammar, name.span, &self.search))
+            }
             None => Err(error(format!("cannot find the term file `{}`", name.text))
                 .note(self.search.describe())
                 .help("add the folder that holds it with `-I FOLDER`")),
@@ -186,7 +191,7 @@ impl Lowering<'_> {
                     read_term(&mut Heap::new(), &bytes).map(FlatTerm::of).map_err(|cause| cause.to_string())
                 })
                 .map_err(|cause| error(format!("cannot read the term in `{}`: {cause}", path.display()))),
-        };
+        });
         let build = term.map_or_else(|error| self.unbuildable(error), |term| Build::Data(Arc::new(term)));
         Strategy::Build(build, self.position(name.span))
     }

@@ -20,7 +20,7 @@ use std::sync::Arc;
 
 use fxhash::FxHashMap;
 use stratego_core::{Build, Callee, DefinitionId, Position, Strategy, with_deep_stack};
-use stratego_syntax::{Diagnostic, Span, tree};
+use stratego_syntax::{Diagnostic, SourceMap, Span, tree};
 
 pub(crate) use call::parameterless;
 pub(crate) use pattern::{Projection, congruence};
@@ -50,6 +50,8 @@ pub(crate) struct Lowered {
     pub diagnostics: Vec<Diagnostic>,
     pub occurrences: Vec<Occurrence>,
     pub inputs: Inputs,
+    /// Those of the modules, and then the grammars that diagnostics point into.
+    pub sources: SourceMap,
 }
 
 pub(crate) struct Lowering<'a> {
@@ -57,6 +59,7 @@ pub(crate) struct Lowering<'a> {
     views: &'a [View<'a>],
     pub view: &'a View<'a>,
     pub search: SearchPath<'a>,
+    sources: SourceMap,
     sorts: SortFacts<'a>,
     diagnostics: Vec<Diagnostic>,
     occurrences: Vec<Occurrence>,
@@ -77,18 +80,21 @@ pub(crate) fn lower<'a>(names: &'a Names<'a>, search: SearchPath<'a>) -> Lowered
     let parts = View::parts_imported(names);
     let ids = || (0..names.modules.source.len()).map(ModuleId::source);
     let views: Vec<View> = ids().map(|module| View::new(names, module, &parts)).collect();
+    let sources = names.modules.sources.clone();
     let Some(view) = views.first() else {
         return Lowered {
             modules: Vec::new(),
             diagnostics: Vec::new(),
             occurrences: Vec::new(),
             inputs: search.inputs,
+            sources,
         };
     };
     let mut lowering = Lowering {
         views: &views,
         view,
         search,
+        sources,
         sorts: SortFacts::of(names.modules),
         diagnostics: Vec::new(),
         occurrences: Vec::new(),
@@ -103,8 +109,8 @@ pub(crate) fn lower<'a>(names: &'a Names<'a>, search: SearchPath<'a>) -> Lowered
         expanded_nodes: 0,
     };
     let modules = ids().map(|module| lowering.module(module)).collect();
-    let Lowering { diagnostics, occurrences, search, .. } = lowering;
-    Lowered { modules, diagnostics, occurrences, inputs: search.inputs }
+    let Lowering { diagnostics, occurrences, search, sources, .. } = lowering;
+    Lowered { modules, diagnostics, occurrences, inputs: search.inputs, sources }
 }
 
 impl Lowering<'_> {

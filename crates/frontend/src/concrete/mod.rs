@@ -1,0 +1,125 @@
+//! Grammars in programs: modules with concrete syntax, and parse tables that `import-term` embeds.
+//!
+//! A module with a `.meta` file is parsed whole by the grammar that the file names, but only to find its quotations
+//! and their escapes. Stratego's own parser then reads the text around them, with each quotation as a ready-made
+//! token. So such a module has the same language, and the same tree, as any other.
+
+mod host;
+mod meta;
+mod quotation;
+
+use std::path::{Path, PathBuf};
+
+use fxhash::FxHashMap;
+use stratego_sdf::{Grammar, GrammarFiles, Loader, Parser};
+use stratego_syntax::tree::Module;
+use stratego_syntax::{Diagnostic, Dialect, FileId, Parsed, SourceMap, Span, parse_module};
+use stratego_term::{FlatTerm, Heap, decode_text, describe_io_error};
+
+use crate::grammar::{self, codes};
+use crate::load::SearchPath;
+use meta::Meta;
+
+/// The parsers of one compilation, by the name of their grammar. `None` for a grammar whose error has been reported.
+#[derive(Default)]
+pub(crate) struct Grammars(FxHashMap<String, Option<Parser>>);
+
+impl Grammars {
+    /// Parses a module as the `.meta` file beside it says, or plainly if there is none. Gives no tree if an error
+    /// kept it from being read at all.
+    pub fn parse_module(
+        &mut self,
+        path: &Path,
+        file: FileId,
+        search: &mut SearchPath,
+        sources: &mut SourceMap,
+    ) -> Parsed<Option<Module>> {
+        let mut diagnostics = Vec::new();
+        let parsed = self.parse(path, file, search, sources, &mut diagnostics);
+        let tree = parsed.map(|parsed| {
+            diagnostics.extend(parsed.diagnostics);
+            parsed.tree
+        });
+        Parsed { tree, diagnostics }
+    }
+
+    fn parse(
+        &mut self,
+        path: &Path,
+        file: FileId,
+        search: &mut SearchPath,
+        sources: &mut SourceMap,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Option<Parsed<Module>> {
+        let (meta_path, dialect) = (path.with_extension("meta"), Dialect::of_path(path));
+        let unreadable = |why| {
+            Diagnostic::error(&codes::UNREADABLE_GRAMMAR, format!("cannot read `{}`: {why}", meta_path.display()))
+        };
+        let meta =
+            Searching(search).read(&meta_path).map_err(|why| diagnostics.push(unreadable(why))).ok()?.map(|text| {
+                let span = Span::new(sources.add(meta_path.display().to_string(), &*text), 0..text.trim_end().len());
+                (Meta::read(&text, span, diagnostics), span)
+            });
+        let Some((meta @ Meta { syntax: Some(name), .. }, named_at)) = &meta else {
+            return Some(parse_module(file, sources.file(file).text(), dialect));
+        };
+        let parser = self.0.entry(name.clone()).or_insert_with(|| {
+            let grammar =
+                load(name, path.parent(), search, sources).unwrap_or_else(|| Err(missing(name, *named_at, search)));
+            grammar.map(Parser::new).map_err(|error| diagnostics.push(error)).ok()
+        });
+        let text = sources.file(file).text();
+        let tree = parser.as_mut()?.parse(text, &meta.options()).map_err(|error| {
+            let diagnostic = grammar::parse_error(&error, file, text);
+            diagnostics.push(match diagnostic.span() {
+                Some(_) => diagnostic.note(format!("this module is parsed with the grammar `{name}`")),
+                None => diagnostic.label(*named_at, "the grammar is named here"),
+            });
+        });
+        Some(host::translate(&tree.ok()?, file, text, dialect))
+    }
+}
+
+/// What `import-term(G.tbl)` builds, if the name is of that form and there is a grammar `G`.
+pub(crate) fn parse_table(
+    name: &str,
+    search: &mut SearchPath,
+    sources: &mut SourceMap,
+) -> Option<Result<FlatTerm, Diagnostic>> {
+    let grammar = load(name.strip_suffix(".tbl")?, None, search, sources)?;
+    Some(grammar.map(|grammar| FlatTerm::of(grammar.to_term(&mut Heap::new()))))
+}
+
+/// `None` if there is no such grammar.
+fn load(
+    name: &str,
+    also_in: Option<&Path>,
+    search: &mut SearchPath,
+    sources: &mut SourceMap,
+) -> Option<Result<Grammar, Diagnostic>> {
+    let mut folders = search.folders.clone();
+    folders.extend(also_in.map(PathBuf::from).filter(|folder| !search.folders.contains(folder)));
+    let mut loader = Loader::with_files(folders, Searching(search));
+    loader.load_module(name).map_err(|error| grammar::grammar_error(error, loader.files(), sources)).transpose()
+}
+
+pub(crate) fn missing(name: &str, named_at: Span, search: &SearchPath) -> Diagnostic {
+    Diagnostic::error(&codes::MISSING_GRAMMAR, format!("cannot find the grammar `{name}`"))
+        .label(named_at, "named here")
+        .note(search.describe())
+        .help(format!("add the folder that holds `{name}.sdf` or `{name}.def` with `-I FOLDER`"))
+}
+
+/// Reads through the search path, so that grammars are among the inputs of the compilation.
+struct Searching<'s, 'a>(&'s mut SearchPath<'a>);
+
+impl GrammarFiles for Searching<'_, '_> {
+    fn read(&mut self, path: &Path) -> Result<Option<String>, String> {
+        let bytes = self.0.probe(path).transpose().map_err(|error| describe_io_error(&error))?;
+        bytes.map(|bytes| decode_text(&bytes).map(String::from).map_err(|error| error.to_string())).transpose()
+    }
+
+    fn list(&mut self, folder: &Path) -> Vec<PathBuf> {
+        self.0.list(folder).and_then(Result::ok).unwrap_or_default().iter().map(|name| folder.join(name)).collect()
+    }
+}

@@ -241,6 +241,17 @@ stratego_syntax::codes! {
     /// The types themselves are not checked.
     TYPE_DECLARATION = "E0409", "missing or superfluous type declaration";
 
+    /// A dynamic rule outlives the call that defines it. It keeps the values of term variables, but it cannot keep
+    /// that call's strategy parameters or local definitions.
+    ///
+    /// ```stratego
+    /// strategies
+    ///   define(s) = rules(Step : x -> <s> x)
+    /// ```
+    ///
+    /// Give the rule a parameter of its own, `rules(Step(s) : x -> <s> x)`, and apply it as `Step(inc)`.
+    CAPTURED_STRATEGY = "E0450", "dynamic rule calls a local strategy";
+
     /// The name after `module` differs from the name of the file. Imports go by the file's name, so the difference is
     /// harmless, but it misleads readers.
     MODULE_NAME = "W0201", "module name differs from file name";
@@ -349,4 +360,13 @@ stratego_syntax::codes! {
     /// Stratego 2 deprecates `test(s)`, `s1 +> s2`, a literal used as a strategy, and `[A]` and `(A, B)` as sorts.
     /// Write `where(s)`, `s2 <+ s1`, `?literal`, `List(A)` and `A * B`.
     DEPRECATED = "W0407", "deprecated in Stratego 2";
+
+    /// A scope, fork or fixpoint names a dynamic rule that nothing defines, and a rule with a similar name exists.
+    /// Definitions of that rule then leak out of the scope, or from one branch into the other.
+    ///
+    /// ```stratego
+    /// strategies
+    ///   block = {| Knwon : rules(Known : 1 -> 2) |}
+    /// ```
+    UNKNOWN_DYNAMIC_RULE = "W0450", "misspelt dynamic rule";
 }

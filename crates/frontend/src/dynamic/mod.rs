@@ -1,34 +1,44 @@
 //! Dynamic rules: the names they declare, their desugaring, and the strategies generated for them.
+//!
+//! With `x` and `e` bound around it, `rules(R : Call(x, args) -> Let(args, e))` stores the instance `DR_3f…(e)` under
+//! the key `Call(x, [DR_DUMMY])`. The instance's constructor stands for the rule's text, which becomes a private
+//! definition. The linker, which knows every such site, then writes `R` as
+//!
+//! ```text
+//! R = ?t@Call(x, _); lookup(Call(x, [DR_DUMMY])); fetch-elem(?i@DR_3f…(_); <text(|i)> t)
+//! ```
+
+mod define;
+mod fingerprint;
+mod generate;
+mod names;
+mod scope;
+mod shape;
 
 use serde::{Deserialize, Serialize};
-use stratego_core::{Clause, Name, Strategy};
-use stratego_syntax::{Span, tree};
+use stratego_core::{Build, Constructor, DefinitionId, Literal, Name, Position};
 
-use crate::interface::Signature;
 use crate::library::Checker;
-use crate::link::{Linker, Place, PlacedSite};
-use crate::lower::Lowering;
+use crate::limits::MAX_PARAMETERS;
+pub(crate) use generate::generate;
+pub(crate) use names::{Declaration, declaration, signatures};
+use shape::Shape;
 
-#[derive(Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub(crate) struct Declaration {
-    pub rule: Name,
-}
-
+/// One definition in a `rules(..)`. Libraries store these: see `library/format.rs` before changing one.
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Site {
     rule: Name,
-}
-
-pub(crate) fn declaration(definition: &tree::DynamicDefinition) -> Option<Declaration> {
-    Some(Declaration { rule: definition.name.text.clone() })
-}
-
-pub(crate) fn signatures(declaration: &Declaration) -> Vec<Signature> {
-    ["", "bagof-"].map(|prefix| Signature::new(format!("{prefix}{}", declaration.rule), 0, 0)).into()
-}
-
-pub(crate) fn generate(_: &Signature, _: &Name, _: &[PlacedSite], _: &mut Linker) -> Vec<(Place, Clause)> {
-    Vec::new()
+    /// The numbers of the rule's own strategy and term parameters.
+    arities: (u32, u32),
+    is_dependent: bool,
+    shape: Shape,
+    /// The constructor of its instances, and how many values it holds.
+    instance: Constructor,
+    captured: u32,
+    /// Applies an instance, which it takes after the rule's own parameters.
+    text: DefinitionId,
+    /// Of the left-hand side.
+    at: Position,
 }
 
 impl Site {
@@ -36,25 +46,20 @@ impl Site {
         &self.rule
     }
 
-    pub fn check(&self, _: &Checker) -> Result<(), String> {
-        Ok(())
+    pub fn check(&self, checker: &Checker) -> Result<(), String> {
+        let (strategies, terms) = self.arities;
+        let fits = strategies.max(terms) <= MAX_PARAMETERS && checker.arities(self.text)? == (strategies, terms + 1);
+        if !fits || self.instance.quoted || !checker.has_room_for(self.captured) {
+            return Err("a dynamic rule does not fit its text".into());
+        }
+        self.shape.check()
     }
 }
 
-impl Lowering<'_> {
-    pub fn dynamic_rules(&mut self, _: &[tree::DynamicDefinition], span: Span) -> Strategy {
-        Strategy::Fail(self.position(span))
-    }
+fn constructor(name: impl Into<Name>) -> Constructor {
+    Constructor { name: name.into(), quoted: false }
+}
 
-    pub fn rule_scope(&mut self, _: &tree::RuleScope, body: &tree::Strategy, _: Span) -> Strategy {
-        self.strategy(body)
-    }
-
-    pub fn fork(&mut self, first: &tree::Strategy, _: &tree::Merge, second: &tree::Strategy, _: Span) -> Strategy {
-        Strategy::Seq(vec![self.strategy(first), self.strategy(second)])
-    }
-
-    pub fn fixpoint(&mut self, _: &tree::Merge, body: &tree::Strategy, _: Span) -> Strategy {
-        self.closure(body)
-    }
+fn string(text: &Name) -> Build {
+    Build::Literal(Literal::String(text.clone()))
 }

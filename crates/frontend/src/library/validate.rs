@@ -207,6 +207,18 @@ impl<'a> Checker<'a> {
         })
     }
 
+    /// Whether the code is long enough to hold this many variables.
+    pub fn has_room_for(&self, variables: u32) -> bool {
+        variables as usize <= self.variable_limit
+    }
+
+    /// Checks a pattern that stands alone, and whose variables are numbered from 0.
+    pub fn pattern_over(pattern: &Pattern, variables: u32) -> Checked {
+        let mut checker = Checker::new(&[], (0, 0), 0);
+        checker.variables.extend((0..variables).map(Var));
+        checker.pattern(pattern)
+    }
+
     fn pattern(&self, pattern: &Pattern) -> Checked {
         with_deep_stack(|| match pattern {
             Pattern::Wildcard => Ok(()),

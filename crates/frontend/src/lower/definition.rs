@@ -24,6 +24,8 @@ pub(super) struct Enclosing {
     pub name: Name,
     pub is_rule: bool,
     has_dynamic_rules: bool,
+    /// The strategy parameters and local definitions around the dynamic rules that are being lowered.
+    pub out_of_reach: Vec<tree::Name>,
     pub references: Vec<Reference>,
     pub named: FxHashMap<Signature, DefinitionId>,
     pub warnings: Vec<Diagnostic>,

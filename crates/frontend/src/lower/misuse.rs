@@ -71,6 +71,10 @@ impl Lowering<'_> {
         let error = Diagnostic::error(&codes::UNBOUND_VARIABLE, format!("the variable `{name}` is not bound"))
             .label(read.at, "used here, where it has no value");
         match (variable.first_bound, self.environment.variables.bindings_by_name.get(name)) {
+            (Some(binding), _) if read.is_capture => error
+                .label(binding, "it occurs outside `rules(..)` too")
+                .note("such a variable takes its value when the dynamic rule is defined, not when it is applied")
+                .help("bind it before `rules(..)`, or rename one of the two"),
             (Some(binding), _) if read.bound_in_other_branch => error
                 .label(binding, "it is bound here, in another branch")
                 .note("when a branch fails, its bindings are undone")

@@ -5,6 +5,7 @@
 
 mod build;
 mod call;
+mod capture;
 mod definition;
 mod flow;
 mod misuse;
@@ -24,7 +25,7 @@ use stratego_syntax::{Diagnostic, SourceMap, Span, tree};
 
 pub(crate) use call::parameterless;
 pub(crate) use pattern::{Projection, congruence};
-pub(crate) use steps::{Steps, scoped, sequence};
+pub(crate) use steps::{Steps, keeping_subject, scoped, sequence};
 pub(crate) use strategy::tuple;
 
 use crate::check::SortFacts;

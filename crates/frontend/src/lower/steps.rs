@@ -58,6 +58,6 @@ pub(crate) fn scoped(variables: Vec<Var>, body: Strategy) -> Strategy {
 }
 
 /// `where(s1; s2; ...)`
-pub(super) fn keeping_subject(parts: impl IntoIterator<Item = Strategy>) -> Strategy {
+pub(crate) fn keeping_subject(parts: impl IntoIterator<Item = Strategy>) -> Strategy {
     Strategy::Where(Box::new(sequence(parts)))
 }

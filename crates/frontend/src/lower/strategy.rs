@@ -89,10 +89,10 @@ impl Lowering<'_> {
             StrategyKind::Primitive(name, arguments) => self.primitive(name, arguments, span),
             StrategyKind::CallByName(name, arguments) => self.call_by_name(name, arguments, span),
             StrategyKind::ImportTerm(path) => self.import_term(path),
-            StrategyKind::DynamicRules(definitions) => self.dynamic_rules(definitions, span),
+            StrategyKind::DynamicRules(definitions) => self.dynamic_rules(definitions),
             StrategyKind::RuleScope(rules, body) => self.rule_scope(rules, body, span),
-            StrategyKind::Fork(first, merge, second) => self.fork(first, merge, second, span),
-            StrategyKind::Fixpoint(merge, body) => self.fixpoint(merge, body, span),
+            StrategyKind::Fork(first, merge, second) => self.fork(first, merge, second),
+            StrategyKind::Fixpoint(merge, body) => self.fixpoint(merge, body),
             StrategyKind::Is(written) => keeping_subject([self.sort_test(written)]),
             StrategyKind::Cast(written) => {
                 let message = format!("cast to `{}` failed in {}", self.source_text(written.span), self.whereabouts());

@@ -70,6 +70,9 @@ impl Lowering<'_> {
                 .label(name.span, "there is no earlier definition to proceed to")
                 .help("write `extend` or `override` before this definition's name");
         }
+        if let Some(error) = self.strategy_out_of_reach(name) {
+            return error;
+        }
         let variables = &self.environment.variables;
         if let Some(var) = variables.find(text).filter(|_| given.arities() == (0, 0)) {
             return Diagnostic::error(

@@ -46,6 +46,8 @@ pub(super) struct EarlyRead {
     pub postponed: bool,
     pub bound_in_other_branch: bool,
     pub names_local_strategy: bool,
+    /// It is a context variable of a dynamic rule.
+    pub is_capture: bool,
 }
 
 impl Variables {
@@ -199,6 +201,7 @@ impl Lowering<'_> {
                     postponed: depth > variable.closure_depth,
                     bound_in_other_branch: variable.first_bound.is_some(),
                     names_local_strategy: self.environment.strategies.contains(&name.text),
+                    is_capture: false,
                 };
                 if variable.early_read.is_none_or(|earlier| earlier.postponed && !read.postponed) {
                     variable.early_read = Some(read);

@@ -160,6 +160,10 @@ impl Table {
         self.rules.get(rule).map_or(&[], Vec::as_slice)
     }
 
+    pub fn rule_names(&self) -> impl Iterator<Item = &str> {
+        self.rules.keys().map(|name| &**name)
+    }
+
     pub fn definition_names(&self) -> impl Iterator<Item = &str> {
         self.definitions.keys().map(|name| &**name)
     }

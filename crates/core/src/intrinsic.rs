@@ -19,6 +19,9 @@ pub enum Intrinsic {
     ToReference,
     /// `prim("apply-sref", | reference)`.
     ApplyReference,
+    /// `prim("is-same", s1, s2 | )`: runs neither, and succeeds if the compiler can tell that they are one strategy.
+    /// It may fail even then, so it must only choose between two ways to the same result.
+    IsSame,
 }
 
 impl Intrinsic {
@@ -32,6 +35,7 @@ impl Intrinsic {
             "fail-again" => Intrinsic::FailAgain,
             "to-sref" => Intrinsic::ToReference,
             "apply-sref" => Intrinsic::ApplyReference,
+            "is-same" => Intrinsic::IsSame,
             _ => return None,
         };
         (intrinsic.arities() == (strategies, terms)).then_some(intrinsic)
@@ -41,7 +45,7 @@ impl Intrinsic {
     pub fn arities(self) -> (usize, usize) {
         match self {
             Intrinsic::Innermost | Intrinsic::Map | Intrinsic::ToReference => (1, 0),
-            Intrinsic::CatchWith => (2, 0),
+            Intrinsic::CatchWith | Intrinsic::IsSame => (2, 0),
             Intrinsic::FailWith | Intrinsic::ApplyReference => (0, 1),
             Intrinsic::FailAgain => (0, 0),
         }

@@ -231,6 +231,10 @@ impl<'p> Lowering<'_, 'p> {
                 self.fail_with(Some(terms[0]), &"".into(), blame);
                 None
             }
+            Intrinsic::IsSame => match self.arguments(strategies, scene).as_slice() {
+                [first, second] if first == second => Some(subject),
+                _ => self.fail_again(next),
+            },
             Intrinsic::FailAgain => self.fail_again(next),
             Intrinsic::ToReference => {
                 let strategy = self.compiler.argument(&strategies[0], scene);

@@ -6,6 +6,7 @@
 mod cache;
 mod commands;
 mod depfile;
+mod documentation;
 mod flags;
 mod grammar;
 mod imports;

@@ -5,6 +5,7 @@ mod check;
 mod compile;
 mod completions;
 mod disasm;
+mod doc;
 mod eval;
 mod explain;
 mod parse;
@@ -50,6 +51,8 @@ commands! {
     Parse => parse,
     /// List the bytecode of a program
     Disasm => disasm,
+    /// Write a Markdown reference from doc comments
+    Doc => doc,
     /// Explain an error or warning code
     Explain => explain,
     /// Write the script that makes a shell complete commands and flags

@@ -3,8 +3,8 @@
 mod markdown;
 
 use indexmap::IndexMap;
+use stratego_syntax::SourceMap;
 use stratego_syntax::tree::{self, Modifier, TermKind, Text};
-use stratego_syntax::{SourceMap, Span};
 
 pub use markdown::render;
 
@@ -20,7 +20,8 @@ pub struct Entry {
     /// As the first of them is written, without its body.
     pub heading: String,
     pub comments: Vec<Text>,
-    pub name: Span,
+    /// `file:line`
+    pub place: String,
 }
 
 #[derive(PartialEq, Eq, Hash)]
@@ -30,13 +31,15 @@ enum Kind {
     Definition { strategies: usize, terms: usize },
 }
 
-#[derive(Default)]
-struct Entries(IndexMap<(Text, Kind), Entry>);
+struct Entries<'a> {
+    sources: &'a SourceMap,
+    by_name: IndexMap<(Text, Kind), Entry>,
+}
 
 impl ModuleReference {
     pub fn of(name: String, module: &tree::Module, sources: &SourceMap) -> ModuleReference {
         let written = |span| sources.text(span).split_whitespace().collect::<Vec<_>>().join(" ");
-        let mut entries = Entries::default();
+        let mut entries = Entries { sources, by_name: IndexMap::new() };
         for constructor in &module.constructors {
             let Some(tree::ConstructorName { name, .. }) = &constructor.name else { continue };
             let heading = format!("{} : {}", written(name.span), written(constructor.declared_type.span));
@@ -60,18 +63,20 @@ impl ModuleReference {
             let kind = Kind::Overlay { arity: declared.terms.len() };
             entries.add_type(declared, kind, &written(declared.declared_type.span));
         }
-        ModuleReference { name, comment: module.doc.clone(), entries: entries.0.into_values().collect() }
+        ModuleReference { name, comment: module.doc.clone(), entries: entries.by_name.into_values().collect() }
     }
 }
 
-impl Entries {
+impl Entries<'_> {
     fn add(&mut self, name: &tree::Name, kind: Kind, heading: String, comment: &Option<Text>) {
-        let new = Entry { heading, comments: Vec::new(), name: name.span };
-        self.0.entry((name.text.clone(), kind)).or_insert(new).add_comment(comment);
+        let file = self.sources.file(name.span.file).name();
+        let place = format!("{file}:{}", self.sources.line_column(name.span).line);
+        let new = Entry { heading, comments: Vec::new(), place };
+        self.by_name.entry((name.text.clone(), kind)).or_insert(new).add_comment(comment);
     }
 
     fn add_type(&mut self, declared: &tree::TypeDeclaration, kind: Kind, written_type: &str) {
-        if let Some(entry) = self.0.get_mut(&(declared.name.text.clone(), kind)) {
+        if let Some(entry) = self.by_name.get_mut(&(declared.name.text.clone(), kind)) {
             entry.heading += &format!(" :: {written_type}");
             entry.add_comment(&declared.doc);
         }
@@ -90,10 +95,11 @@ fn heading(definition: &tree::Definition) -> String {
     let tree::Parameters { strategies, terms } = &definition.parameters;
     let strategies: Vec<_> = strategies.iter().map(|parameter| &*parameter.name.text).collect();
     let terms = terms.iter().map(|parameter| match &parameter.pattern.kind {
-        TermKind::Name(name) => &*name.text,
+        TermKind::Var(name) => &*name.text,
         _ => "_",
     });
-    let (name, strategies, terms) = (&definition.name.text, strategies.join(", "), terms.collect::<Vec<_>>().join(", "));
+    let (name, strategies, terms) =
+        (&definition.name.text, strategies.join(", "), terms.collect::<Vec<_>>().join(", "));
     match (strategies.is_empty(), terms.is_empty()) {
         (true, true) => name.to_string(),
         (false, true) => format!("{name}({strategies})"),

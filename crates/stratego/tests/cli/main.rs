@@ -1,6 +1,8 @@
 //! Drives the real `stratego` and `strvm` binaries.
 
+mod doc;
 mod folder;
+mod rml;
 mod term;
 
 use folder::Folder;

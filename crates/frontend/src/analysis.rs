@@ -25,6 +25,8 @@ pub struct AnalysedModule {
     pub origin: Origin,
     /// The constructors, then the overlays, then the definitions.
     pub declarations: Vec<Declaration>,
+    /// The definitions in the `rules(..)` of a source module.
+    pub dynamic_rules: Vec<Declaration>,
 }
 
 #[derive(Debug)]
@@ -117,8 +119,16 @@ impl Analysis {
                 )
             });
             let declarations = constructors.chain(overlays).chain(definitions).collect();
-            AnalysedModule { name: modules.import_name(id).into(), file, origin, declarations }
+            AnalysedModule {
+                name: modules.import_name(id).into(),
+                file,
+                origin,
+                declarations,
+                dynamic_rules: Vec::new(),
+            }
         });
-        Analysis { modules: analysed.collect(), occurrences }
+        let mut analysis = Analysis { modules: analysed.collect(), occurrences };
+        crate::mentions::add_dynamic_rules(&mut analysis, &modules.sources);
+        analysis
     }
 }

@@ -23,6 +23,7 @@ mod limits;
 mod link;
 mod load;
 mod lower;
+mod mentions;
 mod names;
 mod sort;
 mod suggest;

@@ -47,15 +47,20 @@ enum Seen {
     Nothing,
 }
 
+/// Where this user's cache is.
+pub fn folder() -> Option<PathBuf> {
+    let absolute = |variable| env::var_os(variable).map(PathBuf::from).filter(|path| path.is_absolute());
+    let caches = absolute("XDG_CACHE_HOME").or_else(|| absolute("LOCALAPPDATA"));
+    Some(caches.or_else(|| Some(absolute("HOME")?.join(".cache")))?.join("stratego"))
+}
+
 impl Cache {
     /// `style` stands for all that the text of warnings depends on.
     pub fn for_compilation(main: &Path, options: &Options, style: &str) -> Option<Cache> {
         if env::var_os("STRATEGO_STDLIB").is_some() {
             return None;
         }
-        let absolute = |variable| env::var_os(variable).map(PathBuf::from).filter(|path| path.is_absolute());
-        let caches = absolute("XDG_CACHE_HOME").or_else(|| absolute("LOCALAPPDATA"));
-        let folder = caches.or_else(|| Some(absolute("HOME")?.join(".cache")))?.join("stratego");
+        let folder = folder()?;
         // Builds between releases share a version number.
         let build = env::current_exe().and_then(fs::metadata).ok()?;
         let compiler = (env!("CARGO_PKG_VERSION"), build.len(), build.modified().ok()?);

@@ -11,6 +11,7 @@ mod flags;
 mod grammar;
 mod imports;
 mod load;
+mod lsp;
 mod messages;
 mod pipeline;
 mod standard_library;

@@ -8,6 +8,7 @@ mod disasm;
 mod doc;
 mod eval;
 mod explain;
+mod lsp;
 mod parse;
 mod run;
 mod term;
@@ -55,6 +56,8 @@ commands! {
     Doc => doc,
     /// Explain an error or warning code
     Explain => explain,
+    /// Serve an editor, by the Language Server Protocol on standard input and output
+    Lsp => lsp,
     /// Write the script that makes a shell complete commands and flags
     Completions => completions,
 }

@@ -2,6 +2,7 @@
 
 mod doc;
 mod folder;
+mod lsp;
 mod rml;
 mod term;
 

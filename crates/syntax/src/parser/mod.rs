@@ -19,10 +19,11 @@ use chumsky::inspector::SimpleState;
 use chumsky::prelude::*;
 
 use crate::lexer::{Guesses, Kind, Tokens, tokenise};
-use crate::tree::{Module, Strategy, StrategyKind, Term, TermKind};
+use crate::tree::{Module, Name, Strategy, StrategyKind, Term, TermKind};
 use crate::{Diagnostic, Dialect, FileId, Fragment, Span, codes};
 use combinators::{State, Syntax, bracketed, here};
 use fault::{Fault, Problem};
+use lookahead::Place;
 use types::Types;
 
 /// How deeply terms, strategies and types may nest. Lists, sequences and choices of any length count as one level.
@@ -61,6 +62,13 @@ impl Fragment<'_> {
 
     pub fn parse_strategy(&self) -> Parsed<Strategy> {
         parse(self, |grammar| grammar.strategy.clone(), |span| Strategy::new(StrategyKind::Error, span))
+    }
+
+    /// Every name, in text order, whether or not the text around it makes sense.
+    pub fn names(&self) -> Vec<Name> {
+        let (tokens, _) = tokenise(self, Guesses { unclosed_strings: true, ..Guesses::default() });
+        let places = (0..tokens.list.len()).map(|index| Place { tokens: &tokens, index, margin: 0 });
+        places.filter(|place| place.is_variable()).map(Place::name).collect()
     }
 
     pub fn parse_term(&self) -> Parsed<Term> {

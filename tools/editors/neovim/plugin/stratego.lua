@@ -1,0 +1,26 @@
+-- Recognises Stratego files, and starts one `stratego lsp` for the current folder when the first is opened.
+
+local client
+
+vim.api.nvim_create_autocmd({ "BufRead", "BufNewFile" }, {
+  pattern = { "*.str", "*.str2" },
+  command = "set filetype=stratego",
+})
+
+vim.api.nvim_create_autocmd("FileType", {
+  pattern = "stratego",
+  callback = function(event)
+    local config = {
+      name = "stratego",
+      cmd = { vim.g.stratego_path or "stratego", "lsp" },
+      root_dir = vim.fn.getcwd(),
+      init_options = { include = vim.g.stratego_include },
+    }
+    if vim.lsp.start then
+      vim.lsp.start(config)
+    else -- before Neovim 0.8
+      client = client or vim.lsp.start_client(config)
+      vim.lsp.buf_attach_client(event.buf, client)
+    end
+  end,
+})

@@ -1,9 +1,16 @@
 //! Drives the real `stratego` and `strvm` binaries.
 
+mod apply;
+mod cache;
+mod compile;
 mod doc;
+mod embedding;
+mod folder;
 mod folder;
 mod lsp;
 mod rml;
+mod run;
 mod term;
+mod test;
 
 use folder::Folder;

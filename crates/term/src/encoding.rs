@@ -35,16 +35,19 @@ pub fn decode_keeping_line_ends(bytes: &[u8]) -> Result<Cow<'_, str>, DecodeErro
 }
 
 /// Reads UTF-8, and each byte that is not part of it as Windows-1252, which has all the letters of Latin-1.
+#[inline]
 pub fn decode_bytes(bytes: &[u8]) -> Cow<'_, str> {
-    if let Ok(text) = str::from_utf8(bytes) {
-        return text.into();
-    }
+    str::from_utf8(bytes).map_or_else(|_| decode_mixed(bytes).into(), Cow::Borrowed)
+}
+
+#[cold]
+fn decode_mixed(bytes: &[u8]) -> String {
     let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {
         text.push_str(chunk.valid());
         text.extend(chunk.invalid().iter().copied().map(windows_1252));
     }
-    text.into()
+    text
 }
 
 fn windows_1252(byte: u8) -> char {

@@ -2,6 +2,7 @@
 //! objects, however they are shared. Annotations on the tails of lists are left out, as text leaves them out.
 
 use std::hash::Hasher;
+use std::num::NonZeroU32;
 
 use fxhash::{FxHashMap, FxHasher64};
 use hashbrown::HashTable;
@@ -10,8 +11,8 @@ use crate::hash::hash_bytes;
 use crate::{Symbol, Term, View};
 
 /// Equal terms have the same id. A node's parts have lower ids than it has.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct GraphId(u32);
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct GraphId(NonZeroU32);
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Node<'a> {
@@ -31,15 +32,25 @@ pub(super) enum Node<'a> {
 pub(super) struct Graph {
     entries: Vec<Entry>,
     parts: Vec<GraphId>,
-    by_content: HashTable<GraphId>,
-    by_identity: FxHashMap<u64, GraphId>,
+    /// The nodes that are no [`Entry::first_parent`], each with its hash.
+    by_content: HashTable<(GraphId, u32)>,
+    by_identity: ByIdentity,
 }
 
 struct Entry {
     /// `None` for [`Node::Annotated`]. Otherwise a term that this is, annotations aside.
     body: Option<Term>,
-    end_of_parts: usize,
+    end_of_parts: u32,
+    /// The first node of which this is the newest part. Most nodes are found this way, close by in memory, and
+    /// never enter the hash table.
+    first_parent: Option<GraphId>,
 }
+
+/// The ids of objects, by pages of the heap, so that neighbours there are neighbours here.
+#[derive(Default)]
+struct ByIdentity(FxHashMap<u64, Box<[Option<GraphId>; PAGE_WORDS]>>);
+
+const PAGE_WORDS: usize = 128;
 
 impl Graph {
     pub(super) fn of(root: Term) -> (Graph, GraphId) {
@@ -51,8 +62,8 @@ impl Graph {
             let annotations = term.is_annotated().then(|| term.annotations());
             let is_leaf = children.is_empty() && annotations.is_none();
             if !has_parts_ready && !is_leaf {
-                match graph.by_identity.get(&term.identity()) {
-                    Some(&id) => finished.push(id),
+                match graph.by_identity.get(term) {
+                    Some(id) => finished.push(id),
                     None => {
                         waiting.push((term, true));
                         waiting.extend(children.iter().chain(&annotations).rev().map(|&part| (part, false)));
@@ -70,7 +81,7 @@ impl Graph {
                 id = graph.add(None, &[id, graph.bare(annotations)]);
             }
             if !is_leaf {
-                graph.by_identity.insert(term.identity(), id);
+                graph.by_identity.insert(term, id);
             }
             finished.truncate(first_child);
             finished.push(id);
@@ -88,13 +99,14 @@ impl Graph {
 
     pub(super) fn parts(&self, id: GraphId) -> &[GraphId] {
         let start = id.index().checked_sub(1).map_or(0, |before| self.entries[before].end_of_parts);
-        &self.parts[start..self.entries[id.index()].end_of_parts]
+        &self.parts[start as usize..self.entries[id.index()].end_of_parts as usize]
     }
 
     /// The id of a subterm of the root.
     pub(super) fn id_of(&self, term: Term) -> GraphId {
-        let leaf = || self.find(Node::of(&Some(term)), &[]);
-        self.by_identity.get(&term.identity()).copied().or_else(leaf).expect("every subterm has a node")
+        let is_leaf = term.fields().is_empty() && !term.is_annotated();
+        let known = if is_leaf { None } else { self.by_identity.get(term) };
+        known.or_else(|| self.find_hashed(Node::of(&Some(term)), &[])).expect("every subterm has a node")
     }
 
     /// The same term without its annotations.
@@ -102,27 +114,69 @@ impl Graph {
         if self.entries[id.index()].body.is_none() { self.parts(id)[0] } else { id }
     }
 
-    fn find(&self, node: Node, parts: &[GraphId]) -> Option<GraphId> {
-        self.by_content.find(node.hash_with(parts), |&id| self.parts(id) == parts && self.node(id) == node).copied()
-    }
-
     fn add(&mut self, body: Option<Term>, parts: &[GraphId]) -> GraphId {
         let node = Node::of(&body);
-        self.find(node, parts).unwrap_or_else(|| {
-            let id = GraphId(u32::try_from(self.len()).unwrap_or_else(|_| crate::OutOfMemory::System.raise()));
-            self.parts.extend_from_slice(parts);
-            self.entries.push(Entry { body, end_of_parts: self.parts.len() });
-            let mut by_content = std::mem::take(&mut self.by_content);
-            by_content.insert_unique(node.hash_with(parts), id, |&id| self.node(id).hash_with(self.parts(id)));
-            self.by_content = by_content;
+        if let Some(newest) = parts.iter().max().map(|newest| newest.index()) {
+            match self.entries[newest].first_parent {
+                Some(parent) if self.holds(parent, node, parts) => return parent,
+                Some(_) => {}
+                None => {
+                    let id = self.push(body, parts);
+                    return *self.entries[newest].first_parent.insert(id);
+                }
+            }
+        }
+        self.find_hashed(node, parts).unwrap_or_else(|| {
+            let (id, hash) = (self.push(body, parts), node.hash_with(parts));
+            self.by_content.insert_unique(widened(hash), (id, hash), |&(_, hash)| widened(hash));
             id
         })
+    }
+
+    fn find_hashed(&self, node: Node, parts: &[GraphId]) -> Option<GraphId> {
+        let hash = node.hash_with(parts);
+        self.by_content
+            .find(widened(hash), |&(id, other)| other == hash && self.holds(id, node, parts))
+            .map(|&(id, _)| id)
+    }
+
+    fn holds(&self, id: GraphId, node: Node, parts: &[GraphId]) -> bool {
+        self.parts(id) == parts && self.node(id) == node
+    }
+
+    fn push(&mut self, body: Option<Term>, parts: &[GraphId]) -> GraphId {
+        let narrow = |count| u32::try_from(count).unwrap_or_else(|_| crate::OutOfMemory::System.raise());
+        self.parts.extend_from_slice(parts);
+        self.entries.push(Entry { body, end_of_parts: narrow(self.parts.len()), first_parent: None });
+        GraphId(NonZeroU32::new(narrow(self.entries.len())).expect("there is an entry"))
+    }
+}
+
+/// The table looks at both ends of a hash.
+fn widened(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
+impl ByIdentity {
+    fn get(&self, term: Term) -> Option<GraphId> {
+        let (page, word) = ByIdentity::place(term);
+        self.0.get(&page)?[word]
+    }
+
+    fn insert(&mut self, term: Term, id: GraphId) {
+        let (page, word) = ByIdentity::place(term);
+        self.0.entry(page).or_insert_with(|| Box::new([None; PAGE_WORDS]))[word] = Some(id);
+    }
+
+    fn place(object: Term) -> (u64, usize) {
+        let word = object.identity() / size_of::<Term>() as u64;
+        (word / PAGE_WORDS as u64, word as usize % PAGE_WORDS)
     }
 }
 
 impl GraphId {
     pub(super) fn index(self) -> usize {
-        self.0 as usize
+        self.0.get() as usize - 1
     }
 }
 
@@ -140,7 +194,7 @@ impl Node<'_> {
         }
     }
 
-    fn hash_with(self, parts: &[GraphId]) -> u64 {
+    fn hash_with(self, parts: &[GraphId]) -> u32 {
         let mut hasher = FxHasher64::default();
         hasher.write_u64(match self {
             Node::Int(value) => value as u64,
@@ -149,8 +203,7 @@ impl Node<'_> {
             Node::Appl(symbol) => symbol.name_hash(),
             Node::Nil | Node::Cons | Node::Annotated => 0,
         });
-        parts.iter().for_each(|part| hasher.write_u32(part.0));
-        let hash = hasher.finish();
-        hash ^ hash >> 32
+        parts.iter().for_each(|part| hasher.write_u32(part.0.get()));
+        (hasher.finish() >> 32) as u32
     }
 }

@@ -1,12 +1,8 @@
 //! Reading ATerm text, with a stack of open brackets in place of recursion.
 
-use std::borrow::Cow;
-use std::ops::Range;
-
-use hashbrown::HashTable;
-
+use super::names::Names;
+use super::quoted::{BLOB_HEADER, blob_length, unquoted};
 use crate::format::ReadError;
-use crate::hash::hash_bytes;
 use crate::{Heap, Symbol, Term, decode_bytes};
 
 /// What TAF adds to text.
@@ -28,7 +24,7 @@ pub fn read(
     sharing: &mut impl Sharing,
 ) -> Result<(Term, usize), ReadError> {
     let mut reader =
-        Reader { heap, bytes, position: start, open: Vec::new(), terms: Vec::new(), symbols: HashTable::new() };
+        Reader { heap, bytes, position: start, open: Vec::new(), terms: Vec::new(), names: Names::new(bytes) };
     reader.term(sharing).map(|term| (term, reader.position))
 }
 
@@ -48,18 +44,6 @@ pub fn skip_space(bytes: &[u8], mut position: usize) -> usize {
     position
 }
 
-/// A blob holds raw bytes and their number, so text that has one must not be decoded.
-pub fn has_a_blob(bytes: &[u8]) -> bool {
-    bytes.windows(BLOB_HEADER).any(|window| blob_length(window).is_some())
-}
-
-const BLOB_HEADER: usize = 15;
-
-fn blob_length(bytes: &[u8]) -> Option<usize> {
-    let [b'"', 0xff, digits @ .., 0xff] = bytes.get(..BLOB_HEADER)? else { return None };
-    str::from_utf8(digits).ok()?.parse().ok()
-}
-
 struct Reader<'a> {
     heap: &'a mut Heap,
     bytes: &'a [u8],
@@ -67,7 +51,7 @@ struct Reader<'a> {
     open: Vec<Open>,
     /// The finished children of the open terms.
     terms: Vec<Term>,
-    symbols: HashTable<CachedSymbol<'a>>,
+    names: Names<'a>,
 }
 
 /// A term whose closing bracket is still to come.
@@ -89,12 +73,6 @@ enum Kind {
     Annotations,
     /// The old suffix `t:type`, which has no closing bracket. `t` lies just below the type.
     Type,
-}
-
-struct CachedSymbol<'a> {
-    spelling: &'a [u8],
-    arity: usize,
-    symbol: Symbol,
 }
 
 impl<'a> Reader<'a> {
@@ -169,12 +147,13 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads a constant or a string, or else the start of an application or a tuple, and gives `None`.
-    #[inline]
+    #[inline(always)]
     fn application(&mut self) -> Result<Option<Term>, ReadError> {
         let start = self.position;
-        let end = match self.bytes[start] {
-            b'"' => self.end_of_quoted(start)?,
-            _ => self.end_of_run(start, |byte| NAME_BYTES[usize::from(byte)]),
+        let quoted = self.bytes[start] == b'"';
+        let (end, is_plain) = match quoted {
+            true => self.end_of_quoted(start)?,
+            false => (self.end_of_run(start, |byte| NAME_BYTES[usize::from(byte)]), true),
         };
         self.position = end;
         if self.peek() != b'(' {
@@ -182,16 +161,15 @@ impl<'a> Reader<'a> {
         } else if self.open_bracket(Kind::Arguments, start, end) {
             return Ok(None);
         }
-        Ok(Some(if self.bytes[start] == b'"' {
-            self.heap.string(&unquoted(&self.bytes[start..end]))
-        } else {
-            let symbol = self.symbol(start..end, 0);
-            self.heap.appl(symbol, &[])
+        Ok(Some(match (quoted, is_plain) {
+            (false, _) => self.names.constant(self.heap, start..end),
+            (true, true) => self.heap.string(&decode_bytes(&self.bytes[start + 1..end - 1])),
+            (true, false) => self.heap.string(&unquoted(&self.bytes[start..end])),
         }))
     }
 
     /// Passes the opening bracket. Gives false if the closing one follows at once, and passes that too.
-    #[inline]
+    #[inline(always)]
     fn open_bracket(&mut self, kind: Kind, start: usize, name_end: usize) -> bool {
         let bracket = self.position;
         self.position += 1;
@@ -204,12 +182,12 @@ impl<'a> Reader<'a> {
     }
 
     /// Builds the innermost open term, and gives its start too.
-    #[inline]
+    #[inline(always)]
     fn close_bracket(&mut self) -> (Term, usize) {
         let Open { kind, start, name_end, mut first_child, .. } = self.open.pop().expect("a bracket is open");
         let term = match kind {
             Kind::Arguments => {
-                let symbol = self.symbol(start..name_end, self.terms.len() - first_child);
+                let symbol = self.names.symbol(self.heap, start..name_end, self.terms.len() - first_child);
                 self.heap.appl(symbol, &self.terms[first_child..])
             }
             Kind::List => self.heap.list(&self.terms[first_child..]),
@@ -238,22 +216,7 @@ impl<'a> Reader<'a> {
         self.heap.with_annotations(term, annotations)
     }
 
-    #[inline]
-    fn symbol(&mut self, name: Range<usize>, arity: usize) -> Symbol {
-        let hash = |spelling, arity| hash_bytes(spelling).wrapping_add(arity as u64);
-        let spelling = &self.bytes[name];
-        let is_wanted = |cached: &CachedSymbol| cached.arity == arity && cached.spelling == spelling;
-        if let Some(cached) = self.symbols.find(hash(spelling, arity), is_wanted) {
-            return cached.symbol;
-        }
-        let quoted = spelling.starts_with(b"\"");
-        let symbol = self.heap.symbol(&if quoted { unquoted(spelling) } else { decode_bytes(spelling) }, quoted, arity);
-        let cached = CachedSymbol { spelling, arity, symbol };
-        self.symbols.insert_unique(hash(spelling, arity), cached, |cached| hash(cached.spelling, cached.arity));
-        symbol
-    }
-
-    #[inline]
+    #[inline(always)]
     fn number(&mut self) -> Result<Term, ReadError> {
         let start = self.position;
         let first_digit = start + usize::from(self.bytes[start] == b'-');
@@ -286,18 +249,17 @@ impl<'a> Reader<'a> {
         }
     }
 
-    #[inline]
-    fn end_of_quoted(&self, quote: usize) -> Result<usize, ReadError> {
-        let mut position = quote + 1;
-        if let Some(length) = blob_length(&self.bytes[quote..]) {
-            position = quote + BLOB_HEADER + length;
-        }
+    /// Says too whether the bytes between the quotes stand for themselves.
+    #[inline(always)]
+    fn end_of_quoted(&self, quote: usize) -> Result<(usize, bool), ReadError> {
+        let blob = blob_length(&self.bytes[quote..]);
+        let (mut position, mut is_plain) = (quote + blob.map_or(1, |length| BLOB_HEADER + length), blob.is_none());
         while position < self.bytes.len() {
             position = self.end_of_run(position, |byte| byte != b'"' && byte != b'\\');
             if self.bytes.get(position) == Some(&b'"') {
-                return Ok(position + 1);
+                return Ok((position + 1, is_plain));
             }
-            position += 2;
+            (position, is_plain) = (position + 2, false);
         }
         Err(ReadError::expected(self.bytes, self.bytes.len(), "`\"`", Some(quote)))
     }
@@ -308,7 +270,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Passes white space, and gives the next byte or else 0.
-    #[inline]
+    #[inline(always)]
     fn peek(&mut self) -> u8 {
         match self.bytes.get(self.position) {
             Some(&byte) if byte > b' ' => byte,
@@ -334,27 +296,6 @@ static NAME_BYTES: [bool; 256] = {
     }
     table
 };
-
-#[inline]
-fn unquoted(quoted: &[u8]) -> Cow<'_, str> {
-    let inner = &quoted[1..quoted.len() - 1];
-    if blob_length(quoted).is_some() {
-        return decode_bytes(&inner[BLOB_HEADER - 1..]);
-    } else if !inner.contains(&b'\\') {
-        return decode_bytes(inner);
-    }
-    let (mut plain, mut bytes) = (Vec::with_capacity(inner.len()), inner.iter().copied());
-    while let Some(byte) = bytes.next() {
-        plain.push(match (byte == b'\\').then(|| bytes.next()).flatten() {
-            None => byte,
-            Some(b'n') => b'\n',
-            Some(b'r') => b'\r',
-            Some(b't') => b'\t',
-            Some(other) => other,
-        });
-    }
-    String::from_utf8(plain).unwrap_or_else(|error| decode_bytes(error.as_bytes()).into_owned()).into()
-}
 
 impl Kind {
     #[inline]

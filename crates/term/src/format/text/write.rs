@@ -1,6 +1,6 @@
 //! Writing ATerm text, byte for byte as the ATerm library does.
 
-use std::fmt;
+use std::fmt::{self, Write as _};
 use std::io::{self, Write};
 
 use crate::format::walk::{Buffered, Visitor, walk};
@@ -15,7 +15,7 @@ pub fn write(term: Term, out: &mut dyn Write) -> io::Result<()> {
 struct TextWriter<'a>(Buffered<'a>);
 
 impl Visitor for TextWriter<'_> {
-    #[inline]
+    #[inline(always)]
     fn open(&mut self, term: Term) -> io::Result<bool> {
         self.0.pass_on_if_full()?;
         Ok(push_opening(&mut self.0.bytes, term) || term.is_annotated())
@@ -42,7 +42,7 @@ impl Visitor for TextWriter<'_> {
 }
 
 /// Writes what comes before a term's children, and says whether it has any. If not, that was all of its body.
-#[inline]
+#[inline(always)]
 pub fn push_opening(out: &mut Vec<u8>, term: Term) -> bool {
     match term.view() {
         View::Appl(symbol, children) => {
@@ -53,7 +53,7 @@ pub fn push_opening(out: &mut Vec<u8>, term: Term) -> bool {
                 out.push(b'<');
                 return true;
             } else {
-                out.extend_from_slice(name.as_bytes());
+                push_short(out, name.as_bytes());
             }
             if !children.is_empty() {
                 out.push(b'(');
@@ -88,7 +88,13 @@ pub fn push_closing(out: &mut Vec<u8>, term: Term) {
 
 #[inline]
 pub fn push_int(out: &mut Vec<u8>, value: i64) {
-    out.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
+    push_short(out, itoa::Buffer::new().format(value).as_bytes());
+}
+
+/// For a few bytes, a call of `memcpy` costs more than a loop.
+#[inline(always)]
+fn push_short(out: &mut Vec<u8>, bytes: &[u8]) {
+    if bytes.len() <= 8 { bytes.iter().for_each(|&byte| out.push(byte)) } else { out.extend_from_slice(bytes) }
 }
 
 /// A string as ATerm text has it: in quotes, with escapes.
@@ -113,7 +119,7 @@ fn push_quoted(out: &mut Vec<u8>, text: &str) {
         out.extend_from_slice(&[b'\\', escape]);
         rest = &rest[special + 1..];
     }
-    out.extend_from_slice(rest);
+    push_short(out, rest);
     out.push(b'"');
 }
 
@@ -129,7 +135,8 @@ pub fn format_exact_real(value: f64) -> String {
 }
 
 fn scientific(value: f64, decimals: usize) -> String {
-    let mut text = format!("{value:.decimals$e}");
+    let mut text = String::with_capacity(32);
+    _ = write!(text, "{value:.decimals$e}");
     let Some(exponent) = text.rfind('e').map(|e| e + 1) else { return text.to_lowercase() };
     if !text[exponent..].starts_with('-') {
         text.insert(exponent, '+');

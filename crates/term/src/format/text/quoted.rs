@@ -1,0 +1,38 @@
+//! What stands between double quotes: a string with escapes, or a blob.
+
+use crate::decode_bytes;
+
+/// The text that a string or a blob stands for, given with its quotes.
+pub fn unquoted(quoted: &[u8]) -> String {
+    let mut rest = &quoted[1..quoted.len() - 1];
+    if blob_length(quoted).is_some() {
+        return decode_bytes(&rest[BLOB_HEADER - 1..]).into();
+    }
+    let mut plain = Vec::with_capacity(rest.len());
+    while let Some(backslash) = rest.iter().position(|&byte| byte == b'\\') {
+        plain.extend_from_slice(&rest[..backslash]);
+        plain.push(match rest[backslash + 1] {
+            b'n' => b'\n',
+            b'r' => b'\r',
+            b't' => b'\t',
+            other => other,
+        });
+        rest = &rest[backslash + 2..];
+    }
+    plain.extend_from_slice(rest);
+    String::from_utf8(plain).unwrap_or_else(|error| decode_bytes(error.as_bytes()).into())
+}
+
+/// A blob holds raw bytes and their number, so text that has one must not be decoded.
+pub fn has_a_blob(bytes: &[u8]) -> bool {
+    bytes.windows(BLOB_HEADER).any(|window| blob_length(window).is_some())
+}
+
+/// The quote, 0xFF, the length in 12 digits, and 0xFF.
+pub const BLOB_HEADER: usize = 15;
+
+#[inline]
+pub fn blob_length(bytes: &[u8]) -> Option<usize> {
+    let [b'"', 0xff, digits @ .., 0xff] = bytes.get(..BLOB_HEADER)? else { return None };
+    str::from_utf8(digits).ok()?.parse().ok()
+}

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use stratego_bytecode::Program;
 use stratego_frontend::{Compiler, Entries, Files, Outcome, Source};
 use stratego_optimiser::Level;
+use stratego_term::OutOfMemory;
 use stratego_vm::{Effect, Native, primitive_effect};
 
 use crate::standard_library::standard_library;
@@ -53,23 +54,31 @@ pub(crate) fn with_compiler<T>(
     work: impl FnOnce(&Compiler) -> T,
 ) -> Result<T, String> {
     let primitive_exists = |name: &str, arity| options.effect_of(name, arity).is_some();
-    on_large_stack(|| {
+    let lend = || {
         let mut compiler = Compiler::new(standard_library()?, files);
         compiler.include.clone_from(&options.include);
         compiler.libraries.clone_from(&options.libraries);
         compiler.primitive_exists = Some(&primitive_exists);
         compiler.strip = options.strip;
         Ok(work(&compiler))
-    })
+    };
+    OutOfMemory::catch(|| on_large_stack(lend)).map_err(|error| error.to_string())?
 }
 
 /// The compiler's passes grow the stack as they need, but copying, comparing and dropping a deep tree do not. The
 /// stack is only reserved, so it costs nothing until it is used. It belongs to this thread, which keeps `fork` safe.
 pub(crate) fn on_large_stack<T>(work: impl FnOnce() -> T) -> T {
     const MOST: usize = 256 << 20;
-    const LEAST: usize = 1 << 20;
-    let size = free_address_space().map_or(MOST, |free| (free / 4).clamp(LEAST, MOST));
-    stacker::maybe_grow(size / 2, size, work)
+    /// A little more than the front end wants to have left at each step.
+    const LEAST: usize = 28 << 20;
+    if stacker::remaining_stack().is_some_and(|left| left > LEAST - (2 << 20)) {
+        return work();
+    }
+    match free_address_space() {
+        Some(free) if free < LEAST + (1 << 20) => OutOfMemory::System.raise(),
+        Some(free) => stacker::grow((free / 4).clamp(LEAST, MOST), work),
+        None => stacker::grow(MOST, work),
+    }
 }
 
 /// What is left under `ulimit -v`, if that is set.

@@ -70,7 +70,7 @@ impl Visitor for PrettyWriter<'_> {
     }
 
     fn close(&mut self, term: Term) {
-        if !term.fields().is_empty() {
+        if term.as_cons().is_some() || term.as_appl().is_some_and(|(_, children)| !children.is_empty()) {
             self.start_line(self.depth - 1);
             push_closing(&mut self.out.bytes, term);
         }

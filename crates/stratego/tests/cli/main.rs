@@ -6,7 +6,6 @@ mod compile;
 mod doc;
 mod embedding;
 mod folder;
-mod folder;
 mod lsp;
 mod rml;
 mod run;

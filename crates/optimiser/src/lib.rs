@@ -13,6 +13,7 @@
 
 mod code;
 mod finish;
+mod instrument;
 mod lower;
 mod survey;
 mod tables;
@@ -21,6 +22,8 @@ use std::fmt;
 
 use stratego_bytecode::MAX_REGISTERS;
 use stratego_core::{Name, Position};
+
+pub use instrument::{Instruments, UnknownStrategy};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Level {

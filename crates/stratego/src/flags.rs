@@ -3,6 +3,8 @@
 use std::path::PathBuf;
 
 use stratego_frontend::Entries;
+use stratego_optimiser::Instruments;
+use strvm::InstrumentFlags;
 
 use crate::messages::MessageFlags;
 use crate::pipeline::{HIGHEST_LEVEL, Options};
@@ -46,6 +48,10 @@ impl CompileFlags {
     pub fn options(&self, entries: Entries) -> Options {
         Options { level: self.level, ..self.search.options(entries) }
     }
+}
+
+pub fn instruments(flags: &InstrumentFlags) -> Instruments {
+    Instruments { trace: flags.trace.clone(), profile: flags.profile.is_some() }
 }
 
 /// The entries of a program that is only run.

@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use stratego_bytecode::{Program, Verified, file};
 use stratego_frontend::{Entries, Files, Source};
-use strvm::{CommandError, CommandResult};
+use strvm::{CommandError, CommandResult, InstrumentFlags};
 
 use crate::cache::{Cache, Snapshot};
-use crate::flags::CompileFlags;
+use crate::flags::{CompileFlags, instruments};
 use crate::messages::colour_for;
 use crate::pipeline;
 
@@ -21,17 +21,23 @@ pub struct LoadFlags {
     /// Neither read nor write the cache of compiled programs
     #[arg(long)]
     no_cache: bool,
+
+    #[command(flatten)]
+    instruments: InstrumentFlags,
 }
 
 impl LoadFlags {
     /// The entries matter only for source.
     pub fn load(&self, path: &Path, entries: Entries) -> CommandResult<Arc<Verified>> {
+        self.instruments.start();
         let files = Snapshot::default();
         let bytes = files.read(path).map_err(|error| CommandError::reading(path.display(), &error))?;
         if file::has_magic(&bytes) || path.extension().is_some_and(|extension| extension == "strbc") {
-            return strvm::load(path.display(), &bytes);
+            let program = strvm::load(path.display(), &bytes)?;
+            return self.instruments.check(path, &program).map(|()| program);
         }
-        let (options, messages) = (self.compile.options(entries), &self.compile.messages);
+        let options = pipeline::Options { instruments: instruments(&self.instruments), ..self.compile.options(entries) };
+        let messages = &self.compile.messages;
         let style = format!("{messages:?} {:?}", colour_for(&io::stderr()));
         let cache = if self.no_cache { None } else { Cache::for_compilation(path, &options, &style) };
         if let Some((program, warnings)) = cache.as_ref().and_then(|cache| cache.get(&files)) {

@@ -16,10 +16,11 @@ mod messages;
 mod pipeline;
 mod standard_library;
 mod testing;
+mod trace_names;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
@@ -33,5 +34,8 @@ struct CommandLine {
 }
 
 fn main() -> ExitCode {
-    strvm::standalone::run_own_program().unwrap_or_else(|| strvm::exit_code(|| CommandLine::parse().command.run()))
+    strvm::standalone::run_own_program().unwrap_or_else(|| {
+        let words = trace_names::join(CommandLine::command, std::env::args_os().collect());
+        strvm::exit_code(|| CommandLine::parse_from(words).command.run())
+    })
 }

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use stratego_bytecode::Program;
 use stratego_frontend::{Compiler, Entries, Files, Outcome, Source};
-use stratego_optimiser::Level;
 use stratego_term::OutOfMemory;
+use stratego_optimiser::{Instruments, Level, UnknownStrategy};
 use stratego_vm::{Effect, Native, primitive_effect};
 
 use crate::standard_library::standard_library;
@@ -19,6 +19,7 @@ pub(crate) struct Options {
     pub entries: Entries,
     pub level: u8,
     pub strip: bool,
+    pub instruments: Instruments,
     /// Primitives that the program may call besides the built-in ones.
     pub natives: Vec<Native>,
 }
@@ -28,15 +29,21 @@ pub(crate) struct Options {
 pub(crate) fn compile(source: Source, options: &Options, files: &dyn Files) -> Result<Outcome<Program>, String> {
     with_compiler(options, files, |compiler| {
         let Outcome { product, diagnostics, sources, inputs } = compiler.program(source, &options.entries);
-        let product = product.map(|core| optimise(&core, options)).transpose()?;
+        let product = product.map(|core| optimise(core, options)).transpose()?;
         Ok(Outcome { product, diagnostics, sources, inputs })
     })?
 }
 
-fn optimise(core: &stratego_core::Program, options: &Options) -> Result<Program, String> {
+fn optimise(mut core: stratego_core::Program, options: &Options) -> Result<Program, String> {
+    if let Err(UnknownStrategy { name }) = options.instruments.attach(&mut core) {
+        let distances = core.definitions.iter().map(|known| (strsim::damerau_levenshtein(&known.name, &name), &known.name));
+        let nearest = distances.min().filter(|&(distance, _)| distance <= name.len().div_ceil(3));
+        let hint = nearest.map(|(_, known)| format!("; did you mean `{known}`?")).unwrap_or_default();
+        return Err(format!("cannot trace `{name}`: the program uses no top-level strategy of that name{hint}"));
+    }
     let level = [Level::O0, Level::O1, Level::O2][usize::from(options.level.min(HIGHEST_LEVEL))];
     let is_pure = |name: &str, arity| options.effect_of(name, arity) == Some(Effect::Pure);
-    let compiled = stratego_optimiser::compile(core, &stratego_optimiser::Options { level, is_pure: &is_pure });
+    let compiled = stratego_optimiser::compile(&core, &stratego_optimiser::Options { level, is_pure: &is_pure });
     let mut program = compiled.map_err(|error| match core.files.get(error.at.file.0 as usize) {
         Some(file) if error.at.is_known() => format!("{}:{}:{}: {error}", file.name, error.at.line, error.at.column),
         _ => error.to_string(),
@@ -109,6 +116,7 @@ impl Default for Options {
             entries: Entries::default(),
             level: HIGHEST_LEVEL,
             strip: false,
+            instruments: Instruments::default(),
             natives: Vec::new(),
         }
     }

@@ -23,7 +23,9 @@ const CLOSED_PIPE: u8 = 141;
 
 /// Runs a command, and reports how it ended.
 pub fn exit_code(command: impl FnOnce() -> CommandResult) -> ExitCode {
-    CommandError::catch(command).map_or_else(|error| error.report(&mut io::stderr()), |()| 0).into()
+    let status = |result: CommandResult| result.map_or_else(|error| error.report(&mut io::stderr()), |()| 0);
+    let (ended, profiled) = (status(CommandError::catch(command)), status(crate::instruments::report()));
+    if ended == 0 { profiled } else { ended }.into()
 }
 
 impl CommandError {

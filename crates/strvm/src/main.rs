@@ -7,7 +7,7 @@ use std::process::ExitCode;
 use clap::parser::ValueSource;
 use clap::{Args, CommandFactory, FromArgMatches, Parser};
 use stratego_vm::Host;
-use strvm::{Apply, ApplyFlags, CommandError, CommandResult, Input, MachineFlags, Runner};
+use strvm::{Apply, ApplyFlags, CommandError, CommandResult, Input, InstrumentFlags, MachineFlags, Runner};
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
@@ -32,6 +32,9 @@ struct Arguments {
 
     #[command(flatten)]
     machine: MachineFlags,
+
+    #[command(flatten)]
+    instruments: InstrumentFlags,
 }
 
 fn main() -> ExitCode {
@@ -67,6 +70,8 @@ fn run(arguments: Arguments) -> CommandResult {
     }
     let (program, settings) = (strvm::load(path.display(), &bytes)?, arguments.machine.settings());
     drop(bytes);
+    arguments.instruments.check(path, &program)?;
+    arguments.instruments.start();
     let function = strvm::entry(&program, arguments.apply.as_deref())?;
     if arguments.apply.is_none() {
         return Runner::new(path.display(), program, Host::default(), settings)?.run(function, rest);

@@ -44,7 +44,8 @@ pub struct Runner {
 }
 
 impl Runner {
-    pub fn new(name: impl Display, program: Arc<Verified>, host: Host, settings: Settings) -> CommandResult<Runner> {
+    pub fn new(name: impl Display, program: Arc<Verified>, host: Host, mut settings: Settings) -> CommandResult<Runner> {
+        crate::instruments::prepare(&program, &mut settings)?;
         let name = name.to_string();
         match Machine::new(program, host, settings) {
             Ok(machine) => Ok(Runner { machine, name }),
@@ -67,6 +68,7 @@ impl Runner {
     /// Does the work, then writes out what the program has left in buffers, however the work ended.
     pub fn finish_with(mut self, work: impl FnOnce(&mut Runner) -> CommandResult) -> CommandResult {
         let worked = CommandError::catch(|| work(&mut self));
+        crate::instruments::gather(&self.machine.context().profile);
         let flushed = self.flush();
         match worked {
             Ok(()) | Err(CommandError::Status(0)) => flushed.and(worked),

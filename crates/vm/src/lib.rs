@@ -14,4 +14,5 @@ pub use machine::{
     primitive_effect,
 };
 pub use primitive::{Abort, Effect, OrFail, Outcome, Primitive, Stop};
+pub use primitives::profile::Profile;
 pub use primitives::{all_primitives, find_primitive};

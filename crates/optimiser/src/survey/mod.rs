@@ -211,3 +211,13 @@ pub(crate) fn peeled(mut strategy: &Strategy) -> &Strategy {
         }
     }
 }
+
+pub(crate) fn called_definitions(clause: &Clause) -> Vec<DefinitionId> {
+    let mut called = Vec::new();
+    visit_strategy(&clause.body, &mut |part| {
+        if let Part::Strategy(Strategy::Call { callee: Callee::Definition(id), .. }) = part {
+            called.push(*id);
+        }
+    });
+    called
+}

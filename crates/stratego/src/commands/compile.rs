@@ -5,6 +5,7 @@ use std::process::Command;
 use std::{env, fs};
 
 use stratego_frontend::{Disk, Entries, Inputs, Source};
+use stratego_optimiser::Instruments;
 use strvm::{CommandError, CommandResult, Input, Output};
 
 use crate::flags::CompileFlags;
@@ -45,6 +46,15 @@ pub struct Arguments {
     /// Leave out source positions and source lines
     #[arg(long)]
     strip: bool,
+
+    /// Make the program show the entry, result and failure of these strategies [default: your own]
+    #[arg(long, value_name = "NAMES", num_args = 0..=1, require_equals = true, value_delimiter = ',')]
+    #[arg(conflicts_with = "library")]
+    trace: Option<Vec<String>>,
+
+    /// Make the program report calls, failures and time when it ends
+    #[arg(long, conflicts_with = "library")]
+    profile: bool,
 
     /// Also write the files that the output depends on, as Make rules
     #[arg(long, value_name = "FILE")]
@@ -87,7 +97,8 @@ fn compile(arguments: &Arguments, path: &Path) -> CommandResult<(Vec<u8>, Inputs
         require_main: arguments.export.is_empty() || arguments.main.is_some() || arguments.standalone,
         exports: Some(arguments.export.clone()).filter(|names| !names.is_empty()),
     };
-    let options = pipeline::Options { strip: arguments.strip, ..arguments.compile.options(entries) };
+    let instruments = Instruments { trace: arguments.trace.clone(), profile: arguments.profile };
+    let options = pipeline::Options { strip: arguments.strip, instruments, ..arguments.compile.options(entries) };
     let (source, messages) = (Source::File(path.into()), &arguments.compile.messages);
     if arguments.library {
         let outcome = pipeline::with_compiler(&options, &Disk, |compiler| compiler.library(source));

@@ -7,9 +7,9 @@ use stratego_syntax::tree::{Definition, DefinitionBody, Import, Module, Name, Pa
 use stratego_syntax::{Dialect, SourceMap, parse_strategy};
 use stratego_term::{Term, parse_term};
 use stratego_vm::Host;
-use strvm::{CommandError, CommandResult, Input, InputFlags, MachineFlags, OutputFlags, Runner};
+use strvm::{CommandError, CommandResult, Input, InputFlags, InstrumentFlags, MachineFlags, OutputFlags, Runner};
 
-use crate::flags::{CompileFlags, only_main};
+use crate::flags::{CompileFlags, instruments, only_main};
 use crate::imports::{STANDARD_LIBRARY, import_name};
 use crate::load::verified;
 use crate::pipeline::{self, Options};
@@ -46,10 +46,15 @@ pub struct Arguments {
 
     #[command(flatten)]
     machine: MachineFlags,
+
+    #[command(flatten)]
+    instruments: InstrumentFlags,
 }
 
 pub fn run(arguments: Arguments) -> CommandResult {
     let mut options = arguments.compile.options(only_main(EXPRESSION));
+    options.instruments = instruments(&arguments.instruments);
+    arguments.instruments.start();
     let outcome = pipeline::on_large_stack(|| {
         pipeline::compile(module_around(&arguments, &mut options)?, &options, &Disk).map_err(CommandError::Message)
     });

@@ -85,6 +85,8 @@ impl Machine {
         let result = result.unwrap_or_else(|error| Err(out_of_memory(error, run.report_last_safe_point())));
         let state = &mut self.state;
         state.stacks.clear();
+        state.context.profile.end_calls(0);
+        state.context.traced_calls.truncate(0);
         if state.heap_is_torn {
             state.held.fill(Term::nil());
             state.saved_rules.clear();

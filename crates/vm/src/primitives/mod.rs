@@ -23,6 +23,8 @@ pub(crate) mod system;
 mod table;
 mod trie;
 mod tuple;
+pub(crate) mod profile;
+pub(crate) mod trace;
 
 const MODULES: &[&[Primitive]] = &[
     // One line a module.
@@ -34,13 +36,15 @@ const MODULES: &[&[Primitive]] = &[
     tuple::PRIMITIVES,
     dynamic_rule::PRIMITIVES,
     generic::PRIMITIVES,
+    rule_flow::PRIMITIVES,
+    profile::PRIMITIVES,
+    trace::PRIMITIVES,
     integer::PRIMITIVES,
     name::PRIMITIVES,
     numeral::PRIMITIVES,
     parsing::PRIMITIVES,
     random::PRIMITIVES,
     real::PRIMITIVES,
-    rule_flow::PRIMITIVES,
     string::PRIMITIVES,
     string::compare::PRIMITIVES,
     string::split::PRIMITIVES,

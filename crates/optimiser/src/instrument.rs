@@ -97,8 +97,12 @@ fn wrap(program: &mut Program, id: DefinitionId, instrument: &str) {
     ];
     let body = Strategy::Scope(vec![subject, depth, result], Box::new(Strategy::Seq(steps)));
     let clause = Clause { strategy_params, term_params, body, at: clauses.first().map_or(at, |first| first.at) };
-    let wrapper =
-        Definition { name: name.clone(), strategy_arity: *strategy_arity, term_arity: *term_arity, clauses: vec![clause] };
+    let wrapper = Definition {
+        name: name.clone(),
+        strategy_arity: *strategy_arity,
+        term_arity: *term_arity,
+        clauses: vec![clause],
+    };
     let original = std::mem::replace(&mut program.definitions[id.0 as usize], wrapper);
     program.definitions.push(original);
 }

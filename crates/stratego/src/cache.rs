@@ -65,7 +65,8 @@ impl Cache {
         let build = env::current_exe().and_then(fs::metadata).ok()?;
         let compiler = (env!("CARGO_PKG_VERSION"), build.len(), build.modified().ok()?);
         let Options { include, libraries, entries, level, strip, instruments, natives: _ } = options;
-        let key = (compiler, env::current_dir().ok()?, main, include, libraries, entries, level, strip, instruments, style);
+        let key =
+            (compiler, env::current_dir().ok()?, main, include, libraries, entries, level, strip, instruments, style);
         Some(Cache { folder, key: format!("{key:?}") })
     }
 

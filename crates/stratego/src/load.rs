@@ -36,7 +36,8 @@ impl LoadFlags {
             let program = strvm::load(path.display(), &bytes)?;
             return self.instruments.check(path, &program).map(|()| program);
         }
-        let options = pipeline::Options { instruments: instruments(&self.instruments), ..self.compile.options(entries) };
+        let options =
+            pipeline::Options { instruments: instruments(&self.instruments), ..self.compile.options(entries) };
         let messages = &self.compile.messages;
         let style = format!("{messages:?} {:?}", colour_for(&io::stderr()));
         let cache = if self.no_cache { None } else { Cache::for_compilation(path, &options, &style) };

@@ -36,7 +36,8 @@ pub(crate) fn compile(source: Source, options: &Options, files: &dyn Files) -> R
 
 fn optimise(mut core: stratego_core::Program, options: &Options) -> Result<Program, String> {
     if let Err(UnknownStrategy { name }) = options.instruments.attach(&mut core) {
-        let distances = core.definitions.iter().map(|known| (strsim::damerau_levenshtein(&known.name, &name), &known.name));
+        let distances =
+            core.definitions.iter().map(|known| (strsim::damerau_levenshtein(&known.name, &name), &known.name));
         let nearest = distances.min().filter(|&(distance, _)| distance <= name.len().div_ceil(3));
         let hint = nearest.map(|(_, known)| format!("; did you mean `{known}`?")).unwrap_or_default();
         return Err(format!("cannot trace `{name}`: the program uses no top-level strategy of that name{hint}"));

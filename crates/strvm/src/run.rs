@@ -44,7 +44,12 @@ pub struct Runner {
 }
 
 impl Runner {
-    pub fn new(name: impl Display, program: Arc<Verified>, host: Host, mut settings: Settings) -> CommandResult<Runner> {
+    pub fn new(
+        name: impl Display,
+        program: Arc<Verified>,
+        host: Host,
+        mut settings: Settings,
+    ) -> CommandResult<Runner> {
         crate::instruments::prepare(&program, &mut settings)?;
         let name = name.to_string();
         match Machine::new(program, host, settings) {

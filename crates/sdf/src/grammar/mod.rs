@@ -281,6 +281,23 @@ impl Grammar {
         &mut self.productions[id.index()]
     }
 
+    /// The same grammar with one more start symbol, which has layout around it if it is context-free.
+    pub(crate) fn with_start_symbol(&self, symbol: SymbolId) -> Grammar {
+        let mut grammar = self.clone();
+        let layout = self.optional_layout().filter(|_| matches!(self[symbol], Symbol::ContextFree(_)));
+        let symbols = layout.into_iter().chain([symbol]).chain(layout).collect();
+        let (result, attributes) = (grammar.intern(Symbol::Start), Attributes::default());
+        grammar.add_production(Production {
+            symbols,
+            result,
+            origin: Origin::Start,
+            attributes,
+            bans: Vec::new(),
+            span: None,
+        });
+        grammar
+    }
+
     pub(crate) fn drop_rejects(&mut self) {
         self.by_result.iter_mut().for_each(|ids| ids.retain(|id| !self.productions[id.index()].attributes.reject));
     }

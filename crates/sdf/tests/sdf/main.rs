@@ -1,6 +1,9 @@
 //! Grammars in, terms out.
 
 mod cases;
+mod printing;
+mod round_trip;
+mod signature;
 
 use std::path::PathBuf;
 

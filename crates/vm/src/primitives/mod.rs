@@ -15,6 +15,7 @@ mod list_set;
 pub(crate) mod name;
 mod numeral;
 pub(crate) mod parsing;
+pub(crate) mod profile;
 pub(crate) mod random;
 mod real;
 pub(crate) mod rule_flow;
@@ -23,7 +24,6 @@ pub(crate) mod system;
 mod table;
 mod trie;
 mod tuple;
-pub(crate) mod profile;
 pub(crate) mod trace;
 
 const MODULES: &[&[Primitive]] = &[

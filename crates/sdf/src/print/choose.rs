@@ -1,0 +1,186 @@
+//! Choosing the production for a subterm. Constructors may be overloaded, and then the children decide.
+
+use std::convert::Infallible;
+use std::rc::Rc;
+
+use fxhash::FxHashMap;
+
+use super::lexical::Lexicon;
+use super::matching::{Piece, take_apart};
+use super::routes::{Route, Routes, Slot, Target};
+use super::subject::{Subject, is_ambiguity};
+use crate::fold::Fold;
+use crate::grammar::{Grammar, Origin, ProductionId, Symbol, SymbolId};
+
+pub(super) struct Chooser<'a> {
+    pub(super) grammar: &'a Grammar,
+    pub(super) subject: &'a Subject,
+    pub(super) routes: Routes<'a>,
+    pub(super) lexicon: Lexicon<'a>,
+    fits: FxHashMap<Goal, Fit>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Goal {
+    pub(super) piece: Piece,
+    pub(super) slot: Slot,
+}
+
+pub(super) struct Choice {
+    pub(super) route: Rc<Route>,
+    /// In a production, each has its position; in a list, its index.
+    pub(super) children: Vec<(usize, Goal)>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Fit {
+    None,
+    /// The constructors fit, but some string is not a token of its sort.
+    Doubtful,
+    Good,
+}
+
+/// The productions that make a list symbol's elements and join them.
+pub(super) struct ListSyntax<'g> {
+    element: ProductionId,
+    /// What stands between two elements, layout included.
+    pub(super) between: &'g [SymbolId],
+    /// A separator that is not a literal is an element of the term too.
+    pub(super) kept_separator: Option<SymbolId>,
+    may_be_empty: bool,
+}
+
+impl<'a> Chooser<'a> {
+    pub(super) fn new(grammar: &'a Grammar, subject: &'a Subject) -> Chooser<'a> {
+        let (routes, lexicon) = (Routes::new(grammar), Lexicon::new(grammar));
+        Chooser { grammar, subject, routes, lexicon, fits: FxHashMap::default() }
+    }
+
+    /// The best choice. If none fits all the way down, it is one that fits at the top, which leads to the culprit.
+    pub(super) fn choose(&mut self, goal: Goal, wants_bracket: bool) -> Option<Choice> {
+        let mut choices = self.choices(goal);
+        choices.sort_by_key(|choice| (wants_bracket && !choice.route.is_bracketed, choice.route.cost));
+        let mut targets = Vec::new();
+        choices.retain(|choice| {
+            // Matches of one pattern share their route; other routes to the same target only cost more.
+            let first = targets.iter().find(|route: &&Rc<Route>| route.target == choice.route.target);
+            first.map(|first| Rc::ptr_eq(first, &choice.route)).unwrap_or_else(|| {
+                targets.push(choice.route.clone());
+                true
+            })
+        });
+        if choices.len() > 1 {
+            choices.sort_by_cached_key(|choice| {
+                let children: Vec<Fit> = choice.children.iter().map(|&(_, child)| self.fit(child)).collect();
+                std::cmp::Reverse(self.fit_of(goal, choice, &children))
+            });
+        }
+        choices.into_iter().next()
+    }
+
+    pub(super) fn fit(&mut self, goal: Goal) -> Fit {
+        let Ok(fit) = self.fold(goal);
+        fit
+    }
+
+    /// Looks through ambiguities.
+    pub(super) fn goal(&self, mut piece: Piece, slot: Slot) -> Goal {
+        while is_ambiguity(self.subject.term(piece.place)) {
+            piece = Piece::whole(piece.place.next());
+        }
+        Goal { piece, slot }
+    }
+
+    /// The text of the token that a piece is, if it has the right form for one.
+    pub(super) fn token_text(&self, piece: Piece, symbol: SymbolId) -> Option<Vec<u8>> {
+        let term = self.subject.term(piece.place);
+        let text = |term: stratego_term::Term| term.as_str().map(|text| text.as_bytes().to_vec());
+        match &self.grammar[symbol] {
+            Symbol::Class(class) => Some(vec![term.as_int()?.try_into().ok().filter(|&byte| class.contains(byte))?]),
+            Symbol::Literal(bytes) | Symbol::AnyCaseLiteral(bytes) => text(term).filter(|text| text == bytes),
+            Symbol::Variable(_) => text(term.as_named::<1>("meta-var").or(term.as_named("meta-listvar"))?[0]),
+            _ => text(term),
+        }
+    }
+
+    fn choices(&mut self, goal: Goal) -> Vec<Choice> {
+        let mut choices = Vec::new();
+        for route in self.routes.fillers(goal.slot).for_term(self.subject.term(goal.piece.place)) {
+            let mut add = |children| choices.push(Choice { route: route.clone(), children });
+            match route.target {
+                Target::Token(symbol) => self.token_text(goal.piece, symbol).map_or((), |_| add(Vec::new())),
+                Target::List(symbol) => self.elements(goal.piece, symbol, route.slot).map_or((), add),
+                Target::Production(production) => {
+                    for parts in take_apart(self.grammar, self.subject, production, goal.piece) {
+                        let child = |(position, piece)| {
+                            let slot = self.routes.slot_below(route.slot, production, position);
+                            (position, self.goal(piece, slot))
+                        };
+                        add(parts.into_iter().map(child).collect());
+                    }
+                }
+            }
+        }
+        choices
+    }
+
+    fn elements(&mut self, piece: Piece, symbol: SymbolId, slot: Slot) -> Option<Vec<(usize, Goal)>> {
+        let syntax = ListSyntax::of(self.grammar, symbol).filter(|_| self.subject.term(piece.place).is_list())?;
+        let element = self.routes.slot_below(slot, syntax.element, 0);
+        let separator = syntax.kept_separator.map(|separator| self.routes.free_slot(separator));
+        let goal = |(index, place)| {
+            (index, self.goal(Piece::whole(place), separator.filter(|_| index % 2 == 1).unwrap_or(element)))
+        };
+        let goals: Vec<_> = piece.elements(self.subject).enumerate().map(goal).collect();
+        let count_fits =
+            if goals.is_empty() { syntax.may_be_empty } else { separator.is_none() || goals.len() % 2 == 1 };
+        count_fits.then_some(goals)
+    }
+
+    fn fit_of(&mut self, goal: Goal, choice: &Choice, children: &[Fit]) -> Fit {
+        if let Target::Token(symbol) = choice.route.target {
+            let text = self.token_text(goal.piece, symbol).unwrap_or_default();
+            return if self.lexicon.of(symbol).accepts(&text) { Fit::Good } else { Fit::Doubtful };
+        }
+        children.iter().copied().min().unwrap_or(Fit::Good)
+    }
+}
+
+impl Fold for Chooser<'_> {
+    type Node = Goal;
+    type Value = Fit;
+    type Error = Infallible;
+
+    fn enter(&mut self, goal: &Goal, parts: &mut Vec<Goal>) -> Result<Option<Fit>, Infallible> {
+        if let Some(&fit) = self.fits.get(goal) {
+            return Ok(Some(fit));
+        }
+        parts.extend(self.choices(*goal).iter().flat_map(|choice| &choice.children).map(|&(_, child)| child));
+        Ok(None)
+    }
+
+    fn leave(&mut self, goal: Goal, mut parts: &[Fit]) -> Result<Fit, Infallible> {
+        let mut best = Fit::None;
+        for choice in self.choices(goal) {
+            let (own, rest) = parts.split_at(choice.children.len());
+            best = best.max(self.fit_of(goal, &choice, own));
+            parts = rest;
+        }
+        self.fits.insert(goal, best);
+        Ok(best)
+    }
+}
+
+impl<'g> ListSyntax<'g> {
+    pub(super) fn of(grammar: &'g Grammar, symbol: SymbolId) -> Option<ListSyntax<'g>> {
+        let generated =
+            |symbol, origin| grammar.productions_of(symbol).iter().find(|&&id| grammar[id].origin == origin);
+        let non_empty = generated(symbol, Origin::NonEmptyList).map(|&id| grammar[id].symbols[0]);
+        let plus = non_empty.unwrap_or(symbol);
+        let [_, between @ .., _] = &grammar[*generated(plus, Origin::Join)?].symbols[..] else { return None };
+        let kept_separator =
+            between.iter().copied().find(|&part| !grammar.is_layout(part) && !grammar.is_literal(part));
+        let element = *generated(plus, Origin::Element)?;
+        Some(ListSyntax { element, between, kept_separator, may_be_empty: non_empty.is_some() })
+    }
+}

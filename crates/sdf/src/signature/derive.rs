@@ -1,0 +1,220 @@
+//! The signature of the terms that a grammar's parser gives.
+
+use fxhash::{FxHashMap, FxHashSet};
+
+use super::{Signature, SortId};
+use crate::grammar::{AstPattern, Grammar, Origin, ProductionId, Shape, Symbol, SymbolId};
+
+impl Signature {
+    pub fn of_grammar(grammar: &Grammar) -> Signature {
+        let is_sort = |symbol: SymbolId| matches!(grammar[grammar.bare(symbol)], Symbol::Sort(..));
+        let taken =
+            grammar.symbol_ids().filter(|&symbol| is_sort(symbol)).map(|sort| base_name(grammar, sort)).collect();
+        let signature = Signature::standard();
+        let standard = signature.declarations.len();
+        let mut deriver = Deriver { grammar, signature, sorts: FxHashMap::default(), taken, waiting: Vec::new() };
+        for id in grammar.production_ids() {
+            let production = &grammar[id];
+            let adds_to_symbol = matches!(production.origin, Origin::Written | Origin::Variable);
+            if (is_sort(production.result) || adds_to_symbol) && has_terms(grammar, production.result) {
+                deriver.waiting.push(id);
+            }
+            while let Some(next) = deriver.waiting.pop() {
+                deriver.production(next);
+            }
+        }
+        let mut signature = deriver.signature;
+        let own = signature.declarations.split_off(standard);
+        signature.declarations = own.into_iter().chain(signature.declarations).collect();
+        signature
+    }
+}
+
+struct Deriver<'g> {
+    grammar: &'g Grammar,
+    signature: Signature,
+    sorts: FxHashMap<SymbolId, SortId>,
+    /// Names that a generated sort may not have.
+    taken: FxHashSet<String>,
+    waiting: Vec<ProductionId>,
+}
+
+impl Deriver<'_> {
+    fn production(&mut self, id: ProductionId) {
+        let (grammar, production) = (self.grammar, &self.grammar[id]);
+        if production.attributes.reject {
+            return;
+        }
+        let result = self.sort(production.result);
+        let children: Vec<SortId> = grammar.child_positions(id).map(|at| self.sort(production.symbols[at])).collect();
+        match grammar.shape(id) {
+            _ if production.origin == Origin::Variable => {
+                let string = self.builtin("String");
+                for &variable in grammar.productions_of(production.symbols[0]) {
+                    if let Shape::Variable(name) = grammar.shape(variable) {
+                        self.signature.constructor(name, &[string], result);
+                    }
+                }
+            }
+            Shape::Application(name) => self.signature.constructor(name, &children, result),
+            Shape::Pattern(pattern) => self.pattern(pattern, &children, result),
+            Shape::Same(position) => {
+                let inner = self.sort(production.symbols[position]);
+                self.signature.injection(inner, result);
+            }
+            Shape::AbsentList => {
+                let list = self.signature.named("List", &[result]);
+                self.signature.injection(list, result);
+            }
+            Shape::Alternative(_) => {
+                children.iter().for_each(|&member| self.signature.injection(member, result));
+                let arguments = [self.builtin("Int"), self.signature.named("List", &[result])];
+                self.signature.constructor("alt", &arguments, result);
+            }
+            Shape::Text | Shape::Variable(_) | Shape::Present(_) | Shape::List => {}
+        }
+    }
+
+    /// It recurses over the symbol, whose depth is limited.
+    fn sort(&mut self, symbol: SymbolId) -> SortId {
+        let grammar = self.grammar;
+        if let Some(&sort) = self.sorts.get(&symbol) {
+            return sort;
+        }
+        let generated =
+            |origin| grammar.productions_of(symbol).iter().find(|&&id| grammar[id].origin == origin).copied();
+        let mut inner = |origin| generated(origin).map(|id| (id, self.sort(grammar[id].symbols[0])));
+        let sort = match &grammar[grammar.bare(symbol)] {
+            _ if matches!(grammar[symbol], Symbol::Lexical(_) | Symbol::Variable(_)) => self.builtin("String"),
+            Symbol::Literal(_) | Symbol::AnyCaseLiteral(_) => self.builtin("String"),
+            Symbol::Class(_) => self.builtin("Int"),
+            Symbol::Sort(..) => self.builtin(&base_name(grammar, symbol)),
+            Symbol::List(_) if let Some((_, non_empty)) = inner(Origin::NonEmptyList) => non_empty,
+            Symbol::List(_) if let Some((_, element)) = inner(Origin::Element) => {
+                let between = generated(Origin::Join).filter(|&join| grammar.child_positions(join).count() > 2);
+                let separator =
+                    between.and_then(|join| Some(grammar[join].symbols[grammar.child_positions(join).nth(1)?]));
+                let members: Vec<_> = [element].into_iter().chain(separator.map(|kept| self.sort(kept))).collect();
+                let element = self.union(&members, &base_name(grammar, symbol));
+                self.signature.named("List", &[element])
+            }
+            Symbol::Optional(content) if let Some((present, content_sort)) = inner(Origin::Present) => {
+                match (grammar.shape(present), &grammar[grammar.bare(*content)]) {
+                    (Shape::Same(_), Symbol::List(_)) => content_sort,
+                    (Shape::Same(_), _) => self.generate(symbol),
+                    _ => self.signature.named("Option", &[content_sort]),
+                }
+            }
+            _ => self.generate(symbol),
+        };
+        self.sorts.insert(symbol, sort);
+        sort
+    }
+
+    fn generate(&mut self, symbol: SymbolId) -> SortId {
+        let productions = self.grammar.productions_of(symbol).iter().rev();
+        self.waiting.extend(productions.filter(|&&id| self.grammar[id].origin != Origin::Lexical));
+        self.fresh(&base_name(self.grammar, symbol))
+    }
+
+    /// Declares that what the pattern builds is a `result`.
+    fn pattern(&mut self, pattern: &AstPattern, children: &[SortId], result: SortId) {
+        match pattern {
+            AstPattern::Application { name, quoted, children: arguments } if !(*quoted && arguments.is_empty()) => {
+                let argument = |(index, argument)| {
+                    let hint = format!("{}Arg{}", sort_spelling(name), index + 1);
+                    self.pattern_sort(argument, children, &hint)
+                };
+                let arguments: Vec<SortId> = arguments.iter().enumerate().map(argument).collect();
+                self.signature.constructor(name, &arguments, result);
+            }
+            AstPattern::Annotated(plain, annotations) => {
+                self.pattern(plain, children, result);
+                annotations.iter().for_each(|annotation| _ = self.pattern_sort(annotation, children, "Annotation"));
+            }
+            _ => {
+                let hint = format!("{}Part", sort_spelling(&self.signature.sort_name(result)));
+                let sort = self.pattern_sort(pattern, children, &hint);
+                self.signature.injection(sort, result);
+            }
+        }
+    }
+
+    /// Patterns in the same argument of a constructor share a sort, as `PLUS` and `MUL` do in `BinOp(..)`.
+    fn pattern_sort(&mut self, pattern: &AstPattern, children: &[SortId], name: &str) -> SortId {
+        let members: Vec<SortId> = match pattern {
+            AstPattern::Child(index) => return children[*index],
+            AstPattern::Int(_) => return self.builtin("Int"),
+            AstPattern::Real(_) => return self.builtin("Real"),
+            AstPattern::Application { quoted: true, children, .. } if children.is_empty() => {
+                return self.builtin("String");
+            }
+            AstPattern::Application { .. } | AstPattern::Annotated(..) => {
+                let sort = self.builtin(name);
+                self.pattern(pattern, children, sort);
+                return sort;
+            }
+            AstPattern::List(elements) => elements.iter().map(|each| self.pattern_sort(each, children, name)).collect(),
+            AstPattern::Concatenation(left, right) => {
+                let lists = [left, right].map(|side| self.pattern_sort(side, children, name));
+                lists.iter().map(|&list| self.element_of(list)).collect()
+            }
+        };
+        let element = self.union(&members, name);
+        self.signature.named("List", &[element])
+    }
+
+    fn element_of(&mut self, list: SortId) -> SortId {
+        match &self.signature.sorts[list.0] {
+            super::Sort::Named(name, parameters) if name == "List" && parameters.len() == 1 => parameters[0],
+            _ => self.builtin("ATerm"),
+        }
+    }
+
+    fn union(&mut self, members: &[SortId], name: &str) -> SortId {
+        match members {
+            [first, rest @ ..] if rest.iter().all(|other| other == first) => *first,
+            _ => {
+                let union = self.fresh(name);
+                members.iter().for_each(|&member| self.signature.injection(member, union));
+                union
+            }
+        }
+    }
+
+    fn fresh(&mut self, base: &str) -> SortId {
+        let name = (0..).map(|number| format!("{base}{number}")).find(|name| self.taken.insert(name.clone()));
+        self.builtin(&name.unwrap_or_default())
+    }
+
+    fn builtin(&mut self, name: &str) -> SortId {
+        self.signature.named(name, &[])
+    }
+}
+
+fn has_terms(grammar: &Grammar, symbol: SymbolId) -> bool {
+    !matches!(grammar[symbol], Symbol::Lexical(_) | Symbol::Variable(_) | Symbol::Start)
+        && !grammar.is_layout(symbol)
+        && !grammar.is_literal(symbol)
+}
+
+/// The names of the sorts in a symbol, joined by `_`.
+fn base_name(grammar: &Grammar, symbol: SymbolId) -> String {
+    let mut names = Vec::new();
+    let mut waiting = vec![symbol];
+    while let Some(next) = waiting.pop() {
+        if let Symbol::Sort(name, _) = &grammar[next] {
+            names.push(name.as_str());
+        }
+        let first = waiting.len();
+        grammar[next].map_parts(|part| *waiting.push_mut(part));
+        waiting[first..].reverse();
+    }
+    if names.is_empty() { "Literals".into() } else { names.join("_") }
+}
+
+/// A name that Stratego reads as a sort and not as a variable.
+fn sort_spelling(name: &str) -> String {
+    let letters: String = name.chars().filter(char::is_ascii_alphanumeric).collect();
+    if letters.starts_with(|first: char| first.is_ascii_uppercase()) { letters } else { format!("Of{letters}") }
+}

@@ -13,6 +13,8 @@ use crate::survey::called_definitions;
 pub struct Instruments {
     /// The names of the strategies to trace. Without any, the user's own are traced.
     pub trace: Option<Vec<String>>,
+    /// Whether a name may be one that the program does not use.
+    pub ignore_unused_names: bool,
     pub profile: bool,
 }
 
@@ -44,7 +46,7 @@ impl Instruments {
         }
         for name in self.trace.iter().flatten() {
             let found = named(&|defined| defined == name);
-            if found.is_empty() {
+            if found.is_empty() && !self.ignore_unused_names {
                 return Err(UnknownStrategy { name: name.clone() });
             }
             traced.extend(found);

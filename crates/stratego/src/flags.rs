@@ -51,7 +51,7 @@ impl CompileFlags {
 }
 
 pub fn instruments(flags: &InstrumentFlags) -> Instruments {
-    Instruments { trace: flags.trace.clone(), profile: flags.profile.is_some() }
+    Instruments { trace: flags.trace.clone(), profile: flags.profile.is_some(), ignore_unused_names: false }
 }
 
 /// The entries of a program that is only run.

@@ -14,6 +14,8 @@ mod load;
 mod lsp;
 mod messages;
 mod pipeline;
+mod printing;
+mod repl;
 mod standard_library;
 mod testing;
 mod trace_names;

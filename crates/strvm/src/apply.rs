@@ -39,7 +39,14 @@ pub trait TermSource: Sync {
         runner: &mut Runner,
         each: &mut dyn FnMut(&mut Runner, Term) -> CommandResult,
     ) -> CommandResult;
+
+    /// The source text of a result, if results are not to be written as terms.
+    fn text_of(&self, _input: &Input, _runner: &mut Runner, _result: Term) -> CommandResult<Option<String>> {
+        Ok(None)
+    }
 }
+
+type WriteResult<'a> = &'a dyn Fn(&mut dyn Write) -> io::Result<()>;
 
 /// Each input gets a fresh machine, so that results depend neither on the other inputs nor on the number of jobs.
 pub struct Apply<'a> {
@@ -63,9 +70,7 @@ impl Apply<'_> {
     pub fn run(&self, files: &[PathBuf]) -> CommandResult {
         let mut output = self.flags.writing.open()?;
         match &Input::all(self.flags.input.iter().chain(files))[..] {
-            [input] => self.apply_to(input, Host::default(), |runner, result| {
-                runner.emit(result, &self.flags.writing, &mut output)
-            })?,
+            [input] => self.apply_to(input, Host::default(), |runner, write| runner.emit(&mut output, write))?,
             inputs => self.apply_to_several(inputs, &mut output)?,
         }
         output.commit()
@@ -75,12 +80,15 @@ impl Apply<'_> {
         &self,
         input: &Input,
         host: Host,
-        mut emit: impl FnMut(&mut Runner, Term) -> CommandResult,
+        mut emit: impl FnMut(&mut Runner, WriteResult) -> CommandResult,
     ) -> CommandResult {
         Runner::new(input, self.program.clone(), host, self.settings.clone())?.finish_with(|runner| {
             self.source.for_each_term(input, runner, &mut |runner, subject| {
                 let result = runner.apply(self.function, subject)?;
-                emit(runner, result)
+                match self.source.text_of(input, runner, result)? {
+                    Some(text) => emit(runner, &|out| out.write_all(text.as_bytes())),
+                    None => emit(runner, &|out| self.flags.writing.write(result, out)),
+                }
             })
         })
     }
@@ -106,13 +114,9 @@ impl Apply<'_> {
 
     fn apply_captured(&self, input: &Input, to_file: bool) -> Finished {
         let (captured, mut results) = (Captured::default(), Vec::new());
-        let ended = self.apply_to(input, captured.host(), |runner, result| match to_file {
-            false => runner.print(result, &self.flags.writing),
-            true => self
-                .flags
-                .writing
-                .write(result, &mut results)
-                .map_err(|e| CommandError::message(format!("{input}: {e}"))),
+        let ended = self.apply_to(input, captured.host(), |runner, write| match to_file {
+            false => runner.print(write),
+            true => write(&mut results).map_err(|e| CommandError::message(format!("{input}: {e}"))),
         });
         let (stdout, mut stderr) = captured.into_bytes();
         let status = ended.map_or_else(|error| error.report(&mut stderr), |()| 0);

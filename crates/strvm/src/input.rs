@@ -30,6 +30,12 @@ enum InputFormat {
     Json,
 }
 
+impl InputFlags {
+    pub fn has_format(&self) -> bool {
+        self.input_format.is_some()
+    }
+}
+
 impl Input {
     /// `-` is standard input.
     pub fn new(path: impl AsRef<Path>) -> Input {
@@ -76,7 +82,8 @@ impl Input {
         each(state, last)
     }
 
-    fn format(&self, flags: &InputFlags) -> Option<Format> {
+    /// `None` if it is to be detected.
+    pub fn format(&self, flags: &InputFlags) -> Option<Format> {
         let Some(given) = flags.input_format else {
             return if let Input::File(path) = self { Format::named_by(path) } else { None };
         };

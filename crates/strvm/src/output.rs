@@ -45,6 +45,10 @@ impl OutputFlags {
         Output::create(self.output.as_deref())
     }
 
+    pub fn has_format(&self) -> bool {
+        self.output_format.is_some() || self.pretty
+    }
+
     /// Writes a term, and a newline unless the format is one of the compact ones.
     pub fn write(&self, term: Term, out: &mut dyn Write) -> io::Result<()> {
         let format = match self.output_format {

@@ -2,6 +2,7 @@
 
 use std::ffi::OsStr;
 use std::fmt::Display;
+use std::io::{self, Write};
 use std::sync::Arc;
 
 use stratego_bytecode::{FunctionId, Verified};
@@ -66,7 +67,7 @@ impl Runner {
             words.extend(arguments.iter().map(|word| heap.string(&decode_bytes(word.as_ref().as_encoded_bytes()))));
             let subject = heap.list(&words);
             let result = runner.apply(main, subject)?;
-            runner.print(result, &OutputFlags::default())
+            runner.print(|out| OutputFlags::default().write(result, out))
         })
     }
 
@@ -100,20 +101,20 @@ impl Runner {
     }
 
     /// Writes a result to the file, if the output is one, and otherwise prints it.
-    pub fn emit(&mut self, result: Term, flags: &OutputFlags, output: &mut Output) -> CommandResult {
+    pub fn emit(&mut self, output: &mut Output, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> CommandResult {
         match output {
-            Output::Stdout(_) => self.print(result, flags),
-            Output::File(..) => output.write(|out| flags.write(result, out)),
+            Output::Stdout(_) => self.print(write),
+            Output::File(..) => output.write(write),
         }
     }
 
     /// Writes a result after what the program printed, unless the program has closed standard output.
-    pub fn print(&mut self, result: Term, flags: &OutputFlags) -> CommandResult {
+    pub fn print(&mut self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> CommandResult {
         let context = self.machine.context();
         if context.stdout_is_closed() {
             return Ok(());
         }
-        flags.write(result, &mut context.host.stdout).map_err(|error| CommandError::writing(STDOUT, &error))
+        write(&mut context.host.stdout).map_err(|error| CommandError::writing(STDOUT, &error))
     }
 
     fn flush(&mut self) -> CommandResult {

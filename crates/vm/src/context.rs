@@ -6,8 +6,10 @@ use stratego_term::{Heap, Term, Trace, Tracer};
 
 use crate::primitives::name::Names;
 use crate::primitives::parsing::Parsing;
+use crate::primitives::profile::Profile;
 use crate::primitives::random::Random;
 use crate::primitives::system::System;
+use crate::primitives::trace::TracedCalls;
 use crate::rules::RuleStore;
 
 pub struct Context {
@@ -15,6 +17,9 @@ pub struct Context {
     pub host: Host,
     /// Whether the primitives that reach files, processes and the environment are denied.
     pub sandboxed: bool,
+    /// What a program that was compiled for profiling has gathered.
+    pub profile: Profile,
+    pub(crate) traced_calls: TracedCalls,
     pub(crate) rules: RuleStore,
     pub(crate) names: Names,
     pub(crate) parsing: Parsing,
@@ -37,6 +42,8 @@ impl Context {
             heap: Heap::new(),
             host,
             sandboxed: false,
+            profile: Profile::default(),
+            traced_calls: TracedCalls::default(),
             rules: RuleStore::default(),
             names: Names::default(),
             parsing: Parsing::default(),

@@ -6,6 +6,7 @@ use strvm::{Apply, ApplyFlags, CommandResult, MachineFlags};
 
 use crate::flags::{only_export, only_main};
 use crate::load::LoadFlags;
+use crate::printing::TextFlags;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -13,7 +14,7 @@ pub struct Arguments {
     #[arg(value_name = "PROG")]
     program: PathBuf,
 
-    /// Files of terms [default: standard input]
+    /// Files of terms, or with --grammar of source text [default: standard input]
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
 
@@ -25,6 +26,9 @@ pub struct Arguments {
     flags: ApplyFlags,
 
     #[command(flatten)]
+    text: TextFlags,
+
+    #[command(flatten)]
     load: LoadFlags,
 
     #[command(flatten)]
@@ -32,8 +36,9 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> CommandResult {
-    let Arguments { program, files, strategy, flags, load, machine } = &arguments;
+    let Arguments { program, files, strategy, flags, text, load, machine } = &arguments;
     let program = load.load(program, strategy.as_deref().map_or_else(|| only_main("main"), only_export))?;
     let function = strvm::entry(&program, strategy.as_deref())?;
-    Apply { program, function, settings: machine.settings(), flags, source: &flags.reading }.run(files)
+    let source = &text.load(flags, &load.compile)?;
+    Apply { program, function, settings: machine.settings(), flags, source }.run(files)
 }

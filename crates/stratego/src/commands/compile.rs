@@ -97,7 +97,8 @@ fn compile(arguments: &Arguments, path: &Path) -> CommandResult<(Vec<u8>, Inputs
         require_main: arguments.export.is_empty() || arguments.main.is_some() || arguments.standalone,
         exports: Some(arguments.export.clone()).filter(|names| !names.is_empty()),
     };
-    let instruments = Instruments { trace: arguments.trace.clone(), profile: arguments.profile };
+    let instruments =
+        Instruments { trace: arguments.trace.clone(), profile: arguments.profile, ignore_unused_names: false };
     let options = pipeline::Options { strip: arguments.strip, instruments, ..arguments.compile.options(entries) };
     let (source, messages) = (Source::File(path.into()), &arguments.compile.messages);
     if arguments.library {

@@ -63,7 +63,7 @@ pub fn run(arguments: Arguments) -> CommandResult {
     let mut output = arguments.writing.open()?;
     let mut evaluate = |runner: &mut Runner, subject| {
         let result = runner.apply(main, subject)?;
-        runner.emit(result, &arguments.writing, &mut output)
+        runner.emit(&mut output, |out| arguments.writing.write(result, out))
     };
     let runner = Runner::new("eval", program, Host::default(), arguments.machine.settings())?;
     runner.finish_with(|runner| match (&arguments.input, &arguments.term) {

@@ -7,6 +7,7 @@ const CATALOGUES: &[&[&Code]] = &[
     stratego_syntax::codes::CATALOGUE,
     stratego_frontend::codes::CATALOGUE,
     stratego_frontend::grammar::codes::CATALOGUE,
+    crate::printing::codes::CATALOGUE,
 ];
 
 #[derive(clap::Args)]

@@ -9,8 +9,12 @@ mod doc;
 mod eval;
 mod explain;
 mod lsp;
+mod format_check;
 mod parse;
+mod print;
+mod repl;
 mod run;
+mod signature;
 mod term;
 mod test;
 
@@ -36,7 +40,7 @@ macro_rules! commands {
 commands! {
     /// Run a program, compiling it if it is source
     Run => run,
-    /// Apply one strategy of a program to files of terms
+    /// Apply one strategy of a program to files of terms, or with a grammar to source text
     Apply => apply,
     /// Compile a program or a library to a .strbc file, or to an executable
     Compile => compile,
@@ -44,12 +48,20 @@ commands! {
     Check => check,
     /// Apply a strategy expression to a term
     Eval => eval,
+    /// Try strategies on a term, one entry at a time
+    Repl => repl,
     /// Run test cases and sunit suites
     Test => test,
     /// Convert terms between formats, or indent them
     Term => term,
     /// Parse source text with an SDF2 grammar, and write its term
     Parse => parse,
+    /// Turn terms into source text, by a grammar or a pretty-print table
+    Print => print,
+    /// Derive a Stratego signature from a grammar
+    Signature => signature,
+    /// Check terms against a signature or a grammar
+    FormatCheck => format_check,
     /// List the bytecode of a program
     Disasm => disasm,
     /// Write a Markdown reference from doc comments

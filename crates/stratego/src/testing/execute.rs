@@ -112,7 +112,7 @@ fn run(runner: Runner, input: Option<&FlatTerm>) -> CommandResult {
     runner.finish_with(|runner| {
         let subject = input.to_heap(runner.heap());
         let result = runner.apply(main, subject)?;
-        runner.print(result, &OutputFlags::default())
+        runner.print(|out| OutputFlags::default().write(result, out))
     })
 }
 

@@ -15,6 +15,7 @@ mod list_set;
 pub(crate) mod name;
 mod numeral;
 pub(crate) mod parsing;
+mod printing;
 pub(crate) mod profile;
 pub(crate) mod random;
 mod real;
@@ -37,6 +38,7 @@ const MODULES: &[&[Primitive]] = &[
     dynamic_rule::PRIMITIVES,
     generic::PRIMITIVES,
     rule_flow::PRIMITIVES,
+    printing::PRIMITIVES,
     profile::PRIMITIVES,
     trace::PRIMITIVES,
     integer::PRIMITIVES,

@@ -1,0 +1,58 @@
+//! `stratego print`
+
+use std::io;
+use std::path::PathBuf;
+
+use strvm::{CommandResult, Input, InputFlags, Output};
+
+use crate::grammar::GrammarFlags;
+use crate::messages::MessageFlags;
+use crate::printing::{Parsers, PrintFlags, for_each_term};
+
+#[derive(clap::Args)]
+#[command(mut_arg("grammar", |grammar| grammar.required(false).required_unless_present("table")))]
+#[command(mut_arg("start", |start| start.help("The sort of the terms [default: one that fits, a start symbol if possible]")))]
+pub struct Arguments {
+    /// Files of terms [default: standard input]
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+
+    /// Read this file, before any others
+    #[arg(short, long, value_name = "FILE")]
+    input: Option<PathBuf>,
+
+    /// Write to this file, which is replaced only if all goes well [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    #[command(flatten)]
+    grammar: Option<GrammarFlags>,
+
+    /// Look for grammar modules in this folder too
+    #[arg(short = 'I', long, value_name = "DIR")]
+    include: Vec<PathBuf>,
+
+    #[command(flatten)]
+    printing: PrintFlags,
+
+    #[command(flatten)]
+    reading: InputFlags,
+
+    #[command(flatten)]
+    messages: MessageFlags,
+}
+
+pub fn run(arguments: Arguments) -> CommandResult {
+    let Arguments { grammar, include, messages, .. } = &arguments;
+    let parsers = grammar.as_ref().map(|grammar| grammar.load(include, messages).map(Parsers::new)).transpose()?;
+    let start = grammar.as_ref().and_then(|grammar| grammar.start.as_deref());
+    let writer = arguments.printing.writer(parsers, start, messages)?;
+    let mut output = Output::create(arguments.output.as_deref())?;
+    for input in Input::all(arguments.input.iter().chain(&arguments.files)) {
+        for_each_term(&input, &arguments.reading, |heap, subject| {
+            let text = writer.text(heap, subject, &mut io::stderr())?;
+            output.write(|out| out.write_all(text.as_bytes()))
+        })?;
+    }
+    output.commit()
+}

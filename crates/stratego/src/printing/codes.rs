@@ -1,0 +1,43 @@
+//! What can be wrong with a pretty-print table, or with a term that is printed or checked.
+
+stratego_syntax::codes! {
+    /// A `.pp` file is not a pretty-print table.
+    ///
+    /// A table is a list of entries in square brackets. Each is a constructor, `--`, and boxes in which `_1` is the
+    /// first argument:
+    ///
+    /// ```text
+    /// [ Call                 -- H hs=0 [_1 "(" H[_2] ")"],
+    ///   Call.2:iter-star-sep -- H hs=0 [_1 ","] ]
+    /// ```
+    MALFORMED_TABLE = "E0601", "malformed pretty-print table";
+
+    /// The term has no text.
+    ///
+    /// With a grammar, some subterm is given by no production of the sort that its place asks for, or a string is
+    /// not a valid token of its sort. With a table, some constructor has no entry.
+    ///
+    /// Often a transformation has left an intermediate constructor behind. `stratego format-check` lists all such
+    /// subterms, and `stratego apply --output-format text` shows a result as a term.
+    UNPRINTABLE = "E0602", "term that cannot be printed";
+
+    /// A subterm is not of the sort that the signature asks for in its place.
+    ///
+    /// A term of one sort counts as another only if an injection says so. That goes for strings too:
+    ///
+    /// ```text
+    /// signature constructors
+    ///   Var : Id -> Var
+    ///       : Var -> Exp
+    ///       : String -> Id
+    /// ```
+    ILL_SORTED = "E0603", "term that does not fit the signature";
+
+    /// The text was printed, but parsing it does not give the same term.
+    ///
+    /// The printer adds the grammar's brackets wherever they help, so the grammar has no text for this term: say,
+    /// `Int("-1")` where a minus sign is an operator, or an `if` without `else` directly before an `else` where
+    /// statements have no brackets. Check that the other reading means the same, or have the transformation build a
+    /// term that the grammar can express.
+    MISREAD = "W0601", "printed text that reads back as another term";
+}

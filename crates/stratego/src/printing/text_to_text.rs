@@ -1,0 +1,71 @@
+//! `apply --grammar`: source text in, source text out.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use stratego_term::Term;
+use strvm::{ApplyFlags, CommandResult, Input, InputFlags, Runner, TermSource};
+
+use super::{Located, Parsers, PrintFlags, TextWriter};
+use crate::flags::CompileFlags;
+use crate::grammar::GrammarFlags;
+use crate::messages::MessageFlags;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Source text", mut_arg("grammar", |grammar| grammar.required(false)))]
+pub struct TextFlags {
+    #[command(flatten)]
+    grammar: Option<GrammarFlags>,
+
+    /// Print results by this grammar [default: that of --grammar]
+    #[arg(long, value_name = "GRAMMAR")]
+    output_grammar: Option<PathBuf>,
+
+    #[command(flatten)]
+    printing: PrintFlags,
+}
+
+/// A side whose term format was given on the command line stays terms.
+pub struct TextToText<'a> {
+    reading: Option<(&'a GrammarFlags, Arc<Parsers>)>,
+    terms: &'a InputFlags,
+    writer: Option<TextWriter<'a>>,
+    messages: &'a MessageFlags,
+}
+
+impl TextFlags {
+    pub fn load<'a>(&'a self, formats: &'a ApplyFlags, flags: &'a CompileFlags) -> CommandResult<TextToText<'a>> {
+        let messages = &flags.messages;
+        let load = |grammar: &GrammarFlags| grammar.load(&flags.search.include, messages).map(Parsers::new);
+        let parsers = self.grammar.as_ref().map(load).transpose()?;
+        let other = self.output_grammar.clone().map(|grammar| GrammarFlags { grammar, main_module: None, start: None });
+        let printers = other.as_ref().map(load).transpose()?.or_else(|| parsers.clone());
+        let prints = (printers.is_some() || !self.printing.table.is_empty()) && !formats.writing.has_format();
+        let writer = prints.then(|| self.printing.writer(printers, None, messages)).transpose()?;
+        let reading = self.grammar.as_ref().zip(parsers).filter(|_| !formats.reading.has_format());
+        Ok(TextToText { reading, terms: &formats.reading, writer, messages })
+    }
+}
+
+impl TermSource for TextToText<'_> {
+    fn for_each_term(
+        &self,
+        input: &Input,
+        runner: &mut Runner,
+        each: &mut dyn FnMut(&mut Runner, Term) -> CommandResult,
+    ) -> CommandResult {
+        let Some((grammar, parsers)) = &self.reading else { return self.terms.for_each_term(input, runner, each) };
+        let context = runner.machine.context();
+        let term = parsers.lend(|parser| {
+            let mut reader = grammar.reader(parser, self.messages);
+            let term = reader.parse(input, &mut context.host.stderr, |_, tree| tree.to_term(&mut context.heap));
+            (reader.parser, term)
+        })?;
+        each(runner, term)
+    }
+
+    fn text_of(&self, input: &Input, runner: &mut Runner, term: Term) -> CommandResult<Option<String>> {
+        let (context, result) = (runner.machine.context(), Located { term, input, source: None });
+        self.writer.as_ref().map(|writer| writer.text(&mut context.heap, &result, &mut context.host.stderr)).transpose()
+    }
+}

@@ -1,0 +1,68 @@
+//! What an entry is, and whether it is finished.
+
+use stratego_syntax::tree::{Module, Strategy};
+use stratego_syntax::{Diagnostic, Dialect, FileId, codes, parse_definitions, parse_strategy};
+
+pub enum Entry {
+    Strategy(Strategy),
+    Definitions(Module),
+    Malformed(Vec<Diagnostic>),
+}
+
+const SECTIONS: [&str; 7] = ["imports", "signature", "sorts", "constructors", "overlays", "rules", "strategies"];
+
+impl Entry {
+    /// Of two failed readings, the one that got further is reported.
+    pub fn parse(file: FileId, text: &str) -> Entry {
+        let first_error = |diagnostics: &[Diagnostic]| {
+            diagnostics.iter().find(|found| found.is_error()).map(|error| error.span().map_or(0, |span| span.start))
+        };
+        let strategy = parse_strategy(file, text, Dialect::default());
+        let Some(as_strategy) = first_error(&strategy.diagnostics) else { return Entry::Strategy(strategy.tree) };
+        let definitions = parse_definitions(file, text, Dialect::default());
+        match first_error(&definitions.diagnostics) {
+            None => Entry::Definitions(definitions.tree),
+            Some(as_definitions) if as_definitions > as_strategy && starts_like_a_definition(text) => {
+                Entry::Malformed(definitions.diagnostics)
+            }
+            Some(_) => Entry::Malformed(strategy.diagnostics),
+        }
+    }
+}
+
+/// Whether more lines are needed. An empty line ends any entry.
+pub fn is_unfinished(text: &str) -> bool {
+    let ends_with_empty_line = text.rsplit_once('\n').is_some_and(|(_, last)| last.trim().is_empty());
+    if ends_with_empty_line || text.trim_start().starts_with(':') {
+        return false;
+    }
+    let runs_out = |error: &Diagnostic| {
+        let reaches_end = error.labels.iter().any(|label| label.span.start as usize >= text.trim_end().len());
+        reaches_end || error.code == &codes::UNCLOSED_TEXT && text.contains("/*")
+    };
+    match Entry::parse(FileId::default(), text) {
+        Entry::Malformed(errors) => errors.first().is_some_and(runs_out),
+        Entry::Definitions(_) => opens_a_section(text),
+        Entry::Strategy(_) => false,
+    }
+}
+
+/// Whether the first line is only section keywords, so that any number of lines may belong to it.
+pub fn opens_a_section(text: &str) -> bool {
+    let first_line = text.lines().next().unwrap_or_default();
+    !first_line.trim().is_empty() && first_line.split_whitespace().all(|word| SECTIONS.contains(&word))
+}
+
+pub fn is_definitions(text: &str) -> bool {
+    matches!(Entry::parse(FileId::default(), text), Entry::Definitions(module) if !is_empty(&module))
+}
+
+pub fn is_empty(module: &Module) -> bool {
+    module.imports.len() + module.sorts.len() + module.constructors.len() + module.overlays.len() == 0
+        && module.definitions.is_empty()
+}
+
+fn starts_like_a_definition(text: &str) -> bool {
+    let starts_section = text.split_whitespace().next().is_some_and(|word| SECTIONS.contains(&word));
+    starts_section || text.replace("=>", "").replace(":=", "").contains(['=', ':'])
+}

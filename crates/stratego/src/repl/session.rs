@@ -1,0 +1,305 @@
+//! The state of a REPL. An entry either changes it and can be undone, or leaves it as it was.
+
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use stratego_bytecode::Verified;
+use stratego_frontend::Origin;
+use stratego_syntax::tree::{Definition, Strategy};
+use stratego_syntax::{Diagnostic, FileId, SourceMap, Span};
+use stratego_term::{Format, Term, abbreviated, parse_term, write_term};
+use stratego_vm::{Host, Machine, RunError, Settings};
+use strvm::{CommandError, CommandResult, Input, InputFlags, MachineFlags, Output, print};
+
+use super::entry::{Entry, is_empty};
+use super::program::{EXPRESSION, Names, Program, expression};
+use crate::flags::{CompileFlags, only_main};
+use crate::imports::{STANDARD_LIBRARY, import_name};
+use crate::load::verified;
+use crate::messages::MessageFlags;
+use crate::pipeline::{self, Options};
+
+/// So that a runaway ends the entry before the system ends the session.
+const DEFAULT_MEMORY: usize = 2 << 30;
+const DEFAULT_DEPTH: usize = 5_000_000;
+const SHOWN_CHARACTERS: usize = 2000;
+
+pub struct Session {
+    /// It holds the term before each change, and last the current one; and the dynamic rules before each change.
+    machine: Machine,
+    program: Program,
+    /// The program before each change.
+    earlier: Vec<Program>,
+    sources: SourceMap,
+    entries: usize,
+    /// The last import, if it failed. A reload tries it again.
+    refused_module: Option<String>,
+    options: Options,
+    messages: MessageFlags,
+    interrupt: Arc<AtomicBool>,
+}
+
+impl Session {
+    pub fn new(flags: &CompileFlags, limits: &MachineFlags) -> CommandResult<Session> {
+        let interrupt = Arc::new(AtomicBool::new(false));
+        signal_hook::flag::register(signal_hook::consts::SIGINT, interrupt.clone()).map_err(CommandError::message)?;
+        let mut settings = Settings { interrupt: Some(interrupt.clone()), ..limits.settings() };
+        settings.limits.memory.get_or_insert(DEFAULT_MEMORY);
+        settings.limits.depth = limits.max_depth.unwrap_or(DEFAULT_DEPTH);
+        let mut machine =
+            Machine::new(verified(Default::default())?, Host::default(), settings).map_err(CommandError::message)?;
+        machine.held().push(Term::unit());
+
+        let (mut options, messages) = (flags.options(only_main(EXPRESSION)), flags.messages.clone());
+        options.instruments.ignore_unused_names = true;
+        let mut program = Program::default();
+        program.include = [&[PathBuf::new()], &options.include[..]].concat();
+        let (earlier, sources) = Default::default();
+        let mut session = Session {
+            machine,
+            program,
+            earlier,
+            sources,
+            entries: 0,
+            refused_module: None,
+            options,
+            messages,
+            interrupt,
+        };
+        let span = session.add_source("<start>", STANDARD_LIBRARY);
+        session.program.import(STANDARD_LIBRARY.into(), span);
+        session.program.names = session.check(&session.program, |_| false)?;
+        Ok(session)
+    }
+
+    pub fn enter(&mut self, text: &str) -> CommandResult {
+        if text.trim().is_empty() {
+            return Ok(());
+        }
+        self.entries += 1;
+        let span = self.add_source(&format!("<entry {}>", self.entries), text.trim_end());
+        match Entry::parse(span.file, text.trim_end()) {
+            Entry::Malformed(errors) => self.messages.report(&errors, &self.sources),
+            Entry::Definitions(module) if is_empty(&module) => Ok(()),
+            Entry::Definitions(module) => {
+                let (mut program, imports) = (self.program.clone(), !module.imports.is_empty());
+                program.add(module, &self.sources);
+                self.adopt(program, |file| file == span.file || imports && file > span.file)
+            }
+            Entry::Strategy(strategy) => self.apply(strategy).inspect_err(|_| {
+                let is_term = parse_term(&mut self.machine.context().heap, text).is_ok();
+                if is_term && !text.trim_start().starts_with(char::is_lowercase) {
+                    _ = io::stderr().write_all(b"help: to make this the current term, put `:term` before it\n");
+                }
+            }),
+        }
+    }
+
+    pub fn import(&mut self, module: &str) -> CommandResult {
+        let mut program = self.program.clone();
+        let span = self.add_source(":load", module);
+        let name = import_name(module, Path::new(""), &mut program.include);
+        program.import(name, span);
+        let adopted = self.adopt(program, |file| file >= span.file);
+        self.refused_module = adopted.is_err().then(|| module.into());
+        adopted
+    }
+
+    /// The dynamic rules of a module that has changed would have no code, so all of them go.
+    pub fn reload(&mut self) -> CommandResult {
+        let mut program = self.program.clone();
+        program.files = Rc::default();
+        let (has_changed, first_import) = (self.program.files.is_stale(), self.sources.files().len());
+        self.adopt(program, |file| file.0 as usize >= first_import)?;
+        if has_changed {
+            self.machine.clear_rules();
+        }
+        if let Some(module) = self.refused_module.take() {
+            return self.import(&module).and_then(|()| print(format!("loaded {module}\n")));
+        }
+        print(if has_changed { "reloaded; dynamic rules are cleared\n" } else { "nothing has changed\n" })
+    }
+
+    pub fn forget(&mut self, name: &str) -> CommandResult {
+        let mut program = self.program.clone();
+        if program.retire(&self.sources, |definition| &*definition.name.text == name) == 0 {
+            return Err(CommandError::message(format!("no definition of `{name}` was entered")));
+        }
+        self.adopt(program, |_| false)
+    }
+
+    pub fn term(&mut self, text: &str) -> CommandResult {
+        if text.is_empty() {
+            return self.write_to(None, Format::Pretty);
+        }
+        let term = parse_term(&mut self.machine.context().heap, text);
+        self.set_term(term.map_err(|error| CommandError::Message(error.in_file("<term>")))?)
+    }
+
+    /// Takes the last term, if the file has several.
+    pub fn read(&mut self, path: &Path) -> CommandResult {
+        let mut last = Term::unit();
+        let heap = &mut self.machine.context().heap;
+        Input::File(path.into()).for_each_term(
+            &InputFlags::default(),
+            heap,
+            |heap| heap,
+            |_, term| {
+                last = term;
+                Ok(())
+            },
+        )?;
+        self.set_term(last)
+    }
+
+    pub fn write(&mut self, path: &Path) -> CommandResult {
+        self.write_to(Some(path), Format::named_by(path).unwrap_or(Format::Text))
+    }
+
+    pub fn list(&self) -> CommandResult {
+        print(self.program.listing(&self.sources))
+    }
+
+    pub fn clear_rules(&mut self) -> CommandResult {
+        self.remember();
+        self.machine.clear_rules();
+        Ok(())
+    }
+
+    pub fn trace(&mut self, names: &str) -> CommandResult {
+        let names: Vec<String> = names.split([',', ' ']).filter(|name| !name.is_empty()).map(Into::into).collect();
+        if names == ["off"] {
+            self.options.instruments.trace = None;
+        } else if let Some(unknown) = names.iter().find(|name| !self.program.names.contains(name.as_str())) {
+            return Err(CommandError::message(format!("there is no strategy `{unknown}`")));
+        } else {
+            self.options.instruments.trace = Some(names);
+        }
+        Ok(())
+    }
+
+    pub fn undo(&mut self) -> CommandResult {
+        self.go_back()?;
+        self.show()
+    }
+
+    pub fn names(&self) -> Rc<Names> {
+        self.program.names.clone()
+    }
+
+    fn apply(&mut self, strategy: Strategy) -> CommandResult {
+        self.interrupt.store(false, Ordering::Relaxed);
+        let definition = expression(strategy);
+        let compiled = self.compile(&definition)?;
+        let main = strvm::entry(&compiled, None)?;
+        self.machine.load(compiled).map_err(CommandError::message)?;
+        self.remember();
+        let subject = *self.current();
+        let result = self.machine.apply(main, subject);
+        // If output cannot be written, showing the result finds that out.
+        _ = self.machine.context().flush();
+        match result {
+            Ok(term) => {
+                *self.current() = term;
+                if self.program.keep_dynamic_rules(definition, &self.sources) {
+                    self.program.names = self.check(&self.program, |_| false)?;
+                }
+                self.show()
+            }
+            Err(error) => {
+                self.go_back()?;
+                let advice = if matches!(error, RunError::Exit(_)) { "; `:quit` leaves the REPL" } else { "" };
+                _ = writeln!(io::stderr(), "{error}{advice}");
+                Err(CommandError::Status(1))
+            }
+        }
+    }
+
+    fn compile(&self, definition: &Definition) -> CommandResult<Arc<Verified>> {
+        let options = Options { include: self.program.include.clone(), ..self.options.clone() };
+        let source = self.program.source(Some(definition), &self.sources);
+        let outcome =
+            pipeline::compile(source, &options, &self.program.files.of_contents()).map_err(CommandError::Message)?;
+        self.report(outcome.diagnostics, &outcome.sources, |file| file == definition.span.file)?;
+        verified(outcome.product.ok_or(CommandError::Status(1))?)
+    }
+
+    /// Changes the program, unless that has errors. Warnings are shown only for the files that are news.
+    fn adopt(&mut self, mut program: Program, is_news: impl Fn(FileId) -> bool) -> CommandResult {
+        // What an entry reads is kept only if the entry is.
+        program.files = Rc::new(program.files.of_contents());
+        program.names = self.check(&program, is_news)?;
+        self.remember();
+        self.program = program;
+        Ok(())
+    }
+
+    fn check(&self, program: &Program, is_news: impl Fn(FileId) -> bool) -> CommandResult<Rc<Names>> {
+        let options = Options { include: program.include.clone(), ..self.options.clone() };
+        let source = program.source(None, &self.sources);
+        let outcome = pipeline::with_compiler(&options, &*program.files, |compiler| compiler.analyse(source));
+        let outcome = outcome.map_err(CommandError::Message)?;
+        self.report(outcome.diagnostics, &outcome.sources, is_news)?;
+        let imports = |name: &str| program.module.imports.iter().any(|import| &*import.path.text == name);
+        let mut modules = outcome.product.map(|analysis| analysis.modules).unwrap_or_default();
+        modules.retain(|module| !matches!(&module.origin, Origin::Standard { import } if !imports(import)));
+        let declarations = modules.into_iter().flat_map(|module| module.declarations);
+        Ok(Rc::new(declarations.filter(|declared| !declared.internal).map(|declared| declared.name.text).collect()))
+    }
+
+    fn report(
+        &self,
+        mut found: Vec<Diagnostic>,
+        sources: &SourceMap,
+        is_news: impl Fn(FileId) -> bool,
+    ) -> CommandResult {
+        found.retain(|diagnostic| diagnostic.is_error() || diagnostic.span().is_some_and(|span| is_news(span.file)));
+        self.messages.report(&found, sources)
+    }
+
+    fn set_term(&mut self, term: Term) -> CommandResult {
+        self.remember();
+        *self.current() = term;
+        self.show()
+    }
+
+    fn remember(&mut self) {
+        let term = *self.current();
+        self.machine.held().push(term);
+        self.machine.save_rules();
+        self.earlier.push(self.program.clone());
+    }
+
+    fn go_back(&mut self) -> CommandResult {
+        self.program = self.earlier.pop().ok_or_else(|| CommandError::message("there is nothing to undo"))?;
+        self.machine.held().pop();
+        self.machine.pop_saved_rules(true).map_err(CommandError::message)
+    }
+
+    fn current(&mut self) -> &mut Term {
+        &mut self.machine.held()[self.earlier.len()]
+    }
+
+    /// A large term would only flood a terminal.
+    fn show(&mut self) -> CommandResult {
+        if io::stdout().is_terminal() {
+            return print(abbreviated(*self.current(), SHOWN_CHARACTERS) + "\n");
+        }
+        self.write_to(None, Format::Text)
+    }
+
+    fn write_to(&mut self, path: Option<&Path>, format: Format) -> CommandResult {
+        let (term, mut output) = (*self.current(), Output::create(path)?);
+        output.write(|out| {
+            write_term(term, format, out).and_then(|()| out.write_all(&b"\n"[..format.is_line_based().into()]))
+        })?;
+        output.commit()
+    }
+
+    fn add_source(&mut self, name: &str, text: &str) -> Span {
+        Span::new(self.sources.add(name, text), 0..text.len())
+    }
+}

@@ -1,0 +1,54 @@
+//! Runs the examples of the manual's pages, each page in a folder of its own.
+//!
+//! A block with `title=NAME` is a file. In a `console` block, `$ ` starts a command, `> ` a line of its input, and the
+//! rest is all that it writes, where a line of `...` stands for any lines.
+
+use std::fs;
+
+use crate::folder::{Folder, project};
+
+#[test]
+fn tutorial() {
+    run_page("tutorial.md");
+}
+
+#[test]
+fn printing() {
+    run_page("printing.md");
+}
+
+#[test]
+fn debugging() {
+    run_page("debugging.md");
+}
+
+fn run_page(name: &str) {
+    let (page, folder) = (fs::read_to_string(project().join("docs").join(name)).unwrap(), Folder::new());
+    let mut commands = 0;
+    for block in page.split("\n```").skip(1).step_by(2) {
+        let (info, body) = block.split_once('\n').unwrap();
+        if let Some((_, file)) = info.split_once("title=") {
+            folder.write(file, format!("{body}\n"));
+        } else if info == "console" {
+            for transcript in format!("\n{body}").split("\n$ ").skip(1) {
+                run_command(&folder, transcript);
+                commands += 1;
+            }
+        }
+    }
+    assert!(commands > 0, "{name} has no examples");
+}
+
+fn run_command(folder: &Folder, transcript: &str) {
+    let mut lines = transcript.lines();
+    let command = lines.next().unwrap();
+    let (input, expected): (Vec<&str>, Vec<&str>) = lines.partition(|line| line.starts_with("> "));
+    folder.write(".input", input.iter().map(|line| format!("{}\n", &line[2..])).collect::<String>());
+    let output = folder.shell(&format!("({command}) < .input 2>&1")).stdout;
+    let found: Vec<&str> = output.lines().collect();
+    let matches = match expected.iter().position(|&line| line == "...") {
+        Some(gap) => found.starts_with(&expected[..gap]) && found.ends_with(&expected[gap + 1..]),
+        None => found == expected,
+    };
+    assert!(matches, "the manual has\n$ {transcript}\nbut the output is\n{output}");
+}

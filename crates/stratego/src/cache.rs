@@ -157,12 +157,6 @@ impl Snapshot {
         let contents = known.iter().filter_map(|(path, read)| Some((path.clone(), Ok(read.as_ref().ok()?.clone()))));
         Snapshot { contents: RefCell::new(contents.collect()), names: RefCell::default() }
     }
-
-    /// Whether a file that it has read is different by now.
-    pub fn is_stale(&self) -> bool {
-        let is_changed = |path, bytes: &Vec<u8>| Disk.read(path).ok().as_ref() != Some(bytes);
-        self.contents.borrow().iter().any(|(path, read)| read.as_ref().is_ok_and(|bytes| is_changed(path, bytes)))
-    }
 }
 
 impl Files for Snapshot {

@@ -90,6 +90,17 @@ pub(crate) fn parse_table(
     Some(grammar.map(|grammar| FlatTerm::of(grammar.to_term(&mut Heap::new()))))
 }
 
+/// The pretty-print table of `T.pp`, which also stands in for a `T.pp.af` that does not exist.
+pub(crate) fn print_table(
+    name: &str,
+    search: &mut SearchPath,
+    sources: &mut SourceMap,
+) -> Option<Result<FlatTerm, Diagnostic>> {
+    let source = name.strip_suffix(".af").filter(|_| search.find(name).is_none()).unwrap_or(name);
+    let (path, bytes) = source.ends_with(".pp").then(|| search.find(source))??;
+    Some(grammar::print_table(&path, &bytes.ok()?, sources))
+}
+
 /// `None` if there is no such grammar.
 fn load(
     name: &str,

@@ -70,4 +70,15 @@ stratego_syntax::codes! {
     ///
     /// The list may also have `TopSort("Sort")` and `HeuristicFilters(Off())`. Anything else is ignored.
     META_IGNORED = "W0501", "`.meta` file not understood";
+
+    /// A `.pp` file is not a pretty-print table.
+    ///
+    /// A table is a list of entries in square brackets. Each is a constructor, `--`, and boxes in which `_1` is the
+    /// first argument:
+    ///
+    /// ```text
+    /// [ Call                 -- H hs=0 [_1 "(" H[_2] ")"],
+    ///   Call.2:iter-star-sep -- H hs=0 [_1 ","] ]
+    /// ```
+    MALFORMED_TABLE = "E0601", "malformed pretty-print table";
 }

@@ -1,9 +1,13 @@
-//! Puts into words what is wrong with a grammar, or with a text that one has parsed.
+//! Puts into words what is wrong with a grammar, a pretty-print table, or a text that has been parsed.
 
 pub mod codes;
 
+use std::path::Path;
+
+use stratego_sdf::boxes::{Tables, parse_table};
 use stratego_sdf::{Ambiguity, GrammarError, GrammarErrorKind, ParseError, SourceFile, SyntaxError, Tree};
 use stratego_syntax::{Diagnostic, FileId, SourceMap, Span};
+use stratego_term::{FlatTerm, Heap, abbreviated, decode_text, read_term};
 
 /// `files` are those of the loader that gave the error. The one that it points into is added to `sources`.
 pub fn grammar_error(error: GrammarError, files: &[SourceFile], sources: &mut SourceMap) -> Diagnostic {
@@ -76,4 +80,23 @@ pub fn ambiguity(tree: &Tree, ambiguity: &Ambiguity, file: FileId, text: &str) -
     } else {
         "give the grammar a priority, a restriction, a `reject` or a `prefer` that rules one out"
     })
+}
+
+/// Reads a pretty-print table, in its own notation or as a term.
+pub fn print_table(path: &Path, bytes: &[u8], sources: &mut SourceMap) -> Result<FlatTerm, Diagnostic> {
+    let mut heap = Heap::new();
+    let malformed = |cause: String| Diagnostic::error(&codes::MALFORMED_TABLE, format!("{}: {cause}", path.display()));
+    let table = match read_term(&mut heap, bytes) {
+        Ok(table) if table.as_named::<1>("PP-Table").is_some() => table,
+        _ => {
+            let text = decode_text(bytes).map_err(|error| malformed(error.to_string()))?;
+            parse_table(&mut heap, &text).map_err(|error| {
+                let span = Span::new(sources.add(path.display().to_string(), &*text), error.span);
+                Diagnostic::error(&codes::MALFORMED_TABLE, error.message).label(span, "here")
+            })?
+        }
+    };
+    let checked = Tables::default().add(table);
+    checked.map_err(|error| malformed(format!("{}: {}", error.message, abbreviated(error.culprit, 100))))?;
+    Ok(FlatTerm::of(table))
 }

@@ -1,17 +1,6 @@
-//! What can be wrong with a pretty-print table, or with a term that is printed or checked.
+//! What can be wrong with a term that is printed or checked.
 
 stratego_syntax::codes! {
-    /// A `.pp` file is not a pretty-print table.
-    ///
-    /// A table is a list of entries in square brackets. Each is a constructor, `--`, and boxes in which `_1` is the
-    /// first argument:
-    ///
-    /// ```text
-    /// [ Call                 -- H hs=0 [_1 "(" H[_2] ")"],
-    ///   Call.2:iter-star-sep -- H hs=0 [_1 ","] ]
-    /// ```
-    MALFORMED_TABLE = "E0601", "malformed pretty-print table";
-
     /// The term has no text.
     ///
     /// With a grammar, some subterm is given by no production of the sort that its place asks for, or a string is

@@ -8,10 +8,11 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
+use stratego_frontend::grammar::print_table;
 use stratego_sdf::boxes::{BoxError, Tables, box_to_text, parse_table};
 use stratego_sdf::{Grammar, Parser, PrintOptions, PrintProblem, parenthesise, print};
-use stratego_syntax::{Diagnostic, SourceMap, Span};
-use stratego_term::{FlatTerm, Heap, Term, decode_text, read_term};
+use stratego_syntax::{Diagnostic, SourceMap};
+use stratego_term::{FlatTerm, Heap, Term};
 use strvm::{CommandError, CommandResult, Input};
 
 pub use pointer::{Located, for_each_term};
@@ -143,23 +144,7 @@ impl TextWriter<'_> {
 }
 
 fn read_table(path: &Path, messages: &MessageFlags) -> CommandResult<FlatTerm> {
-    let (bytes, mut heap) = (Input::File(path.into()).read()?, Heap::new());
-    let table = match read_term(&mut heap, &bytes) {
-        Ok(table) if table.as_named::<1>("PP-Table").is_some() => table,
-        _ => {
-            let text =
-                decode_text(&bytes).map_err(|error| CommandError::Message(format!("{}: {error}", path.display())))?;
-            parse_table(&mut heap, &text).or_else(|error| {
-                let mut sources = SourceMap::new();
-                let span = Span::new(sources.add(path.display().to_string(), &*text), error.span);
-                let diagnostic = Diagnostic::error(&codes::MALFORMED_TABLE, error.message).label(span, "here");
-                messages.report(&[diagnostic], &sources).and(Err(CommandError::Status(1)))
-            })?
-        }
-    };
-    let malformed = |error: BoxError| {
-        format!("{}: {}: {}", path.display(), error.message, stratego_term::abbreviated(error.culprit, 100))
-    };
-    Tables::default().add(table).map_err(malformed).map_err(CommandError::Message)?;
-    Ok(FlatTerm::of(table))
+    let mut sources = SourceMap::new();
+    print_table(path, &Input::File(path.into()).read()?, &mut sources)
+        .or_else(|error| messages.report(&[error], &sources).and(Err(CommandError::Status(1))))
 }

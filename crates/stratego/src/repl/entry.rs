@@ -12,8 +12,9 @@ pub enum Entry {
 const SECTIONS: [&str; 7] = ["imports", "signature", "sorts", "constructors", "overlays", "rules", "strategies"];
 
 impl Entry {
-    /// Of two failed readings, the one that got further is reported.
-    pub fn parse(file: FileId, text: &str) -> Entry {
+    /// Spans count from `offset`. Of two failed readings, the one that got further is reported.
+    pub fn parse(offset: usize, text: &str) -> Entry {
+        let (file, text) = (FileId::default(), &("\n".repeat(offset) + text));
         let first_error = |diagnostics: &[Diagnostic]| {
             diagnostics.iter().find(|found| found.is_error()).map(|error| error.span().map_or(0, |span| span.start))
         };
@@ -40,7 +41,7 @@ pub fn is_unfinished(text: &str) -> bool {
         let reaches_end = error.labels.iter().any(|label| label.span.start as usize >= text.trim_end().len());
         reaches_end || error.code == &codes::UNCLOSED_TEXT && text.contains("/*")
     };
-    match Entry::parse(FileId::default(), text) {
+    match Entry::parse(0, text) {
         Entry::Malformed(errors) => errors.first().is_some_and(runs_out),
         Entry::Definitions(_) => opens_a_section(text),
         Entry::Strategy(_) => false,
@@ -54,7 +55,7 @@ pub fn opens_a_section(text: &str) -> bool {
 }
 
 pub fn is_definitions(text: &str) -> bool {
-    matches!(Entry::parse(FileId::default(), text), Entry::Definitions(module) if !is_empty(&module))
+    matches!(Entry::parse(0, text), Entry::Definitions(module) if !is_empty(&module))
 }
 
 pub fn is_empty(module: &Module) -> bool {

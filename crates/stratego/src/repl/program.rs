@@ -1,4 +1,4 @@
-//! What has been entered, as one module. Each entry is a source file of its own, so messages show it as it was typed.
+//! What has been entered, as one module. Its spans point into the transcript of the session.
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
@@ -85,14 +85,14 @@ impl Program {
     /// As it would stand in a module.
     pub fn listing(&self, sources: &SourceMap) -> String {
         let Module { imports, constructors, overlays, definitions, .. } = &self.module;
-        let section = |keyword: &str, spans: Vec<Span>| {
-            let lines: String = spans.iter().map(|&span| format!("  {}\n", sources.text(span))).collect();
+        let section = |keyword: &str, items: Vec<&str>| {
+            let lines: String = items.iter().map(|item| format!("  {item}\n")).collect();
             if lines.is_empty() { lines } else { format!("{keyword}\n{lines}") }
         };
-        section("imports", imports.iter().map(|import| import.path.span).collect())
-            + &section("signature constructors", constructors.iter().map(|it| it.span).collect())
-            + &section("overlays", overlays.iter().map(|it| it.span).collect())
-            + &section("strategies", definitions.iter().map(|it| it.span).collect())
+        section("imports", imports.iter().map(|import| &*import.path.text).collect())
+            + &section("signature constructors", constructors.iter().map(|it| sources.text(it.span)).collect())
+            + &section("overlays", overlays.iter().map(|it| sources.text(it.span)).collect())
+            + &section("strategies", definitions.iter().map(|it| sources.text(it.span)).collect())
     }
 }
 

@@ -25,6 +25,7 @@ use crate::pipeline::{self, Options};
 /// So that a runaway ends the entry before the system ends the session.
 const DEFAULT_MEMORY: usize = 2 << 30;
 const DEFAULT_DEPTH: usize = 5_000_000;
+const TRANSCRIPT: &str = "<repl>";
 const SHOWN_CHARACTERS: usize = 2000;
 
 pub struct Session {
@@ -33,8 +34,8 @@ pub struct Session {
     program: Program,
     /// The program before each change.
     earlier: Vec<Program>,
+    /// One file, of all the entries so far, so that messages show them as they were typed.
     sources: SourceMap,
-    entries: usize,
     /// The last import, if it failed. A reload tries it again.
     refused_module: Option<String>,
     options: Options,
@@ -57,19 +58,10 @@ impl Session {
         options.instruments.ignore_unused_names = true;
         let mut program = Program::default();
         program.include = [&[PathBuf::new()], &options.include[..]].concat();
-        let (earlier, sources) = Default::default();
-        let mut session = Session {
-            machine,
-            program,
-            earlier,
-            sources,
-            entries: 0,
-            refused_module: None,
-            options,
-            messages,
-            interrupt,
-        };
-        let span = session.add_source("<start>", STANDARD_LIBRARY);
+        let (earlier, mut sources) = (Vec::new(), SourceMap::new());
+        let span = Span::new(sources.add(TRANSCRIPT, ""), 0..0);
+        let mut session =
+            Session { machine, program, earlier, sources, refused_module: None, options, messages, interrupt };
         session.program.import(STANDARD_LIBRARY.into(), span);
         session.program.names = session.check(&session.program, |_| false)?;
         Ok(session)
@@ -79,15 +71,14 @@ impl Session {
         if text.trim().is_empty() {
             return Ok(());
         }
-        self.entries += 1;
-        let span = self.add_source(&format!("<entry {}>", self.entries), text.trim_end());
-        match Entry::parse(span.file, text.trim_end()) {
+        let span = self.record(text.trim_end());
+        match Entry::parse(span.range().start, text.trim_end()) {
             Entry::Malformed(errors) => self.messages.report(&errors, &self.sources),
             Entry::Definitions(module) if is_empty(&module) => Ok(()),
             Entry::Definitions(module) => {
                 let (mut program, imports) = (self.program.clone(), !module.imports.is_empty());
                 program.add(module, &self.sources);
-                self.adopt(program, |file| file == span.file || imports && file > span.file)
+                self.adopt(program, |at| if at.file == span.file { at.start >= span.start } else { imports })
             }
             Entry::Strategy(strategy) => self.apply(strategy).inspect_err(|_| {
                 let is_term = parse_term(&mut self.machine.context().heap, text).is_ok();
@@ -100,27 +91,22 @@ impl Session {
 
     pub fn import(&mut self, module: &str) -> CommandResult {
         let mut program = self.program.clone();
-        let span = self.add_source(":load", module);
+        let span = self.record(module);
         let name = import_name(module, Path::new(""), &mut program.include);
         program.import(name, span);
-        let adopted = self.adopt(program, |file| file >= span.file);
+        let adopted = self.adopt(program, |at| at >= span);
         self.refused_module = adopted.is_err().then(|| module.into());
         adopted
     }
 
-    /// The dynamic rules of a module that has changed would have no code, so all of them go.
     pub fn reload(&mut self) -> CommandResult {
         let mut program = self.program.clone();
         program.files = Rc::default();
-        let (has_changed, first_import) = (self.program.files.is_stale(), self.sources.files().len());
-        self.adopt(program, |file| file.0 as usize >= first_import)?;
-        if has_changed {
-            self.machine.clear_rules();
-        }
+        self.adopt(program, |at| at.file != FileId::default())?;
         if let Some(module) = self.refused_module.take() {
-            return self.import(&module).and_then(|()| print(format!("loaded {module}\n")));
+            self.import(&module)?;
         }
-        print(if has_changed { "reloaded; dynamic rules are cleared\n" } else { "nothing has changed\n" })
+        print("reloaded\n")
     }
 
     pub fn forget(&mut self, name: &str) -> CommandResult {
@@ -223,12 +209,14 @@ impl Session {
         let source = self.program.source(Some(definition), &self.sources);
         let outcome =
             pipeline::compile(source, &options, &self.program.files.of_contents()).map_err(CommandError::Message)?;
-        self.report(outcome.diagnostics, &outcome.sources, |file| file == definition.span.file)?;
+        self.report(outcome.diagnostics, &outcome.sources, |at| {
+            at.file == definition.span.file && at.start >= definition.span.start
+        })?;
         verified(outcome.product.ok_or(CommandError::Status(1))?)
     }
 
-    /// Changes the program, unless that has errors. Warnings are shown only for the files that are news.
-    fn adopt(&mut self, mut program: Program, is_news: impl Fn(FileId) -> bool) -> CommandResult {
+    /// Changes the program, unless that has errors. Warnings are shown only for the places that are news.
+    fn adopt(&mut self, mut program: Program, is_news: impl Fn(Span) -> bool) -> CommandResult {
         // What an entry reads is kept only if the entry is.
         program.files = Rc::new(program.files.of_contents());
         program.names = self.check(&program, is_news)?;
@@ -237,7 +225,7 @@ impl Session {
         Ok(())
     }
 
-    fn check(&self, program: &Program, is_news: impl Fn(FileId) -> bool) -> CommandResult<Rc<Names>> {
+    fn check(&self, program: &Program, is_news: impl Fn(Span) -> bool) -> CommandResult<Rc<Names>> {
         let options = Options { include: program.include.clone(), ..self.options.clone() };
         let source = program.source(None, &self.sources);
         let outcome = pipeline::with_compiler(&options, &*program.files, |compiler| compiler.analyse(source));
@@ -250,13 +238,8 @@ impl Session {
         Ok(Rc::new(declarations.filter(|declared| !declared.internal).map(|declared| declared.name.text).collect()))
     }
 
-    fn report(
-        &self,
-        mut found: Vec<Diagnostic>,
-        sources: &SourceMap,
-        is_news: impl Fn(FileId) -> bool,
-    ) -> CommandResult {
-        found.retain(|diagnostic| diagnostic.is_error() || diagnostic.span().is_some_and(|span| is_news(span.file)));
+    fn report(&self, mut found: Vec<Diagnostic>, sources: &SourceMap, is_news: impl Fn(Span) -> bool) -> CommandResult {
+        found.retain(|diagnostic| diagnostic.is_error() || diagnostic.span().is_some_and(|span| is_news(span)));
         self.messages.report(&found, sources)
     }
 
@@ -299,7 +282,11 @@ impl Session {
         output.commit()
     }
 
-    fn add_source(&mut self, name: &str, text: &str) -> Span {
-        Span::new(self.sources.add(name, text), 0..text.len())
+    fn record(&mut self, entry: &str) -> Span {
+        let earlier = self.sources.file(FileId::default()).text();
+        let text = if earlier.is_empty() { entry.to_owned() } else { format!("{earlier}\n{entry}") };
+        let range = text.len() - entry.len()..text.len();
+        self.sources = SourceMap::new();
+        Span::new(self.sources.add(TRANSCRIPT, text), range)
     }
 }

@@ -24,7 +24,11 @@ fn folder() -> Folder {
 /// The calls and failures in the row of a strategy.
 fn counts(ran: &Ran, name: &str) -> String {
     let row = ran.stderr.lines().find(|line| line.ends_with(&format!("  {name}")));
-    row.unwrap_or_else(|| panic!("no {name} in\n{}", ran.stderr)).split_whitespace().take(2).collect::<Vec<_>>().join(" ")
+    row.unwrap_or_else(|| panic!("no {name} in\n{}", ran.stderr))
+        .split_whitespace()
+        .take(2)
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 #[test]
@@ -35,7 +39,10 @@ fn the_names_never_swallow_the_program_or_its_arguments() {
         assert_eq!(folder.stratego(&[&["run"], flags, &["p.str"]].concat()).stderr, steps);
     }
     let own = folder.stratego(&["run", "--trace", "script", "x"]);
-    assert!(own.stderr.contains("\n  twice <- 1\n    step(|2) <- 1\n      never <- 1\n      never failed\n"), "{own:?}");
+    assert!(
+        own.stderr.contains("\n  twice <- 1\n    step(|2) <- 1\n      never <- 1\n      never failed\n"),
+        "{own:?}"
+    );
     assert_eq!(own.succeeds(), "(5,[\"x\"])\n");
     assert_eq!(folder.stratego(&["run", "p.str", "--trace", "step"]).succeeds(), "(5,[\"--trace\",\"step\"])\n");
     assert_eq!(folder.stratego(&["eval", "--trace", "inc", "1"]).stderr, "inc <- 1\ninc -> 2\n");
@@ -44,14 +51,16 @@ fn the_names_never_swallow_the_program_or_its_arguments() {
 
 #[test]
 fn a_failure_is_reported_as_without_instruments() {
-    let apply = |flags: &[&str]| folder().stratego_with_input(&[&["apply", "p.str", "-s", "never"], flags].concat(), "1");
+    let apply =
+        |flags: &[&str]| folder().stratego_with_input(&[&["apply", "p.str", "-s", "never"], flags].concat(), "1");
     apply(&["--trace", "--profile"]).fails(1, &apply(&[]).stderr);
 }
 
 #[test]
 fn deep_recursion_gives_short_lines_and_few_stacks() {
     let folder = folder();
-    let ran = folder.stratego_with_input(&["apply", "p.str", "-s", "down", "--trace=down", "--profile=stacks"], "20000");
+    let ran =
+        folder.stratego_with_input(&["apply", "p.str", "-s", "down", "--trace=down", "--profile=stacks"], "20000");
     assert!(ran.stderr.contains("[20000] down <- 0\n") && ran.stderr.lines().all(|line| line.len() < 100));
     assert_eq!(counts(&ran, "down"), "20001 0");
     let stacks = String::from_utf8(folder.read("stacks")).unwrap();
@@ -60,7 +69,16 @@ fn deep_recursion_gives_short_lines_and_few_stacks() {
 
 #[test]
 fn one_profile_covers_all_files_however_they_end() {
-    let ran = folder().file("a", "1").file("b", "2").stratego(&["apply", "p.str", "-s", "leaves", "--profile", "-j2", "a", "b"]);
+    let ran = folder().file("a", "1").file("b", "2").stratego(&[
+        "apply",
+        "p.str",
+        "-s",
+        "leaves",
+        "--profile",
+        "-j2",
+        "a",
+        "b",
+    ]);
     assert_eq!((ran.status, counts(&ran, "leaves"), counts(&ran, "never")), (Some(3), "2 0".into(), "2 2".into()));
 }
 

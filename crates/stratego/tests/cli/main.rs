@@ -7,9 +7,13 @@ mod doc;
 mod embedding;
 mod folder;
 mod lsp;
+mod instruments;
+mod printing;
+mod repl;
 mod rml;
 mod run;
 mod term;
 mod test;
+mod transcripts;
 
 use folder::Folder;

@@ -26,7 +26,9 @@ fn several_texts_are_rewritten_in_order_and_a_bad_one_does_not_stop_the_rest() {
 #[test]
 fn a_result_that_has_no_text_can_be_written_as_a_term() {
     let folder = with_tiger().file("a.tig", "f(x)").file("out", "kept");
-    let apply = |flags: &[&str]| folder.stratego(&[&["apply", "swap.str", "-s", "names", "-g", "Tiger.sdf", "a.tig"], flags].concat());
+    let apply = |flags: &[&str]| {
+        folder.stratego(&[&["apply", "swap.str", "-s", "names", "-g", "Tiger.sdf", "a.tig"], flags].concat())
+    };
     apply(&["-o", "out"]).fails(1, "`--output-format text`");
     assert_eq!(folder.read("out"), b"kept");
     assert_eq!(apply(&["--output-format", "text"]).succeeds(), "[\"f\",\"x\"]\n");
@@ -47,7 +49,8 @@ fn tables_come_as_text_or_terms_and_the_first_counts() {
         .file("first.pp.af", r#"PP-Table([PP-Entry(Path1("Parenthetical"), [S("\"<\""), Arg("1"), S("\">\"")])])"#)
         .file("second.pp", r#"[Var -- _1, Or -- H[_1 "or" _2], Neg -- H["minus" _1], Parenthetical -- _1]"#)
         .file("broken.pp", "[Var -- _1,\n Or -- Q[_1]]");
-    let print = |tables: &[&str], term| folder.stratego_with_input(&[&["print", "-g", "Tiger.sdf"], tables].concat(), term);
+    let print =
+        |tables: &[&str], term| folder.stratego_with_input(&[&["print", "-g", "Tiger.sdf"], tables].concat(), term);
     let term = r#"Neg(Or(Var("a"), Var("b")))"#;
     assert_eq!(print(&["-p", "first.pp.af", "-p", "second.pp"], term).succeeds(), "minus < a or b >\n");
     print(&["-p", "broken.pp"], term).fails(1, "broken.pp:2:8");
@@ -74,7 +77,9 @@ fn a_signature_from_modules_has_injections_parameters_and_tuples() {
         "module main imports pair signature constructors
            F : Pair(Name, List(Exp)) * (Int, Option(Exp)) -> Exp  V : Name -> Var  : Var -> Exp  : String -> Name",
     );
-    let check = |flags: &[&str], term| folder.stratego_with_input(&[&["format-check", "--signature", "main.str"], flags].concat(), term);
+    let check = |flags: &[&str], term| {
+        folder.stratego_with_input(&[&["format-check", "--signature", "main.str"], flags].concat(), term)
+    };
     check(&["--sort", "List(Exp)"], r#"[F(P("f", [V("x")]), (1, Some(V("y"))))]"#).succeeds();
     check(&[], "V(\"ok\")\nF(P(\"a,(\", [V(\"x\"){A}, \n  V(2)]), (1, None))").fails(1, "<stdin>:3:5");
     check(&["--sort", "Name"], r#"V("x")"#).fails(1, "expected a term of sort `Name`");
@@ -85,13 +90,15 @@ fn a_signature_from_modules_has_injections_parameters_and_tuples() {
 
 #[test]
 fn a_table_can_be_compiled_in_or_read_when_running() {
-    let folder = with_tiger().file("T.pp", r#"[Var -- _1, Neg -- H["-" _1], Or -- H[_1 "|" _2], Parenthetical -- "(" _1 ")"]"#).file(
-        "show.str",
-        r#"module show imports libstratego-lib libstratego-sglr libstratego-gpp tiger
+    let folder = with_tiger()
+        .file("T.pp", r#"[Var -- _1, Neg -- H["-" _1], Or -- H[_1 "|" _2], Parenthetical -- "(" _1 ")"]"#)
+        .file(
+            "show.str",
+            r#"module show imports libstratego-lib libstratego-sglr libstratego-gpp tiger
            strategies
              main = <parenthesize(|<import-term(Tiger.tbl); open-parse-table>)> Neg(Or(Var("a"), Var("b")))
                   ; ![<show(|<import-term(T.pp.af)>)>, <show(|<parse-pptable-file> "T.pp")>]
              show(|table) = ast2box(|[table]); box2text-string(|80)"#,
-    );
+        );
     assert_eq!(folder.stratego(&["run", "show.str"]).succeeds(), "[\"- ( a | b )\",\"- ( a | b )\"]\n");
 }

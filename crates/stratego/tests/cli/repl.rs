@@ -15,7 +15,9 @@ fn nothing_that_goes_wrong_loses_the_state() {
         "deep = inc; deep; inc\ngrow = grow(|[])\ngrow(|x) = grow(|[1 | x])\n!7; rules(R : 7 -> 8)\n\
          unknown\n)(\nbad = !x\nrules(R : 7 -> 0); fail\nwith(fail)\n<exit> 1\ndeep\n<repeat(![1 | <id>])> []\n:nonsense\n:read none\nR\n",
     );
-    for message in ["unknown", "rewriting failed", "`:quit` leaves", "nested calls", "out of memory", "`:nonsense`", "none"] {
+    for message in
+        ["unknown", "rewriting failed", "`:quit` leaves", "nested calls", "out of memory", "`:nonsense`", "none"]
+    {
         assert!(ran.stderr.contains(message), "no {message} in\n{}", ran.stderr);
     }
     assert_eq!(ran.succeeds(), "7\n8\n");
@@ -55,7 +57,7 @@ fn an_edit_counts_from_the_reload_and_a_broken_one_not_at_all() {
     folder.write("m.str", "module m strategies f = !(");
     assert_eq!([ask("f"), ask(":reload\nf")], ["1", "1"]);
     folder.write("m.str", "module m strategies f = !2");
-    assert_eq!([ask(":reload"), ask("f")], ["reloaded; dynamic rules are cleared", "2"]);
+    assert_eq!([ask(":reload"), ask("f")], ["reloaded", "2"]);
     drop(input);
     assert!(child.wait().unwrap().success());
 }

@@ -23,9 +23,9 @@ pub(crate) mod rule_flow;
 mod string;
 pub(crate) mod system;
 mod table;
+pub(crate) mod trace;
 mod trie;
 mod tuple;
-pub(crate) mod trace;
 
 const MODULES: &[&[Primitive]] = &[
     // One line a module.

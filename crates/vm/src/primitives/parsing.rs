@@ -95,7 +95,7 @@ enum Product {
 }
 
 /// The parser behind `ParseTable(_)`.
-pub(crate) fn parser_of(heap: &mut Heap, handle: Term) -> Outcome<&mut Parser> {
+fn parser_of(heap: &mut Heap, handle: Term) -> Outcome<&mut Parser> {
     match table(heap, handle) {
         Some(Table(Some(parser))) => Ok(parser),
         Some(Table(None)) => Err(Stop::error("this parse table has been closed")),
@@ -103,6 +103,19 @@ pub(crate) fn parser_of(heap: &mut Heap, handle: Term) -> Outcome<&mut Parser> {
             Err(Stop::error(format!("not an open parse table: {}; use `open-parse-table`", abbreviated(handle, 60))))
         }
     }
+}
+
+/// Lends the parser together with the heap that it lives in.
+pub(super) fn with_parser<T>(
+    heap: &mut Heap,
+    handle: Term,
+    work: impl FnOnce(&mut Parser, &mut Heap) -> T,
+) -> Outcome<T> {
+    let idle = Parser::new(parser_of(heap, handle)?.grammar().clone());
+    let mut parser = std::mem::replace(parser_of(heap, handle)?, idle);
+    let result = work(&mut parser, heap);
+    *parser_of(heap, handle)? = parser;
+    Ok(result)
 }
 
 fn table(heap: &mut Heap, handle: Term) -> Option<&mut Table> {
@@ -166,11 +179,7 @@ fn parse(context: &mut Context, args: &[Term], product: Product) -> Outcome {
         return Err(parsing.refuse(placed("Ambiguity", ambiguity.to_string(), ambiguity.span, notes)));
     }
     let Product::ParseTree = product else { return Ok(tree.to_term(heap)) };
-    // The parser lives in the heap that it is about to build in.
-    let mut parser = table(heap, args[1]).and_then(|table| table.0.take()).or_fail()?;
-    let term = parser.to_asfix(tree, options.filters, heap);
-    table(heap, args[1]).or_fail()?.0 = Some(parser);
-    Ok(term)
+    with_parser(heap, args[1], |parser, heap| parser.to_asfix(tree, options.filters, heap))
 }
 
 fn annotate(context: &mut Context, term: Term, annotate: impl FnOnce(&mut ParseTree, &mut Heap)) -> Outcome {

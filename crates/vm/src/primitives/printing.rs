@@ -1,10 +1,11 @@
 //! Box, pretty-print tables, and printing by a grammar. Each says on standard error why it fails.
 
-use std::io::Write;
-
 use stratego_sdf::boxes::{BoxError, Tables, box_to_text, parse_table};
+use stratego_sdf::{Lines, PrintOptions, parenthesise, print};
 use stratego_term::{Term, abbreviated};
 
+use super::parsing::with_parser;
+use super::system::complain;
 use crate::{Context, OrFail, Outcome, Primitive, Stop};
 
 pub(crate) const PRIMITIVES: &[Primitive] = &[
@@ -14,15 +15,32 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
         let text = box_to_text(&context.heap, args[1], width(args[0])?).map_err(|error| refuse_box(context, &error))?;
         Ok(context.heap.string(&text))
     }),
+    Primitive::stateful("SSL_unparse", 3, unparse),
+    Primitive::stateful("SSL_parenthesize", 2, |context, args| {
+        with_parser(&mut context.heap, args[0], |parser, heap| {
+            parenthesise(parser, heap, args[1], &PrintOptions::default())
+        })
+    }),
 ];
+
+/// Takes a parse table, a width and a term.
+fn unparse(context: &mut Context, args: &[Term]) -> Outcome {
+    let options = PrintOptions { width: width(args[1])?, ..PrintOptions::default() };
+    let printed = with_parser(&mut context.heap, args[0], |parser, heap| print(parser, heap, args[2], &options))?;
+    let printed = printed.map_err(|problem| blame(context, "error", &problem.message, problem.culprit))?;
+    for warning in &printed.warnings {
+        if let abort @ Stop::Abort(_) = blame(context, "warning", &warning.message, warning.culprit) {
+            return Err(abort);
+        }
+    }
+    Ok(context.heap.string(&printed.text))
+}
 
 fn parse_pptable(context: &mut Context, args: &[Term]) -> Outcome {
     let (path, text) = (args[0].as_str().or_fail()?, args[1].as_str().or_fail()?);
     parse_table(&mut context.heap, text).map_err(|error| {
-        let before = &text[..error.span.start];
-        let (line, column) = (before.split('\n').count(), before.chars().rev().take_while(|&c| c != '\n').count() + 1);
-        say(context, &format!("error: {path}:{line}:{column}: {}", error.message));
-        Stop::Fail
+        let (line, column) = Lines::of(text.as_bytes()).line_and_column(error.span.start);
+        complain(context, format_args!("error: {path}:{line}:{column}: {}", error.message))
     })
 }
 
@@ -37,16 +55,9 @@ fn width(term: Term) -> Outcome<usize> {
 }
 
 fn refuse_box(context: &mut Context, error: &BoxError) -> Stop {
-    blame(context, "error", &error.message, error.culprit);
-    Stop::Fail
+    blame(context, "error", &error.message, error.culprit)
 }
 
-fn blame(context: &mut Context, severity: &str, message: &str, culprit: Term) {
-    say(context, &format!("{severity}: {message}\n  term: {}", abbreviated(culprit, 100)));
-}
-
-/// What the program has printed comes first. If either cannot be written, there is nowhere left to say so.
-fn say(context: &mut Context, message: &str) {
-    _ = context.host.stdout.flush();
-    _ = writeln!(context.host.stderr, "{message}");
+fn blame(context: &mut Context, severity: &str, message: &str, culprit: Term) -> Stop {
+    complain(context, format_args!("{severity}: {message}\n  term: {}", abbreviated(culprit, 100)))
 }

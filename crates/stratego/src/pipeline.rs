@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use stratego_bytecode::Program;
 use stratego_frontend::{Compiler, Entries, Files, Outcome, Source};
-use stratego_term::OutOfMemory;
 use stratego_optimiser::{Instruments, Level, UnknownStrategy};
+use stratego_term::OutOfMemory;
 use stratego_vm::{Effect, Native, primitive_effect};
 
 use crate::standard_library::standard_library;

@@ -21,6 +21,7 @@ pub(super) struct Translator<'a> {
     /// Comments of the object language, which Stratego's own parser has to be told about.
     foreign_layout: Vec<Range<usize>>,
     pub depth: usize,
+    pub meta_variables: Vec<Span>,
     pub diagnostics: Vec<Diagnostic>,
 }
 
@@ -38,9 +39,12 @@ pub(super) fn translate(tree: &Tree, file: FileId, text: &str, dialect: Dialect)
         heap.appl(placed, &[Value::count(span.start), Value::count(span.end), value])
     });
     let foreign_layout = tree.layout().filter_map(|span| foreign_part(text, span)).collect();
+    let (meta_variables, diagnostics) = (Vec::new(), Vec::new());
     let mut translator =
-        Translator { tree, file, text, dialect, placed, foreign_layout, depth: 0, diagnostics: Vec::new() };
-    let tree = translator.fragment(module, 0..text.len(), |fragment| fragment.parse_module());
+        Translator { tree, file, text, dialect, placed, foreign_layout, depth: 0, meta_variables, diagnostics };
+    let mut tree = translator.fragment(module, 0..text.len(), |fragment| fragment.parse_module());
+    tree.meta_variables = translator.meta_variables;
+    tree.meta_variables.sort_unstable();
     translator.diagnostics.dedup();
     Parsed { tree, diagnostics: translator.diagnostics }
 }

@@ -168,6 +168,7 @@ impl Translator<'_> {
         };
         match (constructor.name(), children) {
             ("meta-var" | "meta-listvar", &[name]) if let Some(name) = self.open(name).0.as_str() => {
+                self.meta_variables.push(span);
                 Object::Variable(Name::new(name, span))
             }
             ("FromTerm" | "FromMetaExpr" | "FromMetaListExpr", &[term]) => Object::HostTerm(term),

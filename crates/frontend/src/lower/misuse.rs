@@ -58,7 +58,9 @@ impl Lowering<'_> {
         }
         let Variable { name: tree::Name { text, .. }, place, .. } = variable;
         let place = place.map(|child| Place { definition: self.enclosing.name.clone(), child, variable: text.clone() });
-        match variable.first_bound {
+        // A quotation has no way to write `_`.
+        let meta_variables = &self.view.names.modules.source[self.view.module.index].tree.meta_variables;
+        match variable.first_bound.filter(|span| meta_variables.binary_search(span).is_err()) {
             Some(span) if variable.matches == 1 && variable.other_uses == 0 && !text.starts_with('_') => {
                 self.single_uses.in_definition.push((tree::Name { text, span }, place));
             }

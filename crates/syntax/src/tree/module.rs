@@ -22,6 +22,8 @@ pub struct Module {
     pub overlay_types: Vec<TypeDeclaration>,
     /// The names in text that was skipped after a syntax error. That text may have declared them.
     pub skipped_names: Vec<Name>,
+    /// The variables that stand in quotations of concrete syntax, sorted.
+    pub meta_variables: Vec<Span>,
     pub span: Span,
 }
 

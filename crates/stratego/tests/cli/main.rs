@@ -9,6 +9,7 @@ mod folder;
 mod instruments;
 mod lsp;
 mod printing;
+mod programs;
 mod repl;
 mod rml;
 mod run;

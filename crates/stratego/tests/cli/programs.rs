@@ -6,7 +6,8 @@ const INCREMENT: &str = "main = io-wrap(map(inc))";
 
 /// A folder with `bin/tool`, compiled from these definitions.
 fn tool(definitions: &str) -> Folder {
-    let folder = Folder::new().file("tool.str", format!("module tool\nimports libstratego-lib\nstrategies\n{definitions}\n"));
+    let folder =
+        Folder::new().file("tool.str", format!("module tool\nimports libstratego-lib\nstrategies\n{definitions}\n"));
     folder.shell("mkdir bin; stratego compile tool.str -o bin/tool").succeeds();
     folder
 }
@@ -17,7 +18,10 @@ fn io_wrap_is_a_filter_between_files_and_pipes() {
     assert_eq!(folder.shell("strvm bin/tool -b < in | stratego run tool.str").succeeds(), "[3,4]\n");
     assert_eq!(folder.strvm(&["bin/tool", "-i", "absent", "--input", "in", "-at-silent", "-o", "in"]).succeeds(), "");
     assert_eq!(folder.read("in"), b"[2,3]\n");
-    assert_eq!(folder.shell("echo first > out; strvm bin/tool -i in -o /dev/stdout >> out; cat out").succeeds(), "first\n[3,4]\n");
+    assert_eq!(
+        folder.shell("echo first > out; strvm bin/tool -i in -o /dev/stdout >> out; cat out").succeeds(),
+        "first\n[3,4]\n"
+    );
 }
 
 #[test]
@@ -80,7 +84,8 @@ fn a_full_disk_is_reported() {
 
 #[test]
 fn a_closed_pipe_ends_the_program_quietly() {
-    let ran = tool(r#"main = repeat(<echo> "y")"#).shell("{ strvm bin/tool || echo $? > status; } | head -n 1; cat status");
+    let ran =
+        tool(r#"main = repeat(<echo> "y")"#).shell("{ strvm bin/tool || echo $? > status; } | head -n 1; cat status");
     assert_eq!(ran.stderr, "");
     assert_eq!(ran.succeeds(), "y\n141\n");
 }
@@ -94,7 +99,8 @@ fn both_outputs_keep_their_order_in_one_file() {
 #[test]
 fn a_prompt_appears_before_the_program_waits() {
     let folder = tool(r#"main = <echo> "name?"; stdin-stream; read-text-line"#);
-    let dialogue = "mkfifo answers; strvm bin/tool < answers | { exec 3> answers; read asked; echo $asked Ada >&3; cat; }";
+    let dialogue =
+        "mkfifo answers; strvm bin/tool < answers | { exec 3> answers; read asked; echo $asked Ada >&3; cat; }";
     assert_eq!(folder.shell(dialogue).succeeds(), "\"name? Ada\"\n");
 }
 
@@ -145,7 +151,9 @@ fn the_sandbox_leaves_only_the_standard_streams() {
     let ran = folder.shell("STRATEGO_LOG=log strvm --sandbox bin/tool < in; ls");
     assert_eq!(ran.stderr, "[ tool | warning ] seen\n");
     assert_eq!(ran.succeeds(), "1\nbin\nin\ntool.str\n");
-    for denied in ["strvm --sandbox bin/tool -i in", "strvm --sandbox bin/tool -o out < in", "echo 0 | strvm --sandbox bin/tool"] {
+    for denied in
+        ["strvm --sandbox bin/tool -i in", "strvm --sandbox bin/tool -o out < in", "echo 0 | strvm --sandbox bin/tool"]
+    {
         folder.shell(denied).fails(1, "the sandbox denies");
     }
     assert!(!folder.path("out").exists());
@@ -154,5 +162,7 @@ fn the_sandbox_leaves_only_the_standard_streams() {
 #[test]
 fn fork_is_refused_among_threads() {
     let folder = tool("main = fork").file("a", "1").file("b", "2");
-    folder.stratego(&["apply", "tool.str", "-s", "main", "--jobs", "2", "a", "b"]).fails(1, "fork needs a process with a single thread");
+    folder
+        .stratego(&["apply", "tool.str", "-s", "main", "--jobs", "2", "a", "b"])
+        .fails(1, "fork needs a process with a single thread");
 }

@@ -14,6 +14,8 @@ mod list;
 mod list_set;
 pub(crate) mod name;
 mod numeral;
+#[cfg(test)]
+mod odd_arguments;
 pub(crate) mod parsing;
 mod printing;
 pub(crate) mod profile;

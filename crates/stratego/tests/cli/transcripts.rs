@@ -22,6 +22,11 @@ fn debugging() {
     run_page("debugging.md");
 }
 
+#[test]
+fn command_line_programs() {
+    run_page("command-line-programs.md");
+}
+
 fn run_page(name: &str) {
     let (page, folder) = (fs::read_to_string(project().join("docs").join(name)).unwrap(), Folder::new());
     let mut commands = 0;

@@ -33,7 +33,7 @@ pub struct Tokens<'a> {
     pub worth_trying: Guesses,
 }
 
-/// Readings that the language does not have, but that often explain a text with errors better.
+/// Other readings of a text with errors, which may explain it better.
 #[derive(Clone, Copy, Default)]
 pub struct Guesses {
     /// A string that runs past the end of its line lacks its closing quote.
@@ -42,6 +42,8 @@ pub struct Guesses {
     pub missing_operands: bool,
     /// A word like `stratgies` on a line of its own is the section keyword that it resembles.
     pub misspelt_sections: bool,
+    /// Where only spacing tells a guard from an application, it misleads. This reading alone may be free of errors.
+    pub contrary_angles: bool,
 }
 
 pub fn tokenise<'a>(fragment: &Fragment<'a>, guesses: Guesses) -> (Tokens<'a>, Vec<Diagnostic>) {
@@ -74,8 +76,10 @@ pub fn tokenise<'a>(fragment: &Fragment<'a>, guesses: Guesses) -> (Tokens<'a>, V
         indentation_bytes: 0,
         diagnostics: Vec::new(),
     };
+    lexer.nesting.doubt.is_contrary = guesses.contrary_angles;
     lexer.skip_preamble();
     while lexer.next_token() {}
+    lexer.tokens.worth_trying.contrary_angles = lexer.nesting.doubt.has_arisen;
     (lexer.tokens, lexer.diagnostics)
 }
 

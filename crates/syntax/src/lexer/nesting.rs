@@ -10,6 +10,15 @@ pub struct Nesting {
     top_level: Level,
     brackets: Vec<Bracket>,
     mismatches: u32,
+    pub doubt: Doubt,
+}
+
+/// In `<!<f> < g + h> t` the inner `<` is a guard, and in `<<f> <g + h> t> u` it is not. We go by the spaces.
+#[derive(Default)]
+pub struct Doubt {
+    pub has_arisen: bool,
+    /// Go against them instead.
+    pub is_contrary: bool,
 }
 
 struct Bracket {
@@ -25,6 +34,8 @@ struct Level {
     /// A `\` that may be the one in `\R/*` or `/R\Q/*`.
     fixpoint_backslash: Option<usize>,
     after_prefix_slash: bool,
+    /// The last `\`, if it ends a `/R\`.
+    last_fork_end: Option<usize>,
 }
 
 struct Angle {
@@ -73,7 +84,11 @@ impl Nesting {
         } else if kind.is_closer() {
             self.close(tokens, index);
         } else if kind != Kind::Name {
-            self.brackets.last_mut().map_or(&mut self.top_level, |bracket| &mut bracket.inside).take(tokens, index);
+            self.brackets.last_mut().map_or(&mut self.top_level, |bracket| &mut bracket.inside).take(
+                tokens,
+                index,
+                &mut self.doubt,
+            );
         }
     }
 
@@ -98,8 +113,9 @@ impl Nesting {
 }
 
 impl Level {
-    fn take(&mut self, tokens: &mut [Token], index: usize) {
+    fn take(&mut self, tokens: &mut [Token], index: usize, doubt: &mut Doubt) {
         let role = match index.checked_sub(1).map(|before| tokens[before].kind) {
+            Some(Kind::Backslash) if self.last_fork_end == Some(index - 1) => Role::Prefix,
             Some(Kind::Greater | Kind::Backslash) => Role::Either,
             Some(kind) if kind.ends_operand() => Role::Infix,
             _ => Role::Prefix,
@@ -112,13 +128,16 @@ impl Level {
                 self.angles.pop_if(|angle| angle.role == Role::Infix);
                 self.innermost_angle(|angle| angle.has_plus = true);
             }
-            Kind::Greater => self.close_angle(tokens, index),
+            Kind::Greater => self.close_angle(tokens, index, doubt),
             Kind::Let => self.innermost_angle(|angle| angle.has_let = true),
             Kind::Equals if !self.angles.iter().rev().take(MOST_UNCLOSED).any(|angle| angle.has_let) => {
                 self.angles.clear()
             }
             Kind::Backslash => {
                 self.innermost_angle(|angle| angle.in_lambda ^= true);
+                let names =
+                    tokens[..index].iter().rev().take_while(|token| token.is_name || token.kind == Kind::Comma).count();
+                self.last_fork_end = (names < index && tokens[index - names - 1].kind == Kind::Slash).then_some(index);
                 let is_prefix = std::mem::take(&mut self.after_prefix_slash) || role == Role::Prefix;
                 self.fixpoint_backslash = is_prefix.then_some(index);
             }
@@ -128,15 +147,16 @@ impl Level {
         }
     }
 
-    fn close_angle(&mut self, tokens: &mut [Token], greater: usize) {
-        // In `<!<f> < g + h> t` only the spaces tell which `<` is closed.
-        let is_guard = |angle: &Angle| {
-            angle.role == Role::Either
-                && angle.has_plus
-                && tokens[angle.less + 1].after_space
-                && !tokens[greater].after_space
+    fn close_angle(&mut self, tokens: &mut [Token], greater: usize, doubt: &mut Doubt) {
+        let mut is_guard = |angle: &Angle| {
+            let is_doubtful = angle.role == Role::Either && angle.has_plus;
+            doubt.has_arisen |= is_doubtful;
+            is_doubtful && (tokens[angle.less + 1].after_space && !tokens[greater].after_space) != doubt.is_contrary
         };
-        while self.angles.len() > 1 && self.angles.pop_if(|angle| is_guard(angle)).is_some() {}
+        while self.angles.len() > 1 && self.angles.pop_if(|angle| is_guard(angle)).is_some() {
+            // That one has hidden the guards around it from their `+`.
+            while self.angles.pop_if(|angle| angle.role == Role::Infix).is_some() {}
+        }
         if let Some(angle) = self.angles.pop() {
             tokens[angle.less].partner = Some(greater as u32);
             tokens[greater].partner = Some(angle.less as u32);

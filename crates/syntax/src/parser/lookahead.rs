@@ -275,6 +275,9 @@ impl<'a> Place<'a> {
             let starts_neighbour = next.token().starts_line && next.starts_definition();
             return next.starts_strategy() && !starts_neighbour && !next.starts_section();
         }
+        if self.index > 0 && self.previous().is(self.kind()) && next.count_inside(Kind::Comma) > 0 {
+            return false;
+        }
         let decides = |place: &Place| {
             place.is(self.kind()) || place.kind().is_block_word() || matches!(place.kind(), Kind::Equals | Kind::Comma)
         };

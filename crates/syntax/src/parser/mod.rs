@@ -119,17 +119,18 @@ fn parse<T: 'static>(fragment: &Fragment, start: Start<T>, error: impl Fn(Span) 
     };
     let mut guesses = Guesses::default();
     let (mut best, worth_trying) = attempt(guesses);
-    let mut try_guess = |is_worth_it: bool, add: fn(Guesses) -> Guesses| {
+    let mut try_guess = |is_worth_it: bool, fewest_errors: usize, add: fn(Guesses) -> Guesses| {
         if is_worth_it && !best.diagnostics.is_empty() {
             let (parsed, _) = attempt(add(guesses));
-            if (1..=best.diagnostics.len()).contains(&parsed.diagnostics.len()) {
+            if (fewest_errors..=best.diagnostics.len()).contains(&parsed.diagnostics.len()) {
                 (best, guesses) = (parsed, add(guesses));
             }
         }
     };
-    try_guess(worth_trying.unclosed_strings, |guesses| Guesses { unclosed_strings: true, ..guesses });
-    try_guess(worth_trying.misspelt_sections, |guesses| Guesses { misspelt_sections: true, ..guesses });
-    try_guess(worth_trying.missing_operands, |guesses| Guesses { missing_operands: true, ..guesses });
+    try_guess(worth_trying.contrary_angles, 0, |guesses| Guesses { contrary_angles: true, ..guesses });
+    try_guess(worth_trying.unclosed_strings, 1, |guesses| Guesses { unclosed_strings: true, ..guesses });
+    try_guess(worth_trying.misspelt_sections, 1, |guesses| Guesses { misspelt_sections: true, ..guesses });
+    try_guess(worth_trying.missing_operands, 1, |guesses| Guesses { missing_operands: true, ..guesses });
     best
 }
 

@@ -66,6 +66,8 @@ fn an_angle_without_a_partner_is_a_guard() {
     same(&[
         ("!<f> < g + h", "(!<f>) < g + h"),
         ("<!<f> < g + h> x", "<(!<f>) < g + h> x"),
+        ("<!<f><g+h>x", "<(!<f>) < g + h> x"),
+        ("<!<f> < g + h> x> y", "<!<f> (<g + h> x)> y"),
         ("<a < b + c> x", "<(a < b + c)> x"),
         ("?_ < <f> x + <g> y", "(?_) < (<f> x) + (<g> y)"),
         ("<\\ x -> y \\ < a + b> t", "<(\\ x -> y \\) < a + b> t"),
@@ -89,7 +91,15 @@ fn any_pattern_can_be_assigned_to_or_start_a_rule() {
 fn keywords_in_context_are_names_elsewhere() {
     read_as("Call", &["if(a, b)", "if(a, b, c)", "if", "switch(a)", "rec", "call(f | x)", "with(s | \"m\")", "is(a)"]);
     read_as("If", &["if (a) then b end", "if(a) then b end", "if (a, b) := x then c end", "if [x] := y then c end"]);
-    read_as("If", &["if a then if(b, c) else d end", "if a then end end", "if a then !<b> else !<c> end"]);
+    read_as(
+        "If",
+        &[
+            "if a then if(b, c) else d end",
+            "if a then end end",
+            "if if(a, b) then c end",
+            "if a then !<b> else !<c> end",
+        ],
+    );
     read_as("Switch", &["switch (a) case b : c end", "switch id case !<f> x : c otherwise : d end"]);
     read_as("With", &["with(a)"]);
     read_as("CallByName", &["call(\"f\" | a | b)", "call(f || )"]);
@@ -99,7 +109,17 @@ fn keywords_in_context_are_names_elsewhere() {
 fn a_union_fixpoint_is_no_comment() {
     read_as("Fixpoint", &["\\R/* s", "\\R, Q /* s", "/R\\Q/* s", "\\~names/* s", "/R\\* s /* why */"]);
     read_as("If", &["if a then \\ x -> y \\ else /* why */ b end", "if a then \\ x -> y where b \\ end /* why */"]);
-    read_as("Fork", &["a /R\\ b /* why */", "\\ x -> y where a \\ /R\\ b", "a /~ns\\ b", "a /R\\~ns/ b"]);
+    read_as(
+        "Fork",
+        &[
+            "a /R\\ b /* why */",
+            "\\ x -> y where a \\ /R\\ b",
+            "a /R\\ /S\\Q/* b",
+            "a /R\\ \\Q/* b",
+            "a /~ns\\ b",
+            "a /R\\~ns/ b",
+        ],
+    );
 }
 
 #[test]

@@ -26,8 +26,10 @@ const PREREQUISITE_SPECIALS: &[u8] = b" #:*?[|";
 
 fn escaped(path: &Path, specials: &[u8]) -> Result<Vec<u8>, String> {
     let bytes = if path == "" { b"." } else { path.as_os_str().as_encoded_bytes() };
-    // The last would be a member of an archive.
-    if bytes.iter().any(|byte| b"\n\r\t;".contains(byte)) || bytes.ends_with(b"\\") || bytes.ends_with(b")") {
+    let has_any = |wanted: &[u8]| bytes.iter().any(|byte| wanted.contains(byte));
+    // Make would take these for a home folder, a member of an archive, a continued line, and an escape in a pattern.
+    let is_misread = matches!(bytes, [b'~', ..] | [.., b')' | b'\\']) || (has_any(b"\\") && has_any(b"*?["));
+    if is_misread || has_any(b"\n\r\t;") {
         return Err(format!("Make has no way to write the file name {path:?}"));
     }
     let (mut text, mut backslashes) = (Vec::new(), 0);

@@ -51,7 +51,12 @@ impl ReadError {
             Some(character) => format!("`{character}` (U+{:04X})", u32::from(character)),
         };
         let mut cause = format!("expected {wanted}, found {found}");
-        if let Some(opener) = opener.filter(|_| matches!(next, None | Some(')' | ']' | '}' | '>'))) {
+        let is_closer = matches!(next, Some(')' | ']' | '}' | '>'));
+        if is_closer && bytes[..offset].trim_ascii_end().ends_with(b",") {
+            cause += " (a comma may not come last)";
+        } else if matches!(bytes[offset..], [b'/', b'/' | b'*', ..]) {
+            cause += " (there are no comments in term files)";
+        } else if let Some(opener) = opener.filter(|_| is_closer || next.is_none()) {
             let (bracket, place) = (char::from(bytes[opener]), Position::in_text(bytes, opener));
             cause += &format!(" (the `{bracket}` at {place} is still open)");
         }

@@ -31,7 +31,7 @@ fn infinity_survives() {
 fn errors_have_a_line_and_a_column() {
     assert_eq!(
         read_all(b"{\"a\": 1,\n}").unwrap_err(),
-        "line 2, column 1: expected a key in double quotes, found `}` (the `{` at line 1, column 1 is still open)"
+        "line 2, column 1: expected a key in double quotes, found `}` (a comma may not come last)"
     );
     assert_eq!(read_all(b"{\"a\": nul}").unwrap_err(), "line 1, column 7: expected a JSON value, found `n`");
 }

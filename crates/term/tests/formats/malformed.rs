@@ -15,6 +15,7 @@ fn text_errors_name_the_place_and_the_cause() {
             "line 1, column 5: expected `\"`, found the end of the input (the `\"` at line 1, column 1 is still open)",
         ),
         ("[“a”]", "line 1, column 2: expected a term, found `“` (U+201C)"),
+        ("// c\nA", "line 1, column 1: expected a term, found `/` (there are no comments in term files)"),
         ("[1e,2]", "line 1, column 4: expected a digit, found `,`"),
         ("F(1));", "line 1, column 5: expected a term, found `)`"),
         ("!F(#B)", "line 1, column 4: the TAF term is corrupt: this refers to no earlier term"),

@@ -5,10 +5,17 @@ use std::collections::HashSet;
 use stratego::{Compiler, ErrorKind, Limit, Machine, Primitive, Program, Settings, Term};
 
 use crate::Folder;
+use crate::folder::{Ran, STRVM};
 use crate::run::program;
 
 fn compiled(strategies: &str) -> Program {
     Compiler::new().compile_source("p.str", &program(strategies)).unwrap()
+}
+
+#[test]
+fn the_example_runs() {
+    let printed = Ran::of(&mut Folder::new().command(STRVM.with_file_name("examples/embed"))).succeeds();
+    assert_eq!(printed, "Plus(Int(1),Var(\"dozen\")) is 13\nPlus(Int(1),Var(\"x\")) is not a constant\n");
 }
 
 #[test]

@@ -10,12 +10,14 @@ use tempfile::TempDir;
 
 pub const STRATEGO: &str = env!("CARGO_BIN_EXE_stratego");
 
-/// It belongs to another package, which Cargo does not build for the tests of this one.
+/// It belongs to another package, which Cargo does not build for the tests of this one. Asking for the example
+/// too selects the features that `cargo test` does, so that no library is built a second time.
 pub static STRVM: LazyLock<PathBuf> = LazyLock::new(|| {
     let path = Path::new(STRATEGO).with_file_name(format!("strvm{}", env::consts::EXE_SUFFIX));
     let profile = path.parent().and_then(Path::file_name).filter(|&name| name != "debug").unwrap_or("dev".as_ref());
     let mut build = Command::new(env!("CARGO"));
-    build.args(["build", "--offline", "--quiet", "--workspace", "--bin", "strvm", "--profile"]).arg(profile);
+    build.args(["build", "--offline", "--quiet", "--workspace", "--bin", "strvm", "--example", "embed"]);
+    build.arg("--profile").arg(profile);
     assert!(build.current_dir(project()).status().unwrap().success());
     path
 });

@@ -7,6 +7,7 @@ mod doc;
 mod embedding;
 mod folder;
 mod instruments;
+mod libraries;
 mod lsp;
 mod printing;
 mod programs;

@@ -1,7 +1,7 @@
 //! Compiles the standard library once, for `src/standard_library.rs` to embed.
 
 use std::path::{Path, PathBuf};
-use std::{env, fs};
+use std::{env, fs, process};
 
 use stratego_frontend::{Disk, StandardLibrary};
 use stratego_syntax::Colour;
@@ -11,14 +11,10 @@ fn main() {
     let folder = Path::new("stdlib");
     println!("cargo::rerun-if-changed={}", folder.display());
     let outcome = StandardLibrary::compile(folder, &Disk);
-    for diagnostic in outcome.diagnostics.iter().filter(|it| it.is_error()) {
-        diagnostic
-            .render(&outcome.sources, Colour::Off)
-            .lines()
-            .take(2)
-            .for_each(|line| println!("cargo::warning={line}"));
-    }
-    let bytes = outcome.product.expect("the standard library has no errors");
+    let Some(bytes) = outcome.product else {
+        outcome.diagnostics.iter().for_each(|it| eprintln!("{}", it.render(&outcome.sources, Colour::Off)));
+        process::exit(1);
+    };
     let output = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
     fs::write(output.join("stdlib.strbc"), bytes).expect("OUT_DIR can be written");
 }

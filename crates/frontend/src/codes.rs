@@ -301,7 +301,7 @@ stratego_syntax::codes! {
     /// ```
     ///
     /// If any term will do, write `_`, or start the name with `_`. There is no warning if another rule of the same name
-    /// uses a variable of that name at the same argument of the same constructor.
+    /// uses a variable of that name below the same constructor.
     SINGLE_USE = "W0401", "variable used once";
 
     /// A variable is used after a choice of which only some branches bind it. If another branch was taken, the use
@@ -313,6 +313,9 @@ stratego_syntax::codes! {
     /// ```
     ///
     /// Bind it in every branch, as in `(?Some(x) <+ x := "none")`. Bindings made on a path that fails are undone.
+    ///
+    /// A variable that nothing binds gets this warning too, rather than an error, if it is used in a strategy argument
+    /// or a local definition and belongs to the scope around that.
     MAYBE_UNBOUND = "W0402", "variable may be unbound";
 
     /// Definitions of one name are tried in the order of the text. An earlier one succeeds on every term that this

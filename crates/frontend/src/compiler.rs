@@ -86,7 +86,7 @@ impl<'a> Compiler<'a> {
             let mut program = None;
             let checked = self.check(source, |names, lowered| {
                 link::check_entries(names, entries, &mut lowered.diagnostics);
-                if !has_errors(&lowered.diagnostics) {
+                if lowered.diagnostics.iter().all(leaves_linkable) {
                     let code = std::mem::take(&mut lowered.modules);
                     program = Some(link::link(names, code, entries, self.primitive_exists, &mut lowered.diagnostics));
                 }
@@ -137,10 +137,7 @@ impl StandardLibrary {
             let (nothing, mut diagnostics) = (StandardLibrary::default(), Vec::new());
             let mut search = SearchPath::new(files, [folder.to_path_buf()]);
             let modules = Loader::new(&nothing, &mut search, &mut diagnostics).load_folder(folder);
-            let mut checked = Checked::new(modules, search, diagnostics, |_, _| {});
-            // TEMPORARY: carry on after errors.
-            let bytes = library::encode(&mut checked.modules, &checked.lowered.modules, true);
-            Outcome { product: Some(bytes), ..checked.outcome(None::<Vec<u8>>) }
+            Checked::new(modules, search, diagnostics, |_, _| {}).into_library(true)
         })
     }
 }
@@ -195,6 +192,18 @@ impl Default for Entries {
 
 fn has_errors(diagnostics: &[Diagnostic]) -> bool {
     diagnostics.iter().any(Diagnostic::is_error)
+}
+
+/// Linking finds errors of its own. After a slip within one definition they are real, and worth hearing of at once.
+fn leaves_linkable(diagnostic: &Diagnostic) -> bool {
+    let slips = [
+        &codes::UNDEFINED_STRATEGY,
+        &codes::WRONG_ARGUMENTS,
+        &codes::UNDECLARED_CONSTRUCTOR,
+        &codes::CONSTRUCTOR_ARITY,
+        &codes::UNBOUND_VARIABLE,
+    ];
+    !diagnostic.is_error() || slips.contains(&diagnostic.code)
 }
 
 /// Text that is lowered more than once, such as an overlay's argument, is reported on once.

@@ -23,7 +23,6 @@ fn compile(folder: &Path) -> Result<StandardLibrary, String> {
     let outcome = StandardLibrary::compile(folder, &Disk);
     let errors = outcome.diagnostics.iter().filter(|diagnostic| diagnostic.is_error());
     let errors: String = errors.map(|error| error.render(&outcome.sources, Colour::Off)).collect();
-    eprint!("{errors}"); // TEMPORARY
     let bytes = outcome
         .product
         .ok_or_else(|| format!("STRATEGO_STDLIB names a library with errors:\n{}", errors.trim_end()))?;

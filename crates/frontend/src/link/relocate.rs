@@ -40,9 +40,10 @@ impl Linker<'_> {
 
     fn unknown_primitive(&mut self, name: Name, arity: usize, owner: Member, at: Position) -> Strategy {
         let (title, help) = match (0..=MAX_PRIMITIVE_ARITY).find(|&other| self.has_primitive(&name, other)) {
-            Some(other) => {
-                (format!("the primitive `{name}` does not take {arity} arguments"), format!("it takes {other}"))
-            }
+            Some(other) => (
+                format!("the primitive `{name}` does not take this many arguments"),
+                format!("give it {other}, not {arity}"),
+            ),
             None => (
                 format!("there is no primitive named `{name}`"),
                 "call a library strategy instead, or register the primitive through the embedding API".into(),

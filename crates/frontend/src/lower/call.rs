@@ -49,6 +49,9 @@ impl<'a> Lowering<'a> {
             return self.congruence(head, children.len(), span, &mut |this, index| this.strategy(&children[index]));
         };
         let callee = self.definition_callee(name, &meaning);
+        if meaning.is_standard && &*name.text == "if-java-platform" {
+            return self.left_out(&arguments.strategies);
+        }
         let call = self.call_with(
             callee,
             Receiver::Definition { name, group, is_standard: meaning.is_standard },
@@ -57,6 +60,17 @@ impl<'a> Lowering<'a> {
         );
         self.environment.variables.flow.dead |= ENDING.contains(&&*name.text) || self.never_returns(group);
         call
+    }
+
+    /// Code for another platform may name what only that platform has. It is read just for the variables it uses.
+    fn left_out(&mut self, strategies: &[tree::Strategy]) -> Strategy {
+        let (errors, warnings) = (self.diagnostics.len(), self.enclosing.warnings.len());
+        let flags = (self.enclosing.has_errors, self.enclosing.has_gaps);
+        strategies.iter().for_each(|strategy| _ = self.closure(strategy));
+        self.diagnostics.truncate(errors);
+        self.enclosing.warnings.truncate(warnings);
+        (self.enclosing.has_errors, self.enclosing.has_gaps) = flags;
+        Strategy::Id
     }
 
     fn definition_callee(&mut self, name: &tree::Name, meaning: &Meaning) -> Callee {

@@ -8,7 +8,7 @@ use stratego_core::{Build, Clause, Definition, DefinitionId, Local, Name, Strate
 use stratego_syntax::tree::{self, DefinitionBody, TermKind, Text};
 use stratego_syntax::{Diagnostic, Span};
 
-use super::flow::Mark;
+use super::flow::{Binding, Mark};
 use super::steps::keeping_subject;
 use super::variables::Variables;
 use super::{Lowering, Steps};
@@ -52,8 +52,9 @@ pub(super) struct LocalStrategies {
     /// For each name, the scopes that declare it, innermost last, and in each its meanings of different arities.
     by_name: FxHashMap<Text, Vec<Vec<LocalStrategy>>>,
     count: u32,
-    /// The definitions that are being lowered, so that a call of one is recursive, and where each started.
-    pub open: FxHashMap<StrategyVar, Mark>,
+    /// The definitions that are being lowered, so that a call of one is recursive: where each started, and within
+    /// how many scopes.
+    pub open: FxHashMap<StrategyVar, (Mark, usize)>,
     /// A variable from outside that each finished definition binds.
     pub binding: FxHashMap<StrategyVar, (Var, Span)>,
 }
@@ -110,9 +111,6 @@ impl Lowering<'_> {
             })
         });
         self.end_enclosing();
-        // TEMPORARY: a broken definition of the standard library just fails.
-        let clause =
-            clause.map(|it| if self.enclosing.has_errors { Clause { body: Strategy::Fail(it.at), ..it } } else { it });
         Code { clause, references: mem::take(&mut self.enclosing.references), sites: mem::take(&mut self.sites) }
     }
 
@@ -313,11 +311,18 @@ impl Lowering<'_> {
 
     fn recursive<T>(&mut self, var: StrategyVar, lower: impl FnOnce(&mut Self) -> T) -> T {
         let mark = self.environment.variables.flow.mark();
-        self.environment.strategies.open.insert(var, mark);
+        self.environment.strategies.open.insert(var, (mark, self.environment.variables.scope_count()));
         let lowered = self.postponed(lower);
         let Environment { variables, strategies, .. } = &mut self.environment;
         strategies.open.remove(&var);
-        strategies.binding.extend(variables.flow.bound_since(mark).next().map(|binding| (var, binding)));
+        let bound: Vec<(Var, Span)> = variables.flow.bound_since(mark).collect();
+        strategies.binding.extend(bound.first().map(|&binding| (var, binding)));
+        // A branch that does not bind a variable may recurse to one that does.
+        for (bound, at) in bound {
+            if matches!(variables.flow.binding(bound), Binding::Maybe(_)) {
+                variables.flow.set(bound, Binding::Bound(at));
+            }
+        }
         lowered
     }
 

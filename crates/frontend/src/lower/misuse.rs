@@ -3,7 +3,7 @@
 use fxhash::FxHashSet;
 use stratego_core::{Strategy, StrategyVar, Var};
 use stratego_syntax::tree::{self, StrategyKind, Text};
-use stratego_syntax::{Diagnostic, Span};
+use stratego_syntax::{Diagnostic, Severity, Span};
 
 use super::Lowering;
 use super::flow::Binding;
@@ -22,17 +22,17 @@ const MESSAGING: [&str; 4] = ["debug", "say", "echo", "log"];
 /// The variables of one module that are matched and never used.
 #[derive(Default)]
 pub(super) struct SingleUses {
-    found: Vec<(tree::Name, Option<Place>)>,
-    in_definition: Vec<(tree::Name, Option<Place>)>,
+    found: Vec<(tree::Name, Vec<Place>)>,
+    in_definition: Vec<(tree::Name, Vec<Place>)>,
     used: FxHashSet<Place>,
 }
 
-/// A variable's name as a child of a constructor, in the rules of one name. If one rule uses the variable, then in
+/// A variable's name below a constructor, in the rules of one name. If one rule uses the variable, then in
 /// the others the name only says what stands there.
 #[derive(PartialEq, Eq, Hash)]
 struct Place {
     definition: Text,
-    child: (Text, usize),
+    parent: Text,
     variable: Text,
 }
 
@@ -47,24 +47,29 @@ impl Lowering<'_> {
     /// Reports on a variable whose scope has ended.
     pub(super) fn judge_variable(&mut self, variable: Variable) {
         if let Some(read) = variable.early_read.filter(|read| !read.postponed || variable.first_bound.is_none()) {
-            self.enclosing.has_errors = true;
+            self.enclosing.has_errors |= !read.postponed;
             let may_be_constructor =
                 is_capitalised(&variable.name.text) && self.view.names.may_be_lost(&variable.name.text);
             if !self.enclosing.has_gaps && !may_be_constructor {
-                let error = self.unbound_variable(&variable, read);
-                self.report(error);
+                let mut problem = self.unbound_variable(&variable, read);
+                // Stratego/XT accepts this in a closure, so programs that work have it in code that never runs.
+                if read.postponed {
+                    (problem.severity, problem.code) = (Severity::Warning, &codes::MAYBE_UNBOUND);
+                }
+                self.report(problem);
             }
             return;
         }
-        let Variable { name: tree::Name { text, .. }, place, .. } = variable;
-        let place = place.map(|child| Place { definition: self.enclosing.name.clone(), child, variable: text.clone() });
+        let Variable { name: tree::Name { text, .. }, parents, .. } = variable;
+        let place = |parent| Place { definition: self.enclosing.name.clone(), parent, variable: text.clone() };
+        let places: Vec<Place> = parents.into_iter().flatten().map(place).collect();
         // A quotation has no way to write `_`.
         let meta_variables = &self.view.names.modules.source[self.view.module.index].tree.meta_variables;
         match variable.first_bound.filter(|span| meta_variables.binary_search(span).is_err()) {
             Some(span) if variable.matches == 1 && variable.other_uses == 0 && !text.starts_with('_') => {
-                self.single_uses.in_definition.push((tree::Name { text, span }, place));
+                self.single_uses.in_definition.push((tree::Name { text, span }, places));
             }
-            _ => self.single_uses.used.extend(place),
+            _ => self.single_uses.used.extend(places),
         }
     }
 
@@ -110,10 +115,10 @@ impl Lowering<'_> {
     pub(super) fn report_single_uses(&mut self) {
         let SingleUses { found, used, .. } = std::mem::take(&mut self.single_uses);
         for (tree::Name { text, span }, _) in
-            found.iter().filter(|(_, place)| !place.as_ref().is_some_and(|it| used.contains(it)))
+            found.iter().filter(|(_, places)| !places.iter().any(|it| used.contains(it)))
         {
             let mut warning = Diagnostic::warning(&codes::SINGLE_USE, format!("the variable `{text}` is never used"))
-                .label(*span, "this matches any term, and nothing reads it");
+                .label(*span, "bound here to whatever term there is, and never read");
             if is_capitalised(text) {
                 if self.view.names.may_be_lost(text) {
                     continue;
@@ -207,8 +212,11 @@ impl Lowering<'_> {
 
     /// A recursive call runs the matches before it again, on the same variables.
     pub(super) fn check_recursion(&mut self, callee: StrategyVar, name: &tree::Name) {
-        if let Some(&mark) = self.environment.strategies.open.get(&callee) {
-            let shared: Vec<(Var, Span)> = self.environment.variables.flow.bound_since(mark).collect();
+        if let Some(&(mark, scopes)) = self.environment.strategies.open.get(&callee) {
+            let variables = &self.environment.variables;
+            let is_outer =
+                |(var, _): &(Var, Span)| variables.named.get(var).is_some_and(|variable| variable.scope < scopes);
+            let shared: Vec<(Var, Span)> = variables.flow.bound_since(mark).filter(is_outer).collect();
             if !shared.is_empty() {
                 self.environment.strategies.open.remove(&callee);
             }

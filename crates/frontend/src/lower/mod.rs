@@ -109,13 +109,18 @@ pub(crate) fn lower<'a>(names: &'a Names<'a>, search: SearchPath<'a>) -> Lowered
         expanding_at: None,
         expanded_nodes: 0,
     };
-    let modules = ids().map(|module| lowering.module(module)).collect();
+    let expansions: Vec<_> = ids().map(|module| lowering.declarations(module)).collect();
+    let modules = ids()
+        .zip(expansions)
+        .map(|(module, expansions)| LoweredModule { expansions, code: lowering.definitions(module) })
+        .collect();
     let Lowering { diagnostics, occurrences, search, sources, .. } = lowering;
     Lowered { modules, diagnostics, occurrences, inputs: search.inputs, sources }
 }
 
 impl Lowering<'_> {
-    fn module(&mut self, module: ModuleId) -> LoweredModule {
+    /// Checks all of a module but the bodies of its definitions, and gives its overlays.
+    fn declarations(&mut self, module: ModuleId) -> Vec<Arc<Expansion>> {
         self.view = &self.views[module.index];
         let source = &self.view.names.modules.source[module.index];
         check::declarations(self.view, &mut self.diagnostics);
@@ -125,8 +130,12 @@ impl Lowering<'_> {
             }
         }
         source.tree.overlays.iter().for_each(|it| self.declares_term(&it.name, false, it.parameters.len()));
-        let overlays = 0..source.tree.overlays.len();
-        let expansions = overlays.map(|index| self.own_expansion(Member { module, index })).collect();
+        (0..source.tree.overlays.len()).map(|index| self.own_expansion(Member { module, index })).collect()
+    }
+
+    fn definitions(&mut self, module: ModuleId) -> Vec<Code> {
+        self.view = &self.views[module.index];
+        let source = &self.view.names.modules.source[module.index];
         let (mut code, mut sound) = (Vec::new(), Vec::new());
         for (definition, header) in source.tree.definitions.iter().zip(&source.interface.definitions) {
             code.push(self.definition(definition, header));
@@ -134,7 +143,7 @@ impl Lowering<'_> {
         }
         self.report_single_uses();
         check::unreachable_rules(source, &code, &sound, &mut self.diagnostics);
-        LoweredModule { expansions, code }
+        code
     }
 
     fn declares_term(&mut self, name: &tree::Name, quoted: bool, arity: usize) {

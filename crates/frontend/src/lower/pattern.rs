@@ -122,14 +122,11 @@ impl Lowering<'_> {
             Head::Overlay(expansion) => return self.overlay_pattern(&expansion, children, span, projections),
             Head::Constructor(constructor) => constructor,
         };
+        let outer = self.environment.variables.parents.take();
+        let outermost = outer.as_ref().map_or(&constructor.name, |[outermost, _]| outermost);
+        self.environment.variables.parents = Some([outermost.clone(), constructor.name.clone()]);
         let mut children: Vec<Pattern> = children.iter().map(|child| self.pattern(child, projections)).collect();
-        for (index, child) in children.iter().enumerate() {
-            if let Pattern::Var(var) = child
-                && let Some(variable) = self.environment.variables.named.get_mut(var)
-            {
-                variable.place.get_or_insert((constructor.name.clone(), index));
-            }
-        }
+        self.environment.variables.parents = outer;
         match Shape::of(&constructor, children.len()) {
             Shape::String => Pattern::Literal(Literal::String(constructor.name)),
             Shape::List => {

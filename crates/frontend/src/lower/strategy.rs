@@ -1,8 +1,8 @@
 //! Strategy expressions other than calls and rules.
 
 use stratego_core::{Branch, Build, Callee, Constructor, Literal, Pattern, Strategy, Traversal};
-use stratego_syntax::Span;
 use stratego_syntax::tree::{self, StrategyKind};
+use stratego_syntax::{Dialect, Span};
 
 use super::pattern::literal;
 use super::steps::keeping_subject;
@@ -56,7 +56,7 @@ impl Lowering<'_> {
             StrategyKind::Scope(Some(names), body) => self.with_variables(names, |this| this.strategy(body)),
             StrategyKind::Scope(None, body) => self.implicit_scope(body),
             StrategyKind::Let(definitions, body) => self.locals(definitions, body),
-            StrategyKind::If { condition, then, otherwise } => self.conditional(condition, then, otherwise.as_deref()),
+            StrategyKind::If { .. } => self.conditional(strategy),
             StrategyKind::Switch { subject, cases, otherwise } => {
                 self.switch(subject, cases, otherwise.as_deref(), span)
             }
@@ -119,7 +119,8 @@ impl Lowering<'_> {
     }
 
     pub(super) fn with(&mut self, body: &tree::Strategy, span: Span) -> Strategy {
-        let message = format!("Internal error: with clause failed unexpectedly in {}", self.whereabouts());
+        let keyword = if self.view.dialect == Dialect::Stratego2 { "'with'" } else { "with" };
+        let message = format!("Internal error: {keyword} clause failed unexpectedly in {}", self.whereabouts());
         Strategy::With { body: Box::new(self.strategy(body)), message: message.into(), at: self.position(span) }
     }
 
@@ -179,15 +180,20 @@ impl Lowering<'_> {
         scoped(vec![succeeded], steps.before(keeping_subject([Strategy::Build(Build::Var(succeeded), at)])))
     }
 
-    fn conditional(
-        &mut self,
-        test: &tree::Strategy,
-        then: &tree::Strategy,
-        otherwise: Option<&tree::Strategy>,
-    ) -> Strategy {
-        let branch =
-            |this: &mut Self, ()| Branch { guard: keeping_subject([this.strategy(test)]), then: this.strategy(then) };
-        self.choice([()], branch, |this| otherwise.map_or(Strategy::Id, |otherwise| this.strategy(otherwise)))
+    /// A chain of `else if` is one choice.
+    fn conditional(&mut self, mut strategy: &tree::Strategy) -> Strategy {
+        let mut branches = Vec::new();
+        let last = loop {
+            let StrategyKind::If { condition, then, otherwise } = &strategy.kind else { break Some(strategy) };
+            branches.push((condition, then));
+            let Some(otherwise) = otherwise else { break None };
+            strategy = otherwise;
+        };
+        self.choice(
+            branches,
+            |this, (test, then)| Branch { guard: keeping_subject([this.strategy(test)]), then: this.strategy(then) },
+            |this| last.map_or(Strategy::Id, |last| this.strategy(last)),
+        )
     }
 
     fn switch(

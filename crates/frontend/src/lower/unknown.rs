@@ -36,7 +36,11 @@ impl Lowering<'_> {
         let is_local = self.environment.strategies.contains(&name.text);
         if is_local || !self.view.names.may_be_lost(&name.text) {
             let hidden = self.view.all_strategies(&name.text).find(|it| !is_local && it.arities == given.arities());
+            let variable = self.environment.variables.find(&name.text).filter(|_| given.arities() == (0, 0));
             let error = match (hidden, self.arities_of(&name.text).as_slice()) {
+                _ if let Some(var) = variable => {
+                    Some(term_as_strategy(name, &self.environment.variables.named[&var].name))
+                }
                 (Some(hidden), _) => self.not_imported(name, &hidden),
                 (None, []) => Some(self.undefined_strategy(name, &given)),
                 (None, arities) => Some(self.wrong_arguments(name, &given, arities)),
@@ -72,16 +76,6 @@ impl Lowering<'_> {
         }
         if let Some(error) = self.strategy_out_of_reach(name) {
             return error;
-        }
-        let variables = &self.environment.variables;
-        if let Some(var) = variables.find(text).filter(|_| given.arities() == (0, 0)) {
-            return Diagnostic::error(
-                &codes::TERM_AS_STRATEGY,
-                format!("`{text}` is a term, but a strategy is needed here"),
-            )
-            .label(name.span, "used as a strategy")
-            .label(variables.named[&var].name.span, "this is a term variable")
-            .help(format!("write `!{text}` to build it, or `?{text}` to match it"));
         }
         let help = match self.suggestion(Namespace::Strategies, text) {
             Some(similar) => format!("did you mean `{similar}`?"),
@@ -223,6 +217,14 @@ impl Lowering<'_> {
             }
         }
     }
+}
+
+fn term_as_strategy(name: &tree::Name, variable: &tree::Name) -> Diagnostic {
+    let text = &name.text;
+    Diagnostic::error(&codes::TERM_AS_STRATEGY, format!("`{text}` is a term, but a strategy is needed here"))
+        .label(name.span, "used as a strategy")
+        .label(variable.span, "this is a term variable")
+        .help(format!("write `!{text}` to build it, or `?{text}` to match it"))
 }
 
 pub(super) fn strategy_as_term(name: &str, span: stratego_syntax::Span) -> Diagnostic {

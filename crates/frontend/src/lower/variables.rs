@@ -19,6 +19,8 @@ pub(super) struct Variables {
     catching: Vec<usize>,
     /// How many strategy arguments and local definitions enclose the present point.
     pub closure_depth: u32,
+    /// The outermost and the innermost constructor around the part of a pattern that is being lowered.
+    pub parents: Option<[Text; 2]>,
     /// Where each name was last bound, in whatever scope.
     pub bindings_by_name: FxHashMap<Text, Span>,
 }
@@ -28,12 +30,14 @@ pub(super) struct Variable {
     pub name: Name,
     /// Whether a scope, a lambda or a parameter list names it.
     declared: bool,
+    /// How many scopes enclose its own.
+    pub scope: usize,
     closure_depth: u32,
     pub first_bound: Option<Span>,
     pub matches: u32,
     pub other_uses: u32,
-    /// The constructor and child at which it stands in a pattern.
-    pub place: Option<(Text, usize)>,
+    /// The outermost and the innermost constructor around its first match.
+    pub parents: Option<[Text; 2]>,
     pub early_read: Option<EarlyRead>,
     pub warned: bool,
 }
@@ -66,11 +70,12 @@ impl Variables {
         let variable = Variable {
             name: name.clone(),
             declared,
+            scope,
             closure_depth,
             first_bound: None,
             matches: 0,
             other_uses: 0,
-            place: None,
+            parents: None,
             early_read: None,
             warned: false,
         };
@@ -78,6 +83,10 @@ impl Variables {
         self.by_name.entry(name.text.clone()).or_default().push((scope, var));
         self.scopes[scope].push(var);
         var
+    }
+
+    pub fn scope_count(&self) -> usize {
+        self.scopes.len()
     }
 
     pub fn is_in_innermost_scope(&self, name: &str) -> bool {
@@ -177,7 +186,11 @@ impl Lowering<'_> {
         let variables = &mut self.environment.variables;
         if !matches!(variables.flow.binding(var), Binding::Bound(_)) {
             variables.flow.set(var, Binding::Bound(name.span));
-            variables.get(var).first_bound.get_or_insert(name.span);
+            let parents = variables.parents.clone();
+            let variable = variables.get(var);
+            if variable.first_bound.is_none() {
+                (variable.first_bound, variable.parents) = (Some(name.span), parents);
+            }
             variables.bindings_by_name.insert(name.text.clone(), name.span);
         }
     }

@@ -21,7 +21,7 @@ fn messages(case: &str) -> String {
     let files = files(&texts);
     let mut compiler = compiler(&files);
     compiler.primitive_exists =
-        Some(&|name, arity| (name, arity) == ("SSL_addi", 2) || name.starts_with("SSL_") && name != "SSL_addi");
+        Some(&|name, arity| if name == "SSL_addi" { arity == 2 } else { name.starts_with("SSL_") });
     rendered(&compiler.program(Source::File(texts[0].0.into()), &Entries { require_main: true, ..Entries::default() }))
 }
 
@@ -63,6 +63,7 @@ fn idiomatic_code_draws_no_warning() {
           Eval : Times(S(m), n) -> (m, n)
           Eval : S(V(x)) -> x where <is-string> x
           Eval : S(x) -> x
+          Eval : Times(V(x), _) -> 0
           Same : (x, x) -> x
           Same : (x, _) -> x
           Push : (x, xs) -> [x | xs]

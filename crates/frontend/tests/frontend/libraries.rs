@@ -12,7 +12,7 @@ const LIBRARY: &str = r#"module shapes imports libstratego-lib
     strategies
       extend inc = ?0; proceed
       apply(k : (a -> a) * a -> a) = k(id)
-      go = let f(s | t) = s; !t in f(O(id) <+ is(T) | 1) end; apply(O); 2(all(?x); !x); prim("map", id | )
+      go = let f(s | t) = s; !t in f(O(id) <+ [id] | 1) end; apply(O); 2(all(?x); !x); prim("map", id | )
       remember = ?x; {| R : rules(R : P(x, y) -> y); bagof-R |}
 "#;
 const MAIN: &str = "module m imports shapes strategies main = go; remember; inc; R; !O(1)";

@@ -46,7 +46,10 @@ fn inputs_hold_what_was_read_missed_and_listed() {
     let inputs = compiler.program(Source::File("top.str".into()), &Entries::default()).inputs;
     let paths = |names: &[&str]| names.iter().map(PathBuf::from).collect::<BTreeSet<_>>();
     assert_eq!(inputs.read, paths(&["top.str", "lib/a.str", "parts/b.str"]));
-    assert_eq!(inputs.missing, paths(&["a.str", "a.str2", "a.r", "lib/parts"]));
+    assert_eq!(
+        inputs.missing,
+        paths(&["a.str", "a.str2", "a.r", "lib/parts", "top.meta", "lib/a.meta", "parts/b.meta"])
+    );
     assert_eq!(inputs.listed, paths(&["parts"]));
 }
 

@@ -24,8 +24,7 @@ fn runs_alike(sources: &[(&str, &str)], libraries: &[&str], expected: &str) {
 fn constructors_overlays_and_higher_order_definitions_are_exported() {
     let shapes = "imports libstratego-lib signature constructors Box : Int * Int -> Shape
         overlays Square(n) = Box(n, n)  strategies twice(s) = s; s";
-    let main =
-        "imports shapes strategies main = <twice(Square(inc)); ?Square(n); is(Shape); !Square(<dec> n)> Box(1, 1)";
+    let main = "imports shapes strategies main = <twice(Square(inc)); ?Square(n); !Square(<dec> n)> Box(1, 1)";
     runs_alike(&[("shapes", shapes), ("main", main)], &["shapes"], "Box(2,2)");
 }
 

@@ -2,7 +2,7 @@
 
 use fxhash::{FxHashMap, FxHashSet};
 use stratego_syntax::tree::{self, ConditionKind, DynamicAction, StrategyKind, Type, TypeDeclaration, TypeKind};
-use stratego_syntax::{Diagnostic, Span, with_stack};
+use stratego_syntax::{Diagnostic, Dialect, Span, with_stack};
 
 use crate::interface::{Role, Signature};
 use crate::load::SourceModule;
@@ -95,10 +95,15 @@ impl Check<'_> {
 
     fn sorts(&mut self, module: &tree::Module) {
         let modules = self.view.names.modules;
-        let mut known: FxHashSet<&str> =
-            modules.all().flat_map(|it| &modules.interface(it).sorts).map(|it| &**it).collect();
-        let standard = modules.standard.stored.modules.iter().flat_map(|it| &it.interface.constructors);
-        known.extend(standard.filter_map(|header| header.result.name()).map(|name| &**name));
+        let mut known: FxHashSet<&str> = FxHashSet::default();
+        for visible in modules.all().filter(|&module| self.view.sees_module(module)) {
+            let interface = modules.interface(visible);
+            known.extend(interface.sorts.iter().map(|sort| &**sort));
+            // The older dialects need not declare their sorts.
+            if modules.dialect(visible) != Dialect::Stratego2 {
+                known.extend(interface.constructors.iter().filter_map(|it| it.result.name()).map(|sort| &**sort));
+            }
+        }
         let declarations = module.definition_types.iter().chain(&module.overlay_types);
         let in_declarations =
             declarations.flat_map(|it| it.strategies.iter().chain(&it.terms).chain([&it.declared_type]));

@@ -124,7 +124,7 @@ impl<'a> View<'a> {
         }
     }
 
-    fn sees_module(&self, module: ModuleId) -> bool {
+    pub fn sees_module(&self, module: ModuleId) -> bool {
         if module.unit != Unit::Standard {
             return self.visible.as_ref().is_none_or(|visible| visible.contains(&module));
         }

@@ -8,7 +8,7 @@ use stratego_syntax::tree::{self, TermKind};
 use stratego_syntax::{Diagnostic, Dialect, Span};
 
 use super::build::PLACEHOLDER;
-use super::definition::{Enclosing, Environment};
+use super::definition::Environment;
 use super::pattern::congruence;
 use super::{Lowering, Projection, Steps};
 use crate::codes;
@@ -102,7 +102,7 @@ impl Lowering<'_> {
             None => self.expansions.insert(overlay, Expanding::Busy),
         };
         let view = mem::replace(&mut self.view, &self.views[overlay.module.index]);
-        let enclosing = mem::replace(&mut self.enclosing, Enclosing::default());
+        let enclosing = mem::take(&mut self.enclosing);
         let environment =
             mem::replace(&mut self.environment, Environment { in_overlay: true, ..Environment::default() });
         let expansion = self.overlay_body(written);

@@ -25,6 +25,7 @@ pub struct Compiler<'a> {
 }
 
 /// A main module.
+#[expect(clippy::large_enum_variant, reason = "a compilation has one")]
 pub enum Source {
     File(PathBuf),
     /// The path need not exist. It gives the name in messages, the dialect, and the first folder to search.

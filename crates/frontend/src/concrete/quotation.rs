@@ -144,7 +144,7 @@ impl Translator<'_> {
             let (inner, Some(place)) = self.open(value) else { break };
             (value, span) = (inner, place);
         }
-        let object = if self.depth < NESTING_LIMIT as usize {
+        let object = if self.depth < NESTING_LIMIT {
             self.classify(value, span)
         } else {
             let title = format!("this quotation is nested more than {NESTING_LIMIT} levels deep");

@@ -14,13 +14,26 @@ const REMEMBERING_STEPS: i32 = 20;
 impl PartialEq for Term {
     #[inline]
     fn eq(&self, other: &Term) -> bool {
-        self.is(*other) || (self.head().is_some() && self.head() == other.head() && equal_objects(*self, *other))
+        self.equal_at_a_glance(*other).unwrap_or_else(|| equal_objects(*self, *other))
     }
 }
 
 impl Eq for Term {}
 
 impl Term {
+    /// Whether the terms are equal, if their first words are enough to tell.
+    #[inline(always)]
+    pub fn equal_at_a_glance(self, other: Term) -> Option<bool> {
+        if self.is(other) {
+            return Some(true);
+        }
+        if self.head().is_none() || self.head() != other.head() {
+            return Some(false);
+        }
+        let (left, right) = (self.plain_short_string()?, other.plain_short_string()?);
+        Some(left == right)
+    }
+
     /// Whether this is the same number or string as `literal`, annotations aside.
     #[inline]
     pub fn matches_literal(self, literal: Term) -> bool {

@@ -20,7 +20,7 @@ pub use format::{
     Format, Position, ReadError, TermReader, abbreviated, format_real, parse_term, quote_string, read_term,
     read_term_prefix, write_term,
 };
-pub use heap::{Foreign, Heap, OutOfMemory, Term, Trace, Tracer, View};
+pub use heap::{Foreign, Heap, ListBuilder, OutOfMemory, Term, Trace, Tracer, View};
 pub use list::Elements;
 pub use map::TermMap;
 pub use output::{OutputFile, describe_io_error, write_file};

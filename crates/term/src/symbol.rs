@@ -68,6 +68,7 @@ impl Symbol {
         (symbol, true)
     }
 
+    #[inline]
     pub fn tuple(arity: usize) -> Symbol {
         static SMALL: LazyLock<[Symbol; 9]> = LazyLock::new(|| std::array::from_fn(|n| Symbol::new("", false, n)));
         SMALL.get(arity).copied().unwrap_or_else(|| Symbol::new("", false, arity))

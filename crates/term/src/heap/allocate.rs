@@ -179,6 +179,12 @@ impl Heap {
         }
     }
 
+    /// Whether an object with this many fields fits without asking for more memory.
+    #[inline(always)]
+    pub fn has_room_at_hand(&self, fields: usize) -> bool {
+        self.young.has_room(1 + fields)
+    }
+
     /// [`Heap::appl`] and [`Heap::cons`] without their checks.
     ///
     /// # Safety

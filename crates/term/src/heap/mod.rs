@@ -25,6 +25,7 @@ mod allocate;
 mod collect;
 mod foreign;
 mod header;
+mod list_builder;
 mod numbered;
 mod space;
 mod term;
@@ -34,6 +35,7 @@ mod tests;
 pub use collect::{Trace, Tracer};
 pub use foreign::Foreign;
 pub(crate) use header::Header;
+pub use list_builder::ListBuilder;
 pub use term::{Term, View};
 
 use foreign::ForeignTable;

@@ -43,13 +43,18 @@ impl Space {
     /// Uninitialised room for an object.
     #[inline]
     pub(super) fn allocate(&mut self, words: usize, pool: &mut ChunkPool) -> *mut u64 {
-        if self.limit.addr() - self.next.addr() < words * 8 {
+        if !self.has_room(words) {
             self.add_chunk(words, pool);
         }
         let object = self.next;
         // SAFETY: the current chunk has room for `words`, as was just checked or arranged.
         self.next = unsafe { object.add(words) };
         object
+    }
+
+    #[inline]
+    pub(super) fn has_room(&self, words: usize) -> bool {
+        self.next.addr() + words * 8 <= self.limit.addr()
     }
 
     #[cold]

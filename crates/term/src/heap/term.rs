@@ -131,6 +131,14 @@ impl Term {
         Some(unsafe { str::from_utf8_unchecked(std::slice::from_raw_parts(self.address().add(2).cast(), length)) })
     }
 
+    /// The length and the padded bytes of a string of 1 to 8 bytes without annotations, as most names are.
+    #[inline(always)]
+    pub(crate) fn plain_short_string(self) -> Option<(u64, u64)> {
+        let length = self.data(Symbol::STRING).filter(|length| (1..=8).contains(length) && !self.is_annotated())?;
+        // SAFETY: a string that is not empty has a word of bytes after its length.
+        Some((length, unsafe { self.word(2) }))
+    }
+
     /// The symbol and the children of an application or a tuple.
     #[inline]
     pub fn as_appl(&self) -> Option<(Symbol, &[Term])> {
@@ -143,8 +151,17 @@ impl Term {
         (symbol.name() == name && !symbol.is_quoted()).then(|| children.try_into().ok())?
     }
 
+    #[inline]
     pub fn as_tuple<const N: usize>(self) -> Option<[Term; N]> {
-        self.has_head(Symbol::tuple(N)).then(|| self.fields().try_into().ok())?
+        self.fields_if(Symbol::tuple(N))
+    }
+
+    /// The fields, if the term has this symbol and that has `N` of them.
+    #[inline]
+    pub fn fields_if<const N: usize>(self, symbol: Symbol) -> Option<[Term; N]> {
+        let fits = self.has_head(symbol) && symbol.narrow_arity() == N && N < Symbol::WIDE;
+        // SAFETY: the arity was just checked.
+        fits.then(|| std::array::from_fn(|index| unsafe { self.field(index) }))
     }
 
     #[inline]

@@ -83,7 +83,7 @@ impl<'a> Run<'a> {
     fn caller(&self, point: Point) -> Option<Point> {
         let link = self.state.stacks.frames.get(point.frame.checked_sub(1)?)?.as_plain_int()?;
         let resume = self.linked.op_index((link as usize).wrapping_mul(2))?;
-        let Op::Resume { frame, .. } = self.linked.ops[resume] else { return None };
+        let Op::Resume { frame, .. } = self.linked.ops[resume].op else { return None };
         Some(Point { op: resume, frame: point.frame.checked_sub(frame as usize)? })
     }
 

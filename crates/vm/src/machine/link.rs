@@ -6,8 +6,9 @@ use fxhash::FxHashMap;
 use stratego_bytecode::{Constructor, Function, Label, Note, Verified};
 use stratego_term::{Symbol, Term, TermMap};
 
+use super::dispatch::Slot;
 use super::native::Callable;
-use super::op::{Jump, OP_BYTES, Op, Reg, Regs};
+use super::op::{Jump, OP_BYTES, Op, Reg};
 use super::select::Selector;
 use super::{LinkError, Settings};
 use crate::Context;
@@ -20,7 +21,7 @@ pub(super) const PRELUDE_FRAME: usize = 2;
 
 pub(super) struct Linked {
     pub(super) program: Arc<Verified>,
-    pub(super) ops: Vec<Op>,
+    pub(super) ops: Vec<Slot>,
     /// For each op, the instruction of its function that it came from.
     origins: Vec<Label>,
     pub(super) functions: Vec<LinkedFunction>,
@@ -108,6 +109,7 @@ impl Linked {
         assert_eq!(ops.len(), length, "jumps rest on the counted lengths");
         let largest_frame = program.functions.iter().map(|function| function.registers as usize + 1).max();
         let largest_frame = largest_frame.unwrap_or(0).max(PRELUDE_FRAME);
+        let ops = ops.into_iter().map(Slot::new).collect();
         Ok(Linked { program, ops, origins, functions, tables, names, primitives, largest_frame })
     }
 
@@ -132,13 +134,6 @@ impl Linked {
     pub(super) fn op_index(&self, address: usize) -> Option<usize> {
         let offset = address.checked_sub(self.ops.as_ptr().addr())?;
         (offset % OP_BYTES == 0 && offset / OP_BYTES < self.ops.len()).then_some(offset / OP_BYTES)
-    }
-}
-
-impl Tables {
-    #[inline]
-    pub(super) fn registers(&self, regs: Regs) -> &[Reg] {
-        &self.registers[regs.start as usize..][..regs.count as usize]
     }
 }
 

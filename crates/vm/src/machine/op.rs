@@ -45,6 +45,7 @@ pub(super) enum Op {
     Build1 { to: Reg, symbol: Symbol, children: [Reg; 1] },
     Build2 { to: Reg, symbol: Symbol, children: [Reg; 2] },
     Build3 { to: Reg, symbol: Symbol, children: [Reg; 3] },
+    Build4 { to: Reg, symbol: Symbol, children: [Reg; 4] },
     BuildMany { to: Reg, symbol: Symbol, children: Regs },
     Cons { to: Reg, children: [Reg; 2] },
     Rebuild { to: Reg, original: Reg, children: Regs },
@@ -81,6 +82,9 @@ pub(super) enum Op {
     Remainder { to: Reg, operands: [Reg; 2] },
     /// Succeeds if the first operand is less than the second plus `slack`, and then gives `result`.
     Less { to: Reg, result: Reg, operands: [Reg; 2], slack: u8, fail: Jump },
+    /// These stand for their primitives.
+    IsInt { to: Reg, subject: Reg, fail: Jump },
+    IsString { to: Reg, subject: Reg, fail: Jump },
 
     MakeClosure { to: Reg, function: TableIndex, captured: Regs },
     MakeCell { to: Reg, value: Option<Reg> },
@@ -113,11 +117,16 @@ pub(super) enum Op {
     Failed,
 }
 
-pub(super) const OP_BYTES: usize = 24;
-const _: () = assert!(size_of::<Op>() == OP_BYTES);
+pub(super) const OP_BYTES: usize = 32;
+const _: () = assert!(size_of::<super::dispatch::Slot>() == OP_BYTES);
 
 impl Jump {
     pub(super) fn between(from: usize, to: usize) -> Jump {
         Jump(((to as isize - from as isize) * OP_BYTES as isize) as i32)
+    }
+
+    /// The index of the op that it leads to.
+    pub(super) fn from(self, op: usize) -> usize {
+        op.wrapping_add_signed(self.0 as isize / OP_BYTES as isize)
     }
 }

@@ -2,8 +2,9 @@
 
 use stratego_term::{Heap, Symbol, Term};
 
+use super::dispatch::{Ending, Registers};
 use super::link::{Linked, LinkedFunction, PRELUDE_FRAME};
-use super::native::Special;
+use super::native::{Callable, Special};
 use super::op::{Jump, Reg, TableIndex};
 use super::trail::Trail;
 use super::walk::Walks;
@@ -14,6 +15,8 @@ use crate::{Abort, Outcome, Stop};
 pub(super) struct Run<'a> {
     pub(super) state: &'a mut State,
     pub(super) linked: &'a Linked,
+    pub(super) registers: Registers,
+    pub(super) ending: Option<Ending>,
     /// The addresses of the op that failed last and of its frame. They are checked before they are believed.
     pub(super) last_failure: (usize, usize),
     pub(super) last_safe_point: Option<Point>,
@@ -56,7 +59,17 @@ pub(super) const BOTTOM: usize = 1;
 
 impl<'a> Run<'a> {
     pub(super) fn new(state: &'a mut State, linked: &'a Linked) -> Run<'a> {
-        Run { state, linked, last_failure: (0, 0), last_safe_point: None, steps: 0, stretch: 0, safe_points: 0 }
+        Run {
+            state,
+            linked,
+            registers: Registers::default(),
+            ending: None,
+            last_failure: (0, 0),
+            last_safe_point: None,
+            steps: 0,
+            stretch: 0,
+            safe_points: 0,
+        }
     }
 
     pub(super) fn start(&mut self, function: LinkedFunction, subject: Term) -> Result<Term, RunError> {
@@ -90,8 +103,11 @@ impl<'a> Run<'a> {
     }
 
     /// The arguments are in the scratch vector.
-    #[inline(never)]
-    pub(super) fn call_special(&mut self, special: &Special, at: Point) -> Outcome {
+    pub(super) fn call_primitive(&mut self, callable: &Callable, at: Point) -> Outcome {
+        let special = match callable {
+            Callable::BuiltIn(function) => return function(&mut self.state.context, &self.state.stacks.scratch),
+            Callable::Special(special) => special,
+        };
         match special {
             Special::Native(function) => function(&mut self.state.context, &self.state.stacks.scratch),
             Special::Denied(name) => Err(Stop::error(format!(
@@ -106,13 +122,13 @@ impl<'a> Run<'a> {
     }
 
     /// The children are in the scratch vector. `None` if they do not fit the original.
+    #[inline]
     pub(super) fn rebuild(&mut self, original: Term) -> Option<Term> {
         let (heap, children) = (&mut self.state.context.heap, self.state.stacks.scratch.as_slice());
         let rebuilt = match (original.head(), children) {
             _ if original.fields().len() != children.len() => return None,
-            _ if original.fields().iter().zip(children).all(|(old, new)| old.is(*new)) => return Some(original),
             (Some(Symbol::CONS), &[head, tail]) => tail.is_list().then(|| heap.cons(head, tail))?,
-            (symbol, _) => heap.appl(symbol?, children),
+            (symbol, _) => heap.appl(symbol.filter(|symbol| symbol.is_application())?, children),
         };
         Some(heap.annotated_like(rebuilt, original))
     }

@@ -199,6 +199,7 @@ impl Selector<'_> {
             [a] => Op::Build1 { to, symbol, children: [a].map(source) },
             [a, b] => Op::Build2 { to, symbol, children: [a, b].map(source) },
             [a, b, c] => Op::Build3 { to, symbol, children: [a, b, c].map(source) },
+            [a, b, c, d] => Op::Build4 { to, symbol, children: [a, b, c, d].map(source) },
             _ => Op::BuildMany { to, symbol, children: self.sources(children) },
         }
     }
@@ -230,6 +231,13 @@ impl Selector<'_> {
     }
 
     fn primitive(&mut self, to: Reg, primitive: PrimitiveId, arguments: &[Source], fail: &OnFailure) -> Op {
+        match (self.program.primitives[primitive.0 as usize].name.as_str(), arguments) {
+            ("SSL_is_int", [subject]) => return Op::IsInt { to, subject: source(subject), fail: self.fail(fail) },
+            ("SSL_is_string", [subject]) => {
+                return Op::IsString { to, subject: source(subject), fail: self.fail(fail) };
+            }
+            _ => {}
+        }
         if let Some(arithmetic) = arithmetic(self.program, primitive) {
             let operands = [&arguments[0], &arguments[1]].map(source);
             self.ops.push(match arithmetic {

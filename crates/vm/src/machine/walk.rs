@@ -1,7 +1,7 @@
 //! The term stack behind `all`, `one` and `some`. Nothing is pushed on it until a child changes, and a term whose
 //! children all stay the same is its own result.
 
-use stratego_term::{Heap, Symbol, Term, Trace, Tracer};
+use stratego_term::{Heap, Term, Trace, Tracer};
 
 #[derive(Default)]
 pub(super) struct Walks {
@@ -28,14 +28,36 @@ pub(super) enum Step {
 }
 
 impl Walks {
-    /// The first child, if there is one.
     #[inline(always)]
-    pub(super) fn begin(&mut self, original: Term, keep_tails: bool) -> Option<Term> {
-        let fields = original.fields();
-        let &son = fields.first()?;
-        let rest = if original.has_head(Symbol::CONS) { fields[1] } else { Term::ZERO };
+    pub(super) fn has_room(&self) -> bool {
+        self.open.len() != self.open.capacity()
+    }
+
+    /// `son` is the first field of the original.
+    #[inline(always)]
+    pub(super) fn begin(&mut self, original: Term, son: Term, keep_tails: bool) {
+        let rest = original.as_cons().map_or(Term::ZERO, |(_, rest)| rest);
         self.open.push(Walk { original, son, rest, index: 0, keep_tails, changed: false });
-        Some(son)
+    }
+
+    /// As [`Walks::next`], but `None`, with nothing changed, if that would allocate.
+    #[inline(always)]
+    pub(super) fn next_quickly(&mut self, replacement: Term) -> Option<Step> {
+        let walk = self.open.last_mut()?;
+        let following = walk.following();
+        if walk.rest.is_annotated() {
+            return None;
+        }
+        if walk.changed || !replacement.is(walk.son) {
+            if following.is_none() || !(walk.changed || walk.index == 0) || self.sons.len() == self.sons.capacity() {
+                return None;
+            }
+            self.sons.push(replacement);
+            walk.changed = true;
+        }
+        let Some((son, rest)) = following else { return self.open.pop().map(|walk| Step::Done(walk.original)) };
+        (walk.son, walk.rest, walk.index) = (son, rest, walk.index + 1);
+        Some(Step::Son(son))
     }
 
     /// `None` here and below means that no walk is open, which only damaged code brings about.
@@ -113,15 +135,20 @@ impl Walks {
 }
 
 impl Walk {
+    /// The next values of `son` and `rest`.
+    #[inline(always)]
+    fn following(&self) -> Option<(Term, Term)> {
+        match self.rest.head() {
+            Some(_) => self.rest.as_cons(),
+            None => self.original.fields().get(self.index as usize + 1).map(|&son| (son, self.rest)),
+        }
+    }
+
     #[inline(always)]
     fn advance(&mut self) -> bool {
+        let following = self.following();
         self.index += 1;
-        if let Some((son, rest)) = self.rest.as_cons() {
-            (self.son, self.rest) = (son, rest);
-            return true;
-        }
-        let son = self.original.fields().get(self.index as usize).filter(|_| self.rest.head().is_none());
-        son.map(|&son| self.son = son).is_some()
+        following.map(|next| (self.son, self.rest) = next).is_some()
     }
 
     #[inline(always)]
@@ -140,7 +167,7 @@ impl Walk {
         }
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn finish(&self, sons: &mut Vec<Term>, heap: &mut Heap) -> Term {
         let base = sons.len() - self.index as usize;
         let children = &sons[base..];
@@ -156,8 +183,12 @@ impl Walk {
     }
 }
 
+#[inline(never)]
 fn list_with_annotated_cells(original: Term, elements: &[Term], tail: Term, heap: &mut Heap) -> Term {
     let cells = std::iter::successors(Some(original), |cell| cell.as_cons().map(|(_, rest)| rest));
+    if !cells.clone().take(elements.len()).any(Term::is_annotated) {
+        return heap.list_with_tail(elements, tail);
+    }
     let mut annotated: Vec<_> =
         cells.take(elements.len()).enumerate().filter(|(_, cell)| cell.is_annotated()).collect();
     elements.iter().enumerate().rfold(tail, |tail, (index, &element)| {

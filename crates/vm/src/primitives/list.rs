@@ -78,8 +78,8 @@ fn position(wanted: Term, list: Term) -> Outcome {
 
 fn lookup(key: Term, list: Term) -> Outcome {
     let pair = Symbol::tuple(2);
-    let entry = elements(list)?.find(|entry| entry.has_head(pair) && entry.fields()[0] == key).or_fail()?;
-    Ok(entry.fields()[1])
+    let mut entries = elements(list)?.filter_map(|entry| entry.fields_if(pair));
+    entries.find(|&[found, _]| found == key).map(|[_, value]| value).or_fail()
 }
 
 fn drop_first(list: Term, count: usize) -> Outcome {
@@ -87,9 +87,10 @@ fn drop_first(list: Term, count: usize) -> Outcome {
 }
 
 fn take(heap: &mut Heap, list: Term, count: usize) -> Outcome {
-    let taken: Vec<_> = elements(list)?.take(count).collect();
-    (taken.len() == count).or_fail()?;
-    Ok(heap.list(&taken))
+    drop_first(list, count)?;
+    let mut taken = heap.list_builder();
+    taken.extend(elements(list)?.take(count));
+    Ok(taken.finish(Term::nil()))
 }
 
 /// Replaces what follows the first `count` elements.
@@ -141,9 +142,12 @@ fn separate(heap: &mut Heap, separator: Term, list: Term) -> Outcome {
 
 fn zip(heap: &mut Heap, left: Term, right: Term) -> Outcome {
     let (left, mut right) = (elements(left)?, elements(right)?);
-    let pairs: Option<Vec<_>> = left.map(|element| Some((element, right.next()?))).collect();
+    let mut pairs = heap.list_builder();
+    for element in left {
+        pairs.push_tuple(&[element, right.next().or_fail()?]);
+    }
     right.rest().is_nil().or_fail()?;
-    Ok(list_of_pairs(heap, pairs.or_fail()?.into_iter()))
+    Ok(pairs.finish(Term::nil()))
 }
 
 fn unzip(heap: &mut Heap, pairs: Term) -> Outcome {

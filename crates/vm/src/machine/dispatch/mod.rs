@@ -1,0 +1,159 @@
+//! The interpreter, which checks neither registers nor jumps.
+//!
+//! Each op has a handler: a function that takes the machine's registers as its arguments. In an optimised build it
+//! ends by calling the next op's handler, which the compiler turns into a jump; each kind of op then has its own
+//! indirect branch to predict. Other builds, where the call would use up the native stack, return to a loop after each
+//! op. All builds return there at each safe point.
+//!
+//! A handler tries its op the *quick* way, which calls no function and so needs no native frame. An op that cannot
+//! finish that way has changed nothing, and is run again the general way.
+//!
+//! The `unsafe` here rests on three invariants, which debug builds and the feature `extra-checks` check:
+//! 1. `pc` points at an op of the linked program. The verifier has checked every jump, and that no function runs
+//!    past its end; the linker keeps both true.
+//! 2. The stack has room for two of the largest frames from `fp`, and the verifier has checked every register
+//!    against its frame and every call against its function's parameters. A call that passes `last_frame` pauses.
+//! 3. The word under `fp` is the address of a `Resume` op, plus one. Only calls write there: no register of any
+//!    frame covers it.
+#![allow(unsafe_code)]
+
+mod cpu;
+mod handlers;
+
+use stratego_term::Term;
+
+use super::RunError;
+use super::op::Op;
+use super::run::{Point, Run};
+use cpu::{Cpu, Exit, Flow};
+
+type Handler = unsafe fn(*const Slot, *mut Term, &mut Run, i64, *mut Term);
+
+/// An op, with its handler.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub(super) struct Slot {
+    handler: Handler,
+    pub(super) op: Op,
+}
+
+/// The machine's registers while no handler has them.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Registers {
+    pc: *const Slot,
+    fp: *mut Term,
+    steps_left: i64,
+    /// The highest `fp` that has its headroom.
+    last_frame: *mut Term,
+    wants_safe_point: bool,
+}
+
+pub(super) type Ending = Result<Term, Box<RunError>>;
+
+impl Slot {
+    pub(super) fn new(op: Op) -> Slot {
+        Slot { handler: handlers::handler_of(&op), op }
+    }
+}
+
+impl Run<'_> {
+    /// `start` must be the first op of a function, in a frame whose link and arguments are in place.
+    pub(super) fn dispatch(&mut self, start: Point) -> Ending {
+        self.resume_after_safe_point(start)?;
+        loop {
+            let Registers { pc, fp, steps_left, last_frame, .. } = self.registers;
+            // SAFETY: the registers are as a safe point or a handler left them, so the invariants hold.
+            unsafe { ((*pc).handler)(pc, fp, self, steps_left, last_frame) };
+            if let Some(ending) = self.ending.take() {
+                return ending;
+            }
+            if self.registers.wants_safe_point {
+                self.resume_after_safe_point(self.point(self.registers.pc, self.registers.fp))?;
+            }
+        }
+    }
+
+    fn resume_after_safe_point(&mut self, at: Point) -> Result<(), Box<RunError>> {
+        let steps_left = self.safe_point(at, self.registers.steps_left)?;
+        let last_frame = self.state.stacks.frames.len() - self.headroom();
+        let ((pc, fp), (_, last_frame)) = (self.addresses(at), self.addresses(Point { frame: last_frame, ..at }));
+        self.registers = Registers { pc, fp, steps_left, last_frame, wants_safe_point: false };
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn point(&self, pc: *const Slot, fp: *mut Term) -> Point {
+        Point {
+            op: (pc.addr() - self.linked.ops.as_ptr().addr()) / size_of::<Slot>(),
+            frame: (fp.addr() - self.state.stacks.frames.as_ptr().addr()) / size_of::<Term>(),
+        }
+    }
+
+    #[inline(always)]
+    fn addresses(&mut self, at: Point) -> (*const Slot, *mut Term) {
+        (self.linked.ops.as_ptr().wrapping_add(at.op), self.state.stacks.frames.as_mut_ptr().wrapping_add(at.frame))
+    }
+}
+
+/// What one kind of op does.
+trait Behaviour {
+    const HAS_QUICK_WAY: bool;
+
+    /// # Safety
+    /// The op at `pc` must be of this kind.
+    unsafe fn run<const QUICK: bool>(cpu: &mut Cpu<QUICK>) -> Flow;
+}
+
+/// # Safety
+/// The invariants must hold of the registers, and the op at `pc` must be of this kind. So also below.
+unsafe fn handle<B: Behaviour>(pc: *const Slot, fp: *mut Term, run: &mut Run, steps_left: i64, last_frame: *mut Term) {
+    // SAFETY: by the caller's promise. An op that gives up has left the registers as they were.
+    unsafe {
+        let mut cpu = Cpu::<true>::new(Registers { pc, fp, steps_left, last_frame, wants_safe_point: false }, run);
+        match if B::HAS_QUICK_WAY { B::run(&mut cpu) } else { Err(Exit::NotQuick) } {
+            Ok(()) => go_on(cpu.registers(), run),
+            Err(Exit::Pause) => run.registers = Registers { wants_safe_point: true, ..cpu.registers() },
+            Err(Exit::NotQuick) => handle_generally::<B>(pc, fp, run, steps_left, last_frame),
+        }
+    }
+}
+
+#[inline(never)]
+unsafe fn handle_generally<B: Behaviour>(
+    pc: *const Slot,
+    fp: *mut Term,
+    run: &mut Run,
+    steps_left: i64,
+    last_frame: *mut Term,
+) {
+    run.registers = Registers { pc, fp, steps_left, last_frame, wants_safe_point: false };
+    // SAFETY: by the caller's promise.
+    unsafe {
+        if run_generally::<B>(run) {
+            go_on(run.registers, run);
+        }
+    }
+}
+
+/// Whether to go on. Its locals stay in a frame of their own, where they cannot keep a call from becoming a jump.
+#[inline(never)]
+unsafe fn run_generally<B: Behaviour>(run: &mut Run) -> bool {
+    // SAFETY: by the caller's promise.
+    let (goes_on, registers) = unsafe {
+        let mut cpu = Cpu::<false>::new(run.registers, run);
+        (B::run(&mut cpu).is_ok(), cpu.registers())
+    };
+    run.registers = Registers { wants_safe_point: !goes_on, ..registers };
+    goes_on
+}
+
+#[inline(always)]
+unsafe fn go_on(registers: Registers, run: &mut Run) {
+    if cfg!(threaded) {
+        let Registers { pc, fp, steps_left, last_frame, .. } = registers;
+        // SAFETY: each op keeps the invariants, and `Slot::new` gave the next one the handler for its kind.
+        unsafe { ((*pc).handler)(pc, fp, run, steps_left, last_frame) }
+    } else {
+        run.registers = registers;
+    }
+}

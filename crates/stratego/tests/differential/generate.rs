@@ -170,10 +170,11 @@ impl Generator {
                 )
             }
             24 => self.local(inner),
+            25 if self.chance(6) => operator("with", self.strategy(inner)),
             25 => {
                 let mut parts = self.branches(2..3, |this| this.strategy(inner));
                 let (handler, body) = (parts.remove(1), operator("with", parts.remove(0)));
-                if self.chance(6) { body } else { Strategy::Catch(body.into(), handler.into()) }
+                Strategy::Catch(body.into(), handler.into())
             }
             26 => Strategy::RuleScope {
                 rule: self.pick(&RULES),

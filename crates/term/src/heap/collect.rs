@@ -89,6 +89,7 @@ impl Heap {
             }
         }
 
+        let bytes_before = old.bytes();
         old.release(&mut self.pool);
         young.release(&mut self.pool);
         self.pool.limit = self.limit;
@@ -97,7 +98,9 @@ impl Heap {
         if major {
             self.promoted_external_bytes = 0;
             let live = self.old.bytes();
-            self.major_threshold = LEAST_OLD_SPACE.max(live * 2 + self.pool.table_bytes + self.pool.stack_bytes / 2);
+            // Where nearly everything survived, the program is still building its data: copy that less often.
+            let growth = if live > bytes_before / 8 * 7 { 4 } else { 2 };
+            self.major_threshold = LEAST_OLD_SPACE.max(live * growth + self.pool.table_bytes + self.pool.stack_bytes / 2);
         }
         self.fit_nursery_to_limit();
         self.pool.keep_at_most(self.minor_threshold + self.major_threshold);

@@ -42,6 +42,7 @@ pub(super) struct LinkedFunction {
 #[derive(Default)]
 pub(super) struct Tables {
     pub(super) registers: Vec<Reg>,
+    pub(super) cases: Vec<(Symbol, Jump)>,
     pub(super) jumps: Vec<Jump>,
     pub(super) sparse_switches: Vec<FxHashMap<Symbol, Jump>>,
     /// The keys are permanent, so they need no tracing.

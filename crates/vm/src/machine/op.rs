@@ -35,6 +35,9 @@ pub(super) enum Op {
     MatchLiteral { subject: Reg, fail: Jump, literal: Term },
     MatchEqual { subject: Reg, other: Reg, fail: Jump },
     MatchList { subject: Reg, fail: Jump },
+    /// The cases are a stretch of `Tables::cases`. Searching them makes the next op depend on a predicted branch,
+    /// where a table makes it wait for a chain of four loads.
+    SwitchFew { subject: Reg, count: u32, table: TableIndex, fail: Jump },
     /// The jump for the symbol with index `first + n` is at `table + n` in `Linked::jumps`; 0 stands for none.
     Switch { subject: Reg, first: u32, count: u32, table: TableIndex, fail: Jump },
     SwitchSparse { subject: Reg, table: TableIndex, fail: Jump },
@@ -82,6 +85,8 @@ pub(super) enum Op {
     Remainder { to: Reg, operands: [Reg; 2] },
     /// Succeeds if the first operand is less than the second plus `slack`, and then gives `result`.
     Less { to: Reg, result: Reg, operands: [Reg; 2], slack: u8, fail: Jump },
+    /// The same for `lookup`, on keys that compare at a glance.
+    Lookup { to: Reg, operands: [Reg; 2], pair: Symbol, fail: Jump },
     /// These stand for their primitives.
     IsInt { to: Reg, subject: Reg, fail: Jump },
     IsString { to: Reg, subject: Reg, fail: Jump },

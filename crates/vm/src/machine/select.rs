@@ -8,7 +8,8 @@ use stratego_term::{NodeId, Symbol, Term, TermMap};
 use super::link::{LinkedFunction, Names, Tables};
 use super::op::{Jump, Op, Reg, Regs, TableIndex};
 
-/// A switch gets a table of jumps if that takes at most this many entries for each case.
+const MOST_SEARCHED_CASES: usize = 12;
+/// A larger switch gets a table of jumps if that takes at most this many entries for each case.
 const SPARSEST_TABLE: usize = 64;
 
 pub(super) struct Selector<'a> {
@@ -24,12 +25,13 @@ pub(super) struct Selector<'a> {
 }
 
 #[derive(Clone, Copy)]
-enum Arithmetic {
+enum ShortCut {
     Add,
     Subtract,
     Multiply,
     Divide,
     Remainder,
+    Lookup,
     Less { swapped: bool, or_equal: bool },
 }
 
@@ -37,7 +39,7 @@ impl Selector<'_> {
     pub(super) fn op_count(program: &Program, instruction: &Instruction) -> usize {
         match instruction {
             Instruction::Call { .. } | Instruction::CallClosure { .. } => 2,
-            Instruction::Primitive { primitive, .. } if arithmetic(program, *primitive).is_some() => 2,
+            Instruction::Primitive { primitive, .. } if short_cut(program, *primitive).is_some() => 2,
             _ => 1,
         }
     }
@@ -176,6 +178,11 @@ impl Selector<'_> {
     fn switch(&mut self, subject: Reg, cases: &[(ConstructorId, Goto)], fail: Jump) -> Op {
         // Reversed, so that the first of two cases for one constructor wins.
         let cases: Vec<_> = cases.iter().rev().map(|(id, to)| (self.symbol(*id), self.goto(to))).collect();
+        if cases.len() <= MOST_SEARCHED_CASES {
+            let (table, count) = (TableIndex(self.tables.cases.len() as u32), cases.len() as u32);
+            self.tables.cases.extend(cases.into_iter().rev());
+            return Op::SwitchFew { subject, count, table, fail };
+        }
         let first = cases.iter().map(|(symbol, _)| symbol.index()).min().unwrap_or(0);
         let count = cases.iter().map(|(symbol, _)| symbol.index() + 1 - first).max().unwrap_or(0);
         if count > cases.len() * SPARSEST_TABLE {
@@ -238,15 +245,16 @@ impl Selector<'_> {
             }
             _ => {}
         }
-        if let Some(arithmetic) = arithmetic(self.program, primitive) {
+        if let Some(short_cut) = short_cut(self.program, primitive) {
             let operands = [&arguments[0], &arguments[1]].map(source);
-            self.ops.push(match arithmetic {
-                Arithmetic::Add => Op::Add { to, operands },
-                Arithmetic::Subtract => Op::Subtract { to, operands },
-                Arithmetic::Multiply => Op::Multiply { to, operands },
-                Arithmetic::Divide => Op::Divide { to, operands },
-                Arithmetic::Remainder => Op::Remainder { to, operands },
-                Arithmetic::Less { swapped, or_equal } => Op::Less {
+            self.ops.push(match short_cut {
+                ShortCut::Add => Op::Add { to, operands },
+                ShortCut::Subtract => Op::Subtract { to, operands },
+                ShortCut::Multiply => Op::Multiply { to, operands },
+                ShortCut::Divide => Op::Divide { to, operands },
+                ShortCut::Remainder => Op::Remainder { to, operands },
+                ShortCut::Lookup => Op::Lookup { to, operands, pair: Symbol::tuple(2), fail: self.fail(fail) },
+                ShortCut::Less { swapped, or_equal } => Op::Less {
                     to,
                     result: operands[0],
                     operands: if swapped { [operands[1], operands[0]] } else { operands },
@@ -299,19 +307,20 @@ impl Selector<'_> {
     }
 }
 
-fn arithmetic(program: &Program, id: PrimitiveId) -> Option<Arithmetic> {
+fn short_cut(program: &Program, id: PrimitiveId) -> Option<ShortCut> {
     let primitive = Some(&program.primitives[id.0 as usize]).filter(|primitive| primitive.arity == 2)?;
     let name = primitive.name.strip_prefix("SSL_")?;
     Some(match name {
-        "add" | "addi" => Arithmetic::Add,
-        "subt" | "subti" => Arithmetic::Subtract,
-        "mul" | "muli" => Arithmetic::Multiply,
-        "div" | "divi" => Arithmetic::Divide,
-        "mod" | "modi" => Arithmetic::Remainder,
-        "lt" => Arithmetic::Less { swapped: false, or_equal: false },
-        "leq" => Arithmetic::Less { swapped: false, or_equal: true },
-        "gt" | "gti" => Arithmetic::Less { swapped: true, or_equal: false },
-        "geq" => Arithmetic::Less { swapped: true, or_equal: true },
+        "add" | "addi" => ShortCut::Add,
+        "subt" | "subti" => ShortCut::Subtract,
+        "mul" | "muli" => ShortCut::Multiply,
+        "div" | "divi" => ShortCut::Divide,
+        "mod" | "modi" => ShortCut::Remainder,
+        "list_lookup" => ShortCut::Lookup,
+        "lt" => ShortCut::Less { swapped: false, or_equal: false },
+        "leq" => ShortCut::Less { swapped: false, or_equal: true },
+        "gt" | "gti" => ShortCut::Less { swapped: true, or_equal: false },
+        "geq" => ShortCut::Less { swapped: true, or_equal: true },
         _ => return None,
     })
 }

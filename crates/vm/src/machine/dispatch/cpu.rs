@@ -185,6 +185,18 @@ impl<'r, 'a, const QUICK: bool> Cpu<'r, 'a, QUICK> {
     }
 
     #[inline(always)]
+    pub(super) fn search(&mut self, subject: Reg, count: u32, table: TableIndex, fail: &Jump) -> Flow {
+        let Some(symbol) = self.get(subject).head() else { return self.fail(fail) };
+        let (all, range) = (&self.run.linked.tables.cases, table.0 as usize..table.0 as usize + count as usize);
+        assert!(!CHECKED || range.end <= all.len());
+        // SAFETY: the linker has put `count` cases at `table`.
+        match unsafe { all.get_unchecked(range) }.iter().find(|case| case.0 == symbol) {
+            Some(&(_, to)) => self.jump(to),
+            None => self.fail(fail),
+        }
+    }
+
+    #[inline(always)]
     pub(super) fn switch(&mut self, subject: Reg, first: u32, count: u32, table: TableIndex, fail: &Jump) -> Flow {
         let Some(symbol) = self.get(subject).head() else { return self.fail(fail) };
         let (case, jumps) = (symbol.index().wrapping_sub(first as usize), &self.run.linked.tables.jumps);

@@ -71,6 +71,7 @@ behaviours! {
             cpu.require(subject == other, fail)
         },
         MatchList { subject, fail } => cpu.require(cpu.get(*subject).is_list(), fail),
+        SwitchFew { subject, count, table, fail } => cpu.search(*subject, *count, *table, fail),
         Switch { subject, first, count, table, fail } => cpu.switch(*subject, *first, *count, *table, fail),
 
         Move { to, from } => cpu.set(*to, cpu.get(*from)),
@@ -125,6 +126,18 @@ behaviours! {
             }
             cpu.put(*to, cpu.get(*result));
             cpu.skip(1)
+        },
+        Lookup { to, operands, pair, fail } => {
+            let (key, list) = (cpu.get(operands[0]), cpu.get(operands[1]));
+            for [found, value] in list.elements().into_iter().flatten().filter_map(|entry| entry.fields_if(*pair)) {
+                match found.equal_at_a_glance(key) {
+                    Some(false) => continue,
+                    Some(true) => cpu.put(*to, value),
+                    None => return cpu.next(),
+                }
+                return cpu.skip(1);
+            }
+            cpu.fail(fail)
         },
         IsInt { to, subject, fail } => match cpu.get(*subject) {
             subject if subject.as_int().is_none() => cpu.fail(fail),

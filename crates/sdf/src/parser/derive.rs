@@ -9,7 +9,7 @@ use super::reduce::Reading;
 use super::run::Run;
 use crate::grammar::SymbolId;
 use crate::table::{ContextId, Part, RuleId};
-use crate::tree::Child;
+use crate::tree::{Child, Phrase};
 
 /// A cycle of many symbols has exponentially many ways through it. After this many steps they are shared, so that
 /// some are lost, of what is an ambiguity in any case.
@@ -20,6 +20,8 @@ type Known = FxHashMap<(ContextId, Range<usize>), Option<Child>>;
 #[derive(Default)]
 pub(super) struct Derivations {
     known: Known,
+    /// The trees of ambiguous tokens. All stacks must get the same one, or it would count as another reading.
+    pub tokens: FxHashMap<Phrase, Child>,
     /// The symbols in cycles that are being derived.
     open: Vec<(SymbolId, Range<usize>)>,
     steps: usize,
@@ -29,8 +31,9 @@ pub(super) struct Derivations {
 impl Derivations {
     #[inline]
     pub fn clear(&mut self) {
-        if !self.known.is_empty() {
+        if !self.known.is_empty() || !self.tokens.is_empty() {
             self.known.clear();
+            self.tokens.clear();
         }
     }
 }

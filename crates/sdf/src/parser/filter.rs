@@ -19,22 +19,47 @@ pub(super) struct Tally {
     injections: usize,
 }
 
+/// Enough of a reading to settle most comparisons of rank, of which a highly ambiguous text needs very many.
+struct Outline {
+    phrase: Phrase,
+    top: Option<ProductionId>,
+    rank: Rank,
+    is_injection: bool,
+    /// A hash of where its parts start.
+    splits: usize,
+}
+
 impl Run<'_> {
     /// The one reading that the filters leave, or else the ambiguity of those that they do.
     pub fn choose(&mut self, symbol: SymbolId, span: Range<usize>, mut readings: Vec<Child>) -> Option<Child> {
         let phrase = |child| Phrase { child, symbol, start: span.start };
         let filters = self.shared.filters;
         if readings.len() > 1 && filters.preference && self.shared.lexicon.has_ranks {
-            keep_unbeaten(&mut readings, |one, other| self.compare_ranks(phrase(one), phrase(other)));
+            let outlines: Vec<Outline> = readings.iter().map(|&reading| self.outline(phrase(reading))).collect();
+            keep_unbeaten(&mut readings, &outlines, |one, other| {
+                one.compare(other).unwrap_or_else(|| self.compare_ranks(one.phrase, other.phrase))
+            });
         }
         if readings.len() > 1 && filters.preference_count && self.shared.lexicon.has_ranks {
-            keep_unbeaten(&mut readings, |one, other| self.tally(phrase(one)).compare_marks(self.tally(phrase(other))));
+            let tallies: Vec<Tally> = readings.iter().map(|&reading| self.tally(phrase(reading))).collect();
+            keep_unbeaten(&mut readings, &tallies, |one, other| one.compare_marks(*other));
         }
         if readings.len() > 1 && filters.injection_count {
             let fewest = readings.iter().map(|&reading| self.tally(phrase(reading)).injections).min();
             readings.retain(|&reading| Some(self.tally(phrase(reading)).injections) == fewest);
         }
         if readings.len() > 1 { Some(self.shared.forest.ambiguity(&readings, span.end)) } else { readings.pop() }
+    }
+
+    fn outline(&self, phrase: Phrase) -> Outline {
+        let (grammar, top) = (self.shared.grammar, self.top(phrase));
+        Outline {
+            phrase,
+            top,
+            rank: top.map_or(Rank::Plain, |top| grammar[top].attributes.rank),
+            is_injection: top.is_some_and(|top| grammar.is_injection(top)),
+            splits: self.shared.forest.parts(grammar, phrase).fold(0, |hash, part| fxhash::hash(&(hash, part.start))),
+        }
     }
 
     /// The greater wins.
@@ -114,6 +139,16 @@ impl Run<'_> {
     }
 }
 
+impl Outline {
+    /// What [`Run::compare_ranks`] would say, if that is plain from here.
+    #[inline]
+    fn compare(&self, other: &Outline) -> Option<Ordering> {
+        let is_settled =
+            if self.top == other.top { self.splits != other.splits } else { !self.is_injection && !other.is_injection };
+        is_settled.then(|| self.rank.cmp(&other.rank))
+    }
+}
+
 impl Tally {
     fn plus(self, other: Tally) -> Tally {
         Tally {
@@ -130,11 +165,11 @@ impl Tally {
 }
 
 /// Drops each reading that loses a comparison, unless all do.
-fn keep_unbeaten(readings: &mut Vec<Child>, mut compare: impl FnMut(Child, Child) -> Ordering) {
+fn keep_unbeaten<T>(readings: &mut Vec<Child>, facts: &[T], mut compare: impl FnMut(&T, &T) -> Ordering) {
     let mut beaten = vec![false; readings.len()];
     for one in 0..readings.len() {
         for other in 0..one {
-            match compare(readings[one], readings[other]) {
+            match compare(&facts[one], &facts[other]) {
                 Ordering::Less => beaten[one] = true,
                 Ordering::Greater => beaten[other] = true,
                 Ordering::Equal => {}

@@ -1,5 +1,6 @@
 //! A scannerless generalised parser for any grammar.
 
+mod dead_ends;
 mod derive;
 mod failure;
 mod filter;

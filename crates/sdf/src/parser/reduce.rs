@@ -47,7 +47,9 @@ impl Run<'_> {
         self.work.reductions.children.extend(std::iter::repeat_n(last, passed));
         let length = self.table.rules.rules[rule].parts.len();
         for index in passed..length {
-            let Some(child) = self.empty(self.table.rules.rules[rule].parts[index], self.offset) else { return };
+            let Some(child) = self.empty(self.table.rules.rules[rule].parts[index], self.offset) else {
+                return self.work.dead_ends.rule_out();
+            };
             self.work.reductions.children.push(child);
         }
         let nesting = self.table.rules.rules[rule].nesting;
@@ -70,13 +72,17 @@ impl Run<'_> {
             let is_alone = self.work.reductions.waiting.peek().is_none_or(|next| next.turn != reduction.turn);
             if !is_alone || rule.is_cyclic {
                 self.complete_from_several(reduction);
-            } else if !rule.rejects {
+                self.work.dead_ends.rule_out();
+            } else if rule.rejects {
+                self.work.dead_ends.rule_out();
+            } else if !self.is_dead_end(reduction.below, reduction.rule) {
                 let reading = self.reading(reduction);
                 self.accept_reading(reading, reduction);
                 self.go_on_from(reduction.below, reading);
             }
         }
         self.work.reductions.children.clear();
+        self.work.dead_ends.finish_offset();
     }
 
     #[inline]
@@ -97,6 +103,7 @@ impl Run<'_> {
     fn accept_reading(&mut self, reading: Reading, reduction: Reduction) {
         if reduction.start() == self.start && self.table.rules.contexts[self.root].allows(reading.rule) {
             self.accepted.push(reading.child);
+            self.work.dead_ends.rule_out();
         }
     }
 

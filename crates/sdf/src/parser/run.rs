@@ -8,6 +8,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::dead_ends::DeadEnds;
 use super::derive::Derivations;
 use super::failure::Attempts;
 use super::filter::Tallies;
@@ -31,6 +32,7 @@ pub(super) struct Work {
     pub reductions: Reductions,
     pub scans: Scans,
     pub derivations: Derivations,
+    pub dead_ends: DeadEnds,
     pub tallies: Tallies,
     shifts: BinaryHeap<Reverse<Shift>>,
     /// For each state, the node that it was last given.
@@ -83,6 +85,7 @@ impl Engine {
         work.shifts.clear();
         work.reductions.clear();
         work.tallies.clear();
+        work.dead_ends.forget();
         work.scans.reset(table.rules.tokens.len());
         Run {
             table,
@@ -147,6 +150,7 @@ impl Run<'_> {
         if self.may_continue(state) {
             let node = self.node_for(state);
             self.work.stack.link(node, below, child);
+            self.work.dead_ends.rule_out();
         }
         for index in 0..self.table.states[state].reductions.len() {
             let (rule, passed) = self.table.states[state].reductions[index];
@@ -222,6 +226,7 @@ impl Run<'_> {
             let mut shifts = std::mem::take(&mut self.work.shifts).into_vec();
             self.work.stack.collect(shifts.iter_mut().map(|shift| &mut shift.0.below));
             self.work.shifts = shifts.into();
+            self.work.dead_ends.forget();
         }
     }
 }

@@ -49,7 +49,8 @@ impl Run<'_> {
         if !is_ambiguous || Some(token) == self.table.layout {
             return child;
         }
-        self.shared.expand(Phrase { child, symbol: self.table.rules.tokens[token], start: span.start }).child
+        let phrase = Phrase { child, symbol: self.table.rules.tokens[token], start: span.start };
+        *self.work.derivations.tokens.entry(phrase).or_insert_with(|| self.shared.expand(phrase).child)
     }
 
     #[inline]
@@ -65,8 +66,14 @@ impl Run<'_> {
     pub fn may_follow(&mut self, rule: RuleId) -> bool {
         let is_explaining = self.is_explaining();
         let mut ahead = Ahead { table: self.table, scans: &mut self.work.scans, shared: &mut self.shared };
-        (is_explaining || self.table.follow(rule).is_none_or(|set| ahead.has(set, self.offset)))
-            && !self.shared.is_restricted(self.table.rules.rules[rule].result, self.offset)
+        if !is_explaining && self.table.follow(rule).is_some_and(|set| !ahead.has(set, self.offset)) {
+            return false;
+        }
+        let is_restricted = self.shared.is_restricted(self.table.rules.rules[rule].result, self.offset);
+        if is_restricted {
+            self.work.dead_ends.rule_out();
+        }
+        !is_restricted
     }
 }
 
@@ -94,10 +101,9 @@ impl Ahead<'_, '_> {
     fn has_at(&mut self, tokens: &fixedbitset::FixedBitSet, offset: usize) -> bool {
         let table = self.table;
         let Some(&byte) = self.shared.input.get(offset) else { return tokens.contains(table.rules.tokens.len()) };
-        table.candidates[usize::from(byte)].iter().any(|&token| {
-            tokens.contains(token.0 as usize)
-                && self.scan(token, offset).ends.last().is_some_and(|&(end, _)| end as usize > offset)
-        })
+        table.candidates[usize::from(byte)]
+            .iter()
+            .any(|&token| tokens.contains(token.0 as usize) && self.scan(token, offset).passes(offset))
     }
 
     #[inline]

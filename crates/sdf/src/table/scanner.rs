@@ -172,6 +172,14 @@ impl Scanner {
     }
 }
 
+impl Scan {
+    /// Whether the token can end after this offset.
+    #[inline]
+    pub fn passes(&self, offset: usize) -> bool {
+        self.ends.last().is_some_and(|&(end, _)| end as usize > offset)
+    }
+}
+
 impl State {
     #[inline]
     fn end(&self, input: &[u8], offset: usize, scan: &mut Scan) {

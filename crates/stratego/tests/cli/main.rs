@@ -3,12 +3,15 @@
 mod apply;
 mod cache;
 mod compile;
+mod concrete_syntax;
 mod doc;
 mod embedding;
 mod folder;
 mod instruments;
 mod libraries;
 mod lsp;
+mod parse;
+mod parse_library;
 mod printing;
 mod programs;
 mod repl;

@@ -51,3 +51,32 @@ def large_term(megabytes):
     statement = 'Assign(Var("name_{0}"),Plus(Call("function",[Int({0}),Var("x")]),Times(Int(17),Str("some text"))))'
     count = megabytes * 10**6 // (len(statement.format(123456)) + 1)
     return "[" + ",".join(statement.format(100000 + n % 900000) for n in range(count)) + "]\n"
+
+
+def tiger_program(megabytes):
+    function = """function f%d(a : int, count : int) : int =
+  let var total := a * 2 + (count - 1) /* running sum */
+      var name : string := "hello, world"
+  in for i := 1 to count do
+       if total > 100 & i <> 3 then total := total - g(i, name) else (print(name); total := total + i * i);
+     while total >= 10 do total := total / 2;
+     total
+  end
+"""
+    return "let\n" + "".join(function % n for n in range(1 + megabytes * 10**6 // len(function))) + "in f0(1, 2) end\n"
+
+
+def java_dialect(added):
+    """Java with this many more productions, for statements and operators, and statements that use them all."""
+    shapes = [
+        ('"@@{n}" "(" Expr ")" Stm -> Stm', "@@{n} (a < b) run();"),
+        ('"#{n}#" "(" Type "," {{Expr ","}}* ")" -> Expr', "x = #{n}#(List<T>, 1, y) + 2;"),
+        ('"@@{n}" Id? "{{" {{FormalParam ";"}}+ "}}" Block -> Stm', "@@{n} {{ int i; T t }} {{ i++; }}"),
+    ]
+    chosen = [[text.format(n=n) for text in shapes[n % 3]] for n in range(added - 30)]
+    operators = [f'Expr "`{n}`" Expr -> Expr {{left, cons("Op{n}")}}' for n in range(30)]
+    chain = " > ".join(['Expr "||" Expr -> Expr', *operators, "Expr CondMid Expr -> Expr"])
+    productions = "\n".join(f'{production} {{cons("Form{n}")}}' for n, (production, _) in enumerate(chosen))
+    statements = [use for _, use in chosen] + [f"x = a `{n}` b + c `{29 - n}` d;" for n in range(30)]
+    grammar = f"module Dialect imports Java exports\ncontext-free syntax\n{productions}\ncontext-free priorities {chain}\n"
+    return grammar, "\n".join(statements)

@@ -73,8 +73,10 @@ impl Run<'_> {
 
     /// `None` is the end of the input.
     fn tokens_at(&mut self, offset: usize) -> Vec<Option<TokenId>> {
-        let Some(&byte) = self.shared.input.get(offset) else { return vec![None] };
-        let candidates = self.table.candidates[usize::from(byte)].clone();
+        if offset == self.shared.input.len() {
+            return vec![None];
+        }
+        let candidates = self.table.candidates.at(&self.shared.input[offset..]).to_vec();
         candidates.into_iter().filter(|&token| self.scan(token, offset).passes(offset)).map(Some).collect()
     }
 }

@@ -60,7 +60,6 @@ impl Run<'_> {
         let (grammar, offset) = (self.shared.grammar, self.offset);
         let mut expected = BTreeSet::new();
         let mut furthest = None;
-        let candidates = self.shared.input.get(offset).map(|&byte| self.table.candidates[usize::from(byte)].clone());
         for node in (self.first_node.0..self.work.stack.next_id().0).map(NodeId) {
             let (state, rules) = (self.work.stack.node(node).state, &self.table.rules);
             let kernel = &self.table.states[state].kernel;
@@ -69,9 +68,10 @@ impl Run<'_> {
             let wanted = items.filter(|&item| !rules.rules[rules.items[item]].rejects);
             let next = wanted.filter_map(|item| rules.after_dot(item).first()).map(|&part| rules.symbol(part));
             next.for_each(|symbol| leading_symbols(grammar, symbol, &mut expected));
-            for &token in candidates.iter().flatten() {
+            for token in (0..self.table.rules.tokens.len() as u32).map(TokenId) {
                 if self.table.after_token(state, token).is_some() {
-                    furthest = furthest.max(Some((self.scan(token, offset).reach, offset, token)));
+                    let reach = self.scan(token, offset).reach;
+                    furthest = furthest.max((reach > offset).then_some((reach, offset, token)));
                 }
             }
         }

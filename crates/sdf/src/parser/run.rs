@@ -17,7 +17,7 @@ use super::stack::{NodeId, Stack};
 use super::tokens::Scans;
 use super::{Filters, Syntax};
 use crate::Grammar;
-use crate::table::{ContextId, Lexicon, Part, Scanner, StateId, Table};
+use crate::table::{ContextId, Lexicon, Part, Scanner, StateId, Table, TokenId};
 use crate::tree::{Child, Forest};
 
 /// A table, with the buffers that runs over it reuse.
@@ -35,6 +35,8 @@ pub(super) struct Work {
     pub dead_ends: DeadEnds,
     pub tallies: Tallies,
     shifts: BinaryHeap<Reverse<Shift>>,
+    /// The tokens that may start at this offset.
+    candidates: Vec<TokenId>,
     /// For each state, the node that it was last given.
     nodes: Vec<NodeId>,
 }
@@ -174,6 +176,8 @@ impl Run<'_> {
     }
 
     fn shift_from_all_nodes(&mut self) {
+        self.work.candidates.clear();
+        self.work.candidates.extend(self.table.candidates.at(&self.shared.input[self.offset..]));
         let mut node = self.first_node;
         while node < self.work.stack.next_id() {
             let state = self.work.stack.node(node).state;
@@ -206,9 +210,8 @@ impl Run<'_> {
 
     #[inline]
     fn shift_tokens(&mut self, below: NodeId, state: StateId) {
-        let Some(&byte) = self.shared.input.get(self.offset) else { return };
-        for index in 0..self.table.candidates[usize::from(byte)].len() {
-            let token = self.table.candidates[usize::from(byte)][index];
+        for index in 0..self.work.candidates.len() {
+            let token = self.work.candidates[index];
             let Some(target) = self.table.after_token(state, token) else { continue };
             for index in 0..self.scan(token, self.offset).ends.len() {
                 let (end, is_ambiguous) = self.scan(token, self.offset).ends[index];

@@ -100,8 +100,13 @@ impl Ahead<'_, '_> {
     #[inline]
     fn has_at(&mut self, tokens: &fixedbitset::FixedBitSet, offset: usize) -> bool {
         let table = self.table;
-        let Some(&byte) = self.shared.input.get(offset) else { return tokens.contains(table.rules.tokens.len()) };
-        table.candidates[usize::from(byte)]
+        let rest = &self.shared.input[offset..];
+        if rest.is_empty() {
+            return tokens.contains(table.rules.tokens.len());
+        }
+        table
+            .candidates
+            .at(rest)
             .iter()
             .any(|&token| tokens.contains(token.0 as usize) && self.scan(token, offset).passes(offset))
     }

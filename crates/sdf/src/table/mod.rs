@@ -5,6 +5,7 @@
 //! result, and lets the parser look past layout to the next token, which is what makes it deterministic on most
 //! text. States of both kinds of automaton are made when a text first needs them.
 
+mod candidates;
 mod lexicon;
 mod lookahead;
 mod rules;

@@ -140,13 +140,13 @@ struct Builder<'a> {
 }
 
 impl Builder<'_> {
-    /// `deep` is sorted, and holds below chains too.
+    /// Both lists of bans are sorted. `deep` holds below chains too.
     fn context(&mut self, symbol: SymbolId, direct: &[ProductionId], deep: &[ProductionId]) -> ContextId {
         let grammar = self.grammar;
         let mut rules = Vec::new();
         for &id in grammar.productions_of(symbol) {
             let rejects = grammar[id].attributes.reject;
-            if !rejects && (direct.contains(&id) || deep.binary_search(&id).is_ok()) {
+            if !rejects && (direct.binary_search(&id).is_ok() || deep.binary_search(&id).is_ok()) {
                 continue;
             }
             let mut inherited = Vec::new();

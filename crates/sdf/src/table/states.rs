@@ -1,7 +1,9 @@
 //! The LR automaton, whose states are made when the parser first reaches them.
 
+use fixedbitset::FixedBitSet;
 use fxhash::{FxHashMap, FxHashSet};
 
+use super::candidates::Candidates;
 use super::lookahead::Lookaheads;
 use super::rules::ItemId;
 use super::{ContextId, Lexicon, Part, RuleId, Rules, TokenId, TokenSet, index_type};
@@ -14,8 +16,7 @@ pub(crate) struct Table {
     pub rules: Rules,
     pub states: Vec<State>,
     pub layout: Option<TokenId>,
-    /// For each byte, the tokens that can start with it.
-    pub candidates: Vec<Vec<TokenId>>,
+    pub candidates: Candidates,
     lookaheads: Option<Lookaheads>,
     nullable: FxHashSet<SymbolId>,
     by_kernel: FxHashMap<Vec<ItemId>, StateId>,
@@ -59,13 +60,9 @@ impl Table {
     }
 
     fn new(grammar: &Grammar, lexicon: &Lexicon, rules: Rules) -> Table {
-        let mut candidates = vec![Vec::new(); 256];
-        let tokens = || (0..).map(TokenId).zip(rules.tokens.iter().copied());
-        for (token, symbol) in tokens() {
-            lexicon.first_bytes(symbol).bytes().for_each(|byte| candidates[usize::from(byte)].push(token));
-        }
+        let candidates = Candidates::new(grammar, lexicon, &rules.tokens);
         let layout = grammar.optional_layout();
-        let layout = tokens().find(|&(_, symbol)| Some(symbol) == layout).map(|(token, _)| token);
+        let layout = rules.tokens.iter().position(|&symbol| Some(symbol) == layout).map(|index| TokenId(index as u32));
         let nullable = grammar.symbol_ids().filter(|&symbol| lexicon.is_nullable(symbol)).collect();
         let (states, by_kernel, initial, after_rule) = Default::default();
         Table { rules, states, layout, candidates, lookaheads: None, nullable, by_kernel, initial, after_rule }
@@ -129,17 +126,7 @@ impl Table {
 
     fn add_state(&mut self, kernel: Vec<ItemId>, root: Option<ContextId>) -> StateId {
         let rules = &self.rules;
-        let first_items =
-            |context: ContextId| rules.contexts[context].rules.iter().map(|&rule| rules.rules[rule].first_item);
-        let mut predicted: FxHashSet<ContextId> = FxHashSet::default();
-        let seeds = kernel.iter().copied().chain(root.into_iter().flat_map(first_items));
-        let closure = crate::graph::reachable(seeds, |item| {
-            let context = match rules.after_dot(item).first() {
-                Some(&Part::Phrase(context)) => predicted.insert(context).then_some(context),
-                _ => None,
-            };
-            context.into_iter().flat_map(first_items)
-        });
+        let closure = closure(rules, &kernel, root);
         let step = |&item: &ItemId| Some((*rules.after_dot(item).first()?, ItemId(item.0 + 1)));
         let mut steps: Vec<(Part, ItemId)> = closure.iter().filter_map(step).collect();
         steps.sort_unstable();
@@ -166,4 +153,25 @@ impl Table {
         });
         StateId(self.states.len() as u32 - 1)
     }
+}
+
+/// The kernel, and the first item of every rule that it, or the root, predicts.
+fn closure(rules: &Rules, kernel: &[ItemId], root: Option<ContextId>) -> Vec<ItemId> {
+    let awaited = |item: &ItemId| match rules.after_dot(*item).first() {
+        Some(&Part::Phrase(context)) => Some(context),
+        _ => None,
+    };
+    let mut items = kernel.to_vec();
+    let mut waiting: Vec<ContextId> = kernel.iter().filter_map(awaited).chain(root).collect();
+    let mut seen_contexts = FixedBitSet::with_capacity(rules.contexts.len());
+    let mut seen_rules = FixedBitSet::with_capacity(rules.rules.len());
+    while let Some(context) = waiting.pop() {
+        if !seen_contexts.put(context.0 as usize) {
+            for &rule in rules.contexts[context].rules.iter().filter(|rule| !seen_rules.put(rule.0 as usize)) {
+                items.push(rules.rules[rule].first_item);
+                waiting.extend(awaited(&rules.rules[rule].first_item));
+            }
+        }
+    }
+    items
 }

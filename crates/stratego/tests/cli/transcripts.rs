@@ -13,6 +13,16 @@ fn tutorial() {
 }
 
 #[test]
+fn grammars() {
+    run_page("grammars.md");
+}
+
+#[test]
+fn concrete_syntax() {
+    run_page("concrete-syntax.md");
+}
+
+#[test]
 fn printing() {
     run_page("printing.md");
 }

@@ -114,7 +114,7 @@ pub(crate) fn is_built_in(sort: &str) -> bool {
 
 /// Whether signatures use this name for any term at all.
 pub(crate) fn is_universal(sort: &str) -> bool {
-    matches!(sort, "Term" | "ATerm")
+    matches!(sort, "Term" | "ATerm" | "ImplDep")
 }
 
 impl fmt::Display for Sort {

@@ -48,6 +48,10 @@ struct Tally {
     otherwise: Binding,
 }
 
+/// If an alternative changes more variables, the doubtful ones stay doubtful in the other alternatives too. That can
+/// only turn an error into a warning, and it keeps deeply nested choices from costing quadratic time.
+const MAX_UNDONE: usize = 100;
+
 impl Flow {
     pub fn new_var(&mut self) -> Var {
         self.bindings.push(Some(Binding::Unbound));
@@ -99,7 +103,12 @@ impl Flow {
                 ends.entry(var).or_insert(std::mem::replace(present, before));
             }
         }
+        let is_crowded = ends.len() > MAX_UNDONE;
         for (var, end) in ends.into_iter().rev() {
+            if is_crowded && !matches!(end, Binding::Bound(_)) {
+                self.bindings[var.0 as usize] = Some(end);
+                continue;
+            }
             let (Binding::Undone(at) | Binding::Maybe(at) | Binding::Bound(at)) = end else { continue };
             let tally = choice.changed.entry(var).or_insert(Tally { sure: 0, otherwise: Binding::Undone(at) });
             if !self.dead && !matches!(end, Binding::Undone(_)) {

@@ -1,6 +1,6 @@
 //! Strategy expressions other than calls and rules.
 
-use stratego_core::{Branch, Build, Callee, Constructor, Literal, Pattern, Strategy, Traversal};
+use stratego_core::{Branch, Build, Callee, Constructor, Literal, Pattern, Position, Strategy, Traversal};
 use stratego_syntax::tree::{self, StrategyKind};
 use stratego_syntax::{Dialect, Span};
 
@@ -93,11 +93,11 @@ impl Lowering<'_> {
             StrategyKind::RuleScope(rules, body) => self.rule_scope(rules, body, span),
             StrategyKind::Fork(first, merge, second) => self.fork(first, merge, second),
             StrategyKind::Fixpoint(merge, body) => self.fixpoint(merge, body),
-            StrategyKind::Is(written) => keeping_subject([self.sort_test(written)]),
+            StrategyKind::Is(written) => self.sort_test(written, span),
             StrategyKind::Cast(written) => {
                 let message = format!("cast to `{}` failed in {}", self.source_text(written.span), self.whereabouts());
                 Strategy::With {
-                    body: Box::new(self.sort_test(written)),
+                    body: Box::new(self.sort_test(written, span)),
                     message: message.into(),
                     at: self.position(span),
                 }
@@ -177,7 +177,7 @@ impl Lowering<'_> {
                 [Strategy::Build(Build::Literal(Literal::Int(1)), at), Strategy::Match(Pattern::Var(succeeded), at)];
             steps.push(Strategy::guarded(self.closure(part), keeping_subject(raise), Strategy::Id));
         }
-        scoped(vec![succeeded], steps.before(keeping_subject([Strategy::Build(Build::Var(succeeded), at)])))
+        scoped(vec![succeeded], steps.before(blamed_test(Strategy::Build(Build::Var(succeeded), at), at)))
     }
 
     /// A chain of `else if` is one choice.
@@ -264,13 +264,19 @@ impl Lowering<'_> {
         scoped([old, new].concat(), steps.before(Strategy::Build(join(first, second), at)))
     }
 
-    fn sort_test(&mut self, written: &tree::Type) -> Strategy {
-        let at = self.position(written.span);
-        Sort::of(written, &mut Vec::new()).test(&|_| Strategy::Id, at, &mut |sort, arguments| {
+    fn sort_test(&mut self, written: &tree::Type, span: Span) -> Strategy {
+        let at = self.position(span);
+        let test = Sort::of(written, &mut Vec::new()).test(&|_| Strategy::Id, at, &mut |sort, arguments| {
             self.check_parameter_count(arguments, written.span);
             Callee::Definition(self.refer(Reference::SortTest { sort: sort.clone(), arguments: arguments as u32 }))
-        })
+        });
+        blamed_test(test, at)
     }
+}
+
+/// `where(test)` for generated code, so that a trace blames what the user wrote.
+fn blamed_test(test: Strategy, at: Position) -> Strategy {
+    Strategy::guarded(keeping_subject([test]), Strategy::Id, Strategy::Fail(at))
 }
 
 pub(crate) fn tuple() -> Constructor {

@@ -4,9 +4,10 @@ use crate::Folder;
 use crate::folder::project;
 use crate::run::program;
 
+/// The time limit is only there to end a loop: a busy machine must not reach it.
 fn spec_tests_pass(flags: &[&str]) {
     let folder = project().join("spec-tests");
-    Folder::new().stratego(&[&["test", folder.to_str().unwrap()], flags].concat()).succeeds();
+    Folder::new().stratego(&[&["test", folder.to_str().unwrap(), "--timeout", "900"], flags].concat()).succeeds();
 }
 
 #[test]

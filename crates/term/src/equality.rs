@@ -72,6 +72,7 @@ fn equal_deep(mut waiting: Vec<(Term, Term)>) -> bool {
 }
 
 /// Compares two objects with the same head, down to `reach` levels below them, and queues the pairs beyond.
+#[inline]
 fn equal_nearby(left: Term, right: Term, reach: u8, waiting: &mut Vec<(Term, Term)>) -> bool {
     let hashes = (left.cached_hash(), right.cached_hash());
     if (hashes.0 != hashes.1 && hashes.0 != 0 && hashes.1 != 0) || left.is_annotated() != right.is_annotated() {
@@ -90,18 +91,16 @@ fn equal_nearby(left: Term, right: Term, reach: u8, waiting: &mut Vec<(Term, Ter
     }
     let reach = if fields.len() > 8 { 0 } else { reach };
     // From the right, so that the head of a list is taken from the queue before its tail.
-    fields.iter().zip(right.fields()).rev().all(|(&left, &right)| {
-        if left.is(right) {
-            true
-        } else if left.head().is_none() || left.head() != right.head() {
-            false
-        } else if reach > 0 {
-            equal_nearby(left, right, reach - 1, waiting)
-        } else {
-            waiting.push((left, right));
-            true
+    for (&left, &right) in fields.iter().zip(right.fields()).rev() {
+        match left.equal_at_a_glance(right) {
+            Some(true) => {}
+            Some(false) => return false,
+            None if reach == 0 => waiting.push((left, right)),
+            None if equal_nearby(left, right, reach - 1, waiting) => {}
+            None => return false,
         }
-    })
+    }
+    true
 }
 
 /// For two objects with the same head and no fields.

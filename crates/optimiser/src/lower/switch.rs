@@ -87,6 +87,9 @@ impl<'p> Lowering<'_, 'p> {
             let split = row.demand_on(value).and_then(|head| head.split(&mut self.compiler.tables));
             groups.entry(split.expect("an undecided demand has a test").0).or_default().push(row);
         }
+        // Terms have more inner nodes than ends, so `[x | xs]` and `S(n)` are tested before `[]` and `Z()`.
+        let tables = &self.compiler.tables;
+        groups.sort_by_key(|test, _| matches!(*test, Test::Constructor(id) if tables.arity(id) == 0));
         let (constructors, literals): (Vec<_>, Vec<_>) =
             groups.into_iter().partition(|(test, _)| matches!(test, Test::Constructor(_)));
         let not_a_constructor = if literals.is_empty() { fail } else { self.code.label() };

@@ -1,11 +1,12 @@
-//! Cheney's copying collection. A minor one promotes what is alive in the nursery; a major one copies everything.
+//! Copying collection. A minor one promotes what is alive in the nursery; a major one copies everything. Both copy
+//! depth first, which lays a term out in the order that traversals read it.
 //!
 //! There are no write barriers on stacks, tables or rule sets: they are scanned whole. The nursery grows with the
 //! number of roots instead, which keeps the cost of scanning them constant per word allocated.
 
 use super::foreign::Slot;
 use super::header::{Age, Header};
-use super::space::{ChunkPool, Cursor, Space};
+use super::space::{ChunkPool, Space};
 use super::{Heap, Term};
 
 pub(super) const LEAST_NURSERY: usize = 2 << 20;
@@ -27,6 +28,8 @@ pub struct Tracer<'a> {
     condemned: Age,
     survivor: Age,
     visits: usize,
+    /// Fields of copies that still point at originals.
+    pending: Vec<*mut Term>,
     reached_foreign: Vec<usize>,
 }
 
@@ -48,14 +51,17 @@ impl Heap {
         let major = near_limit || self.old.bytes() + self.promoted_external_bytes > self.major_threshold;
         // The limit applies to what survives, and is not allowed to interrupt the copying.
         self.pool.limit = None;
+        if !major && self.young.bytes() > self.minor_threshold.max(LEAST_NURSERY) / 2 * 3 {
+            self.promote_in_place();
+        }
         let young = std::mem::take(&mut self.young);
         let (condemned, old) = if major { (self.old_age, std::mem::take(&mut self.old)) } else { Default::default() };
         if major {
             self.old_age = if self.old_age == Age::OldEven { Age::OldOdd } else { Age::OldEven };
         }
-        let mut cursor = self.old.end();
         let (to, pool, survivor) = (&mut self.old, &mut self.pool, self.old_age);
-        let mut tracer = Tracer { to, pool, condemned, survivor, visits: 0, reached_foreign: Vec::new() };
+        let mut tracer =
+            Tracer { to, pool, condemned, survivor, visits: 0, pending: Vec::new(), reached_foreign: Vec::new() };
 
         for cell in self.written_cells.drain(..) {
             // SAFETY: only old cells are remembered, and nothing has been moved out of the old space yet.
@@ -72,14 +78,12 @@ impl Heap {
             }
         }
         let root_count = tracer.visits;
-        tracer.scan(&mut cursor);
         if major {
             let mut alive = vec![false; slots.len()];
             self.foreign.terms = 0;
             while let Some(index) = tracer.reached_foreign.pop() {
                 if !std::mem::replace(&mut alive[index], true) {
                     self.foreign.terms += tracer.trace_foreign(&mut slots[index]);
-                    tracer.scan(&mut cursor);
                 }
             }
             self.foreign.free.clear();
@@ -100,10 +104,28 @@ impl Heap {
             let live = self.old.bytes();
             // Where nearly everything survived, the program is still building its data: copy that less often.
             let growth = if live > bytes_before / 8 * 7 { 4 } else { 2 };
-            self.major_threshold = LEAST_OLD_SPACE.max(live * growth + self.pool.table_bytes + self.pool.stack_bytes / 2);
+            self.major_threshold =
+                LEAST_OLD_SPACE.max(live * growth + self.pool.table_bytes + self.pool.stack_bytes / 2);
         }
         self.fit_nursery_to_limit();
         self.pool.keep_at_most(self.minor_threshold + self.major_threshold);
+    }
+
+    /// What overruns the nursery between two safe points is one large term, such as a file just read. Copying it
+    /// would free next to nothing.
+    fn promote_in_place(&mut self) {
+        for objects in self.young.filled() {
+            let mut address = objects.start;
+            while address != objects.end {
+                // SAFETY: objects lie end to end in a chunk, and changing an age leaves the layout alone.
+                unsafe {
+                    let header = Header(address.read());
+                    address.write(header.with_age(self.old_age).0);
+                    address = address.add(Term::at(address).layout(header).end + usize::from(header.is_annotated()));
+                }
+            }
+        }
+        self.old.adopt(std::mem::take(&mut self.young));
     }
 
     /// Makes the next collection a major one.
@@ -129,21 +151,44 @@ impl Tracer<'_> {
     #[inline]
     pub fn visit(&mut self, term: &mut Term) {
         self.visits += 1;
-        *term = self.forward(*term);
+        if term.header().is_some_and(|header| header.is_forwarding_address() || self.moves(header)) {
+            self.copy_all_from(term);
+        }
     }
 
     #[inline(always)]
-    fn forward(&mut self, term: Term) -> Term {
-        let Some(header) = term.header() else { return term };
-        if header.is_forwarding_address() {
-            return Term::from_bits(header.0);
+    fn moves(&self, header: Header) -> bool {
+        header.has_age(Age::Young) || header.has_age(self.condemned)
+    }
+
+    fn copy_all_from(&mut self, root: &mut Term) {
+        let mut place = Some(std::ptr::from_mut(root));
+        while let Some(current) = place {
+            // SAFETY: each place is the root or a field of a copy, and so holds a term.
+            place = unsafe { self.forward(current) }.or_else(|| self.pending.pop());
         }
-        if !header.has_age(Age::Young) && !header.has_age(self.condemned) {
-            return term;
-        }
-        // SAFETY: the whole object is copied before its header is replaced by the address of the copy.
+    }
+
+    /// Updates the place. If that took a copy, gives the copy's first field and queues its others.
+    ///
+    /// # Safety
+    /// The place must hold a term.
+    #[inline(always)]
+    unsafe fn forward(&mut self, place: *mut Term) -> Option<*mut Term> {
+        // SAFETY: the whole object is copied before its header is replaced by the address of the copy, and its
+        // layout says which words are terms.
         unsafe {
-            let words = term.layout(header).end + usize::from(header.is_annotated());
+            let term = place.read();
+            let header = term.header()?;
+            if header.is_forwarding_address() {
+                place.write(Term::from_bits(header.0));
+                return None;
+            }
+            if !self.moves(header) {
+                return None;
+            }
+            let fields = term.layout(header);
+            let words = fields.end + usize::from(header.is_annotated());
             let (original, copy) = (term.address(), self.to.allocate(words, self.pool));
             copy.write(header.with_age(self.survivor).0);
             match words {
@@ -154,27 +199,14 @@ impl Tracer<'_> {
             }
             let moved = Term::at(copy);
             original.write(moved.0);
-            moved
-        }
-    }
-
-    /// Forwards the fields of everything copied after the cursor, including what that copies in turn.
-    fn scan(&mut self, cursor: &mut Cursor) {
-        while self.to.settle(cursor) {
-            let (object, address) = (Term::at(cursor.address), cursor.address);
-            // SAFETY: the cursor is at a copied object, whose layout says which words are terms.
-            unsafe {
-                let header = Header(address.read());
-                let fields = object.layout(header);
-                let end = fields.end + usize::from(header.is_annotated());
-                if fields.is_empty() && self.condemned != Age::Young {
-                    self.reached_foreign.extend(object.foreign_slot());
-                }
-                for index in fields.start..end {
-                    address.add(index).write(self.forward(Term::from_bits(address.add(index).read())).0);
-                }
-                cursor.address = address.add(end);
+            place.write(moved);
+            if fields.is_empty() && self.condemned != Age::Young {
+                self.reached_foreign.extend(moved.foreign_slot());
             }
+            for index in (fields.start + 1..words).rev() {
+                self.pending.push(copy.add(index).cast());
+            }
+            (fields.start < words).then(|| copy.add(fields.start).cast())
         }
     }
 

@@ -1,6 +1,7 @@
 //! Memory in chunks, handed out by bumping a pointer.
 
 use std::alloc::{Layout, alloc, dealloc};
+use std::ops::Range;
 use std::ptr::{NonNull, null_mut};
 
 use super::OutOfMemory;
@@ -30,13 +31,6 @@ pub(super) struct ChunkPool {
     pub(super) table_bytes: usize,
     pub(super) symbol_bytes: usize,
     pub(super) limit: Option<usize>,
-}
-
-/// A place in a space, for reading its objects in the order of allocation.
-#[derive(Clone, Copy)]
-pub(super) struct Cursor {
-    chunk: usize,
-    pub(super) address: *mut u64,
 }
 
 impl Space {
@@ -75,21 +69,18 @@ impl Space {
         self.bytes
     }
 
-    /// Where the next object will be found.
-    pub(super) fn end(&self) -> Cursor {
-        Cursor { chunk: self.chunks.len(), address: self.next }
+    /// The stretches of memory that hold objects.
+    pub(super) fn filled(&mut self) -> impl Iterator<Item = Range<*mut u64>> {
+        if let Some(current) = self.chunks.last_mut() {
+            current.end = self.next;
+        }
+        self.chunks.iter().map(|chunk| chunk.start.as_ptr()..chunk.end)
     }
 
-    /// Moves the cursor across chunk boundaries, and says whether there is an object at it.
-    #[inline]
-    pub(super) fn settle(&self, cursor: &mut Cursor) -> bool {
-        while cursor.chunk < self.chunks.len() {
-            if cursor.chunk > 0 && cursor.address != self.chunks[cursor.chunk - 1].end {
-                return true;
-            }
-            *cursor = Cursor { chunk: cursor.chunk + 1, address: self.chunks[cursor.chunk].start.as_ptr() };
-        }
-        cursor.address != self.next
+    /// Takes over the other's objects, and goes on filling its last chunk.
+    pub(super) fn adopt(&mut self, mut other: Space) {
+        self.chunks.append(&mut other.chunks);
+        (self.next, self.limit, self.bytes) = (other.next, other.limit, self.bytes + other.bytes);
     }
 
     /// Ends the life of every object in the space.

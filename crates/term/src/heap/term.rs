@@ -180,6 +180,12 @@ impl Term {
         self.head().is_some_and(|symbol| symbol.bits() <= Symbol::CONS.bits())
     }
 
+    /// A number, a string or a handle: what no constructor pattern matches, and no traversal enters.
+    #[inline]
+    pub fn is_atom(self) -> bool {
+        self.head().is_none_or(|symbol| !symbol.is_application() && symbol.bits() > Symbol::CONS.bits())
+    }
+
     /// The symbol in the header, which only a plain integer lacks.
     #[inline]
     pub fn head(self) -> Option<Symbol> {

@@ -102,8 +102,8 @@ impl Linked {
             let (program, names, functions) = (&**program, &names, functions.as_slice());
             let mut selector =
                 Selector { program, names, functions, labels, frame, use_marks, ops: &mut ops, tables: &mut tables };
-            for (index, instruction) in function.code.iter().enumerate() {
-                selector.select(instruction, function.code.get(index + 1));
+            for index in 0..function.code.len() {
+                selector.select(&function.code, index);
                 origins.resize(selector.ops.len(), Label(index as u32));
             }
         }

@@ -1,5 +1,6 @@
 //! The machine: loads a verified program and applies its strategies.
 
+mod atoms;
 mod dispatch;
 mod error;
 mod explain;

@@ -100,6 +100,8 @@ pub(super) enum Op {
     Backtrack,
 
     FirstSon { keep_tails: bool, to: Reg, subject: Reg, childless: Jump },
+    /// For a walk that leaves atoms as they are: it begins at the first child that is not one.
+    FirstCompoundSon { to: Reg, subject: Reg, childless: Jump },
     NextSon { to: Reg, replacement: Reg, again: Jump },
     SkipSon { to: Reg, again: Jump },
     LastSon { to: Reg, replacement: Reg },

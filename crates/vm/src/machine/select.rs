@@ -5,6 +5,7 @@ use stratego_bytecode::{
 };
 use stratego_term::{NodeId, Symbol, Term, TermMap};
 
+use super::atoms::walk_keeps_atoms;
 use super::link::{LinkedFunction, Names, Tables};
 use super::op::{Jump, Op, Reg, Regs, TableIndex};
 
@@ -45,8 +46,9 @@ impl Selector<'_> {
     }
 
     /// An op may do the work of the next instruction too, which still gets its own op for those who jump to it.
-    pub(super) fn select(&mut self, instruction: &Instruction, next: Option<&Instruction>) {
+    pub(super) fn select(&mut self, code: &[Instruction], index: usize) {
         use Instruction as I;
+        let (instruction, next) = (&code[index], code.get(index + 1));
         let is_returned = |to: &Target| matches!(next, Some(I::Return { result }) if result.0 == to.0);
         let op = match instruction {
             I::MatchAppl { subject, constructor, children, fail } => {
@@ -113,6 +115,9 @@ impl Selector<'_> {
             I::PopChoice {} => Op::PopChoice,
             I::Backtrack {} => Op::Backtrack,
 
+            I::FirstSon { to, subject, childless, .. } if walk_keeps_atoms(self.program, code, index) => {
+                Op::FirstCompoundSon { to: target(to), subject: source(subject), childless: self.goto(childless) }
+            }
             I::FirstSon { to, subject, keep_tails, childless } => Op::FirstSon {
                 to: target(to),
                 subject: source(subject),

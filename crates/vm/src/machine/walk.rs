@@ -33,11 +33,11 @@ impl Walks {
         self.open.len() != self.open.capacity()
     }
 
-    /// `son` is the first field of the original.
+    /// `son` is the field of the original at `index`, which for a list must be 0.
     #[inline(always)]
-    pub(super) fn begin(&mut self, original: Term, son: Term, keep_tails: bool) {
+    pub(super) fn begin(&mut self, original: Term, index: u32, son: Term, keep_tails: bool) {
         let rest = original.as_cons().map_or(Term::ZERO, |(_, rest)| rest);
-        self.open.push(Walk { original, son, rest, index: 0, keep_tails, changed: false });
+        self.open.push(Walk { original, son, rest, index, keep_tails, changed: false });
     }
 
     /// As [`Walks::next`], but `None`, with nothing changed, if that would allocate.

@@ -305,6 +305,27 @@ impl<'r, 'a, const QUICK: bool> Cpu<'r, 'a, QUICK> {
         if self.heap().wants_collection() || (CHECKED && self.run.stretch == 0) { Err(Exit::Pause) } else { Ok(()) }
     }
 
+    /// `first` is the index of the first child to visit, and that child.
+    #[inline(always)]
+    pub(super) fn begin_walk(
+        &mut self,
+        to: Reg,
+        subject: Term,
+        first: Option<(u32, Term)>,
+        keep_tails: bool,
+        childless: Jump,
+    ) -> Flow {
+        let Some((index, son)) = first else {
+            self.put(to, subject);
+            return self.jump(childless);
+        };
+        if !self.run.state.stacks.walks.has_room() {
+            self.generally()?;
+        }
+        self.run.state.stacks.walks.begin(subject, index, son, keep_tails);
+        self.set(to, son)
+    }
+
     #[inline(always)]
     pub(super) fn take_son(&mut self, step: Option<Step>, to: Reg, again: Jump) -> Flow {
         match self.expect(step, "no walk is open")? {

@@ -155,15 +155,13 @@ behaviours! {
 
         FirstSon { keep_tails, to, subject, childless } => {
             let subject = cpu.get(*subject);
-            let Some(&son) = subject.fields().first() else {
-                cpu.put(*to, subject);
-                return cpu.jump(*childless);
-            };
-            if !cpu.run.state.stacks.walks.has_room() {
-                cpu.generally()?;
-            }
-            cpu.run.state.stacks.walks.begin(subject, son, *keep_tails);
-            cpu.set(*to, son)
+            cpu.begin_walk(*to, subject, subject.fields().first().map(|&son| (0, son)), *keep_tails, *childless)
+        },
+        FirstCompoundSon { to, subject, childless } => {
+            let subject = cpu.get(*subject);
+            let is_list = subject.has_head(Symbol::CONS);
+            let first = (0..).zip(subject.fields().iter().copied()).find(|(_, son)| is_list || !son.is_atom());
+            cpu.begin_walk(*to, subject, first, false, *childless)
         },
         NextSon { to, replacement, again } => {
             let (replacement, state) = (cpu.get(*replacement), &mut *cpu.run.state);

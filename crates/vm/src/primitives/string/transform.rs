@@ -54,8 +54,9 @@ fn decode(context: &mut Context, string: Term, spellings: &Spellings) -> Outcome
 
 fn replace(context: &mut Context, args: &[Term]) -> Outcome {
     let (text, old, new) = (text(&args[0])?, text(&args[1])?, text(&args[2])?);
-    if old.is_empty() {
-        return Ok(context.heap.string(text));
+    // `contains` is far quicker than `split`, and most often settles it.
+    if old.is_empty() || !text.contains(old) {
+        return Ok(context.heap.with_annotations(args[0], Term::nil()));
     }
     let parts = text.split(old).flat_map(|kept| [new, kept]).skip(1);
     Ok(context.heap.joined_string(parts))

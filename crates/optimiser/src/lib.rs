@@ -29,7 +29,7 @@ pub use instrument::{Instruments, UnknownStrategy};
 pub enum Level {
     /// One function for each definition and each strategy argument.
     O0,
-    /// Inlining, switches and specialisation.
+    /// Inlining and specialisation.
     O1,
     /// Also `innermost` fusion, and tuples passed in registers.
     #[default]

@@ -215,7 +215,7 @@ impl<'p> Lowering<'_, 'p> {
         alternatives: impl ExactSizeIterator<Item = &'p Strategy> + Clone,
         subject: Value,
     ) -> Vec<usize> {
-        match self.shape(subject).filter(|_| alternatives.len() >= LONG_CHOICE && self.compiler.level > Level::O0) {
+        match self.shape(subject).filter(|_| alternatives.len() >= LONG_CHOICE) {
             Some(shape) => self.compiler.heads.candidates(alternatives, shape.test, &mut self.compiler.tables),
             None => (0..alternatives.len()).collect(),
         }

@@ -10,9 +10,9 @@
 
 use std::rc::Rc;
 
-use stratego_bytecode::{Goto, Instruction, Mark, Reason};
+use stratego_bytecode::{ConstructorId, Goto, Instruction, Mark, Reason};
 use stratego_core::{Callee, DefinitionId, Position, Strategy, StrategyVar};
-use stratego_term::Term;
+use stratego_term::{NodeId, Term};
 
 use super::call::Arguments;
 use super::closure::{Body, Closure, Known};
@@ -42,6 +42,14 @@ pub(super) struct Normaliser<'p> {
     roots: Rc<Roots>,
     blame: Blame,
     nodes_left: usize,
+    /// For pure rules: the normal forms of the nodes of the result so far, so that a repeated one is reduced once.
+    repeated: Option<Map<(ConstructorId, Vec<Child>), Value>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Child {
+    Constant(NodeId),
+    Other(Value),
 }
 
 impl<'p> Lowering<'_, 'p> {
@@ -100,7 +108,15 @@ impl<'p> Lowering<'_, 'p> {
         }
         let roots = self.compiler.normalisers.roots[strategy].clone();
         let normalise = Known { body: Body::Normalise(at), ..reduce.clone() };
-        self.normaliser = Some(Normaliser { reduce: reduce.clone(), normalise, roots, blame, nodes_left: 0 });
+        let repeated = self.compiler.is_pure_function(strategy).then(Map::default);
+        self.normaliser = Some(Normaliser {
+            reduce: reduce.clone(),
+            normalise,
+            roots,
+            blame,
+            nodes_left: MOST_FUSED_NODES,
+            repeated,
+        });
         self.values[subject].normality = Normality::ChildrenNormal;
         if let Some(shape) = self.shape(subject) {
             self.inherit_normality(subject, &shape);
@@ -124,7 +140,6 @@ impl<'p> Lowering<'_, 'p> {
     /// Gives the normal form, unless it has ended the function with a tail call.
     pub(super) fn normalise_and_return(&mut self, value: Value) -> Option<Value> {
         let mut normaliser = self.normaliser.clone().expect("only a reduce function normalises its results");
-        normaliser.nodes_left = MOST_FUSED_NODES;
         self.normalise(value, &mut normaliser, Next { fail: self.failure, tail: Some(Tail::Return) })
     }
 
@@ -152,11 +167,7 @@ impl<'p> Lowering<'_, 'p> {
                 let children =
                     children.iter().map(|&child| with_stack(|| self.normalise(child, normaliser, next.inner())));
                 let children: Vec<_> = children.collect::<Option<_>>()?;
-                if normaliser.roots.admits(Test::Constructor(constructor)) {
-                    let parts = Some((constructor, children.into()));
-                    return self.call(&normaliser.reduce, Arguments::only(value), parts, blame, next);
-                }
-                return Some(self.construct(constructor, children));
+                return self.reduce_node(constructor, children, value, normaliser, next);
             }
             Some(Shape { test: Test::Literal(_), .. }) => Some(value),
             None => Some(value).filter(|_| is_fused && normality == Normality::ChildrenNormal),
@@ -166,6 +177,32 @@ impl<'p> Lowering<'_, 'p> {
             Some(node) => self.call(&normaliser.reduce, Arguments::only(node), None, blame, next),
             None => self.call(&normaliser.normalise, Arguments::only(value), None, blame, next),
         }
+    }
+
+    /// The children are normal; `original` is the node with the children that it was built with.
+    fn reduce_node(
+        &mut self,
+        constructor: ConstructorId,
+        children: Vec<Value>,
+        original: Value,
+        normaliser: &mut Normaliser<'p>,
+        next: Next,
+    ) -> Option<Value> {
+        let identity = |&child: &Value| self.as_constant(child).map_or(Child::Other(child), Child::Constant);
+        let node = (constructor, children.iter().map(identity).collect());
+        if let Some(&earlier) = normaliser.repeated.as_ref().and_then(|repeated| repeated.get(&node)) {
+            return Some(earlier);
+        }
+        let result = if normaliser.roots.admits(Test::Constructor(constructor)) {
+            let parts = Some((constructor, children.into()));
+            self.call(&normaliser.reduce, Arguments::only(original), parts, normaliser.blame, next)?
+        } else {
+            self.construct(constructor, children)
+        };
+        if let Some(repeated) = &mut normaliser.repeated {
+            repeated.insert(node, result);
+        }
+        Some(result)
     }
 
     /// The list with its elements normalised. `None`, with no code emitted, if it has to be traversed.

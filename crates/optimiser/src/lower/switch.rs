@@ -3,6 +3,8 @@
 //! This is the backtracking scheme of Augustsson and Wadler, so no alternative is emitted twice. The automaton
 //! only makes tests and records their outcome. Each alternative is then lowered as it stands, and finds that the
 //! tests in its own pattern are already decided.
+//!
+//! This is done at `-O0` too: a rule that cannot match is never tried, and so never takes the blame for a failure.
 
 use std::collections::VecDeque;
 
@@ -15,7 +17,7 @@ use super::join::Join;
 use super::value::{Shape, Value};
 use super::{Blame, Lowering, Next};
 use crate::survey::{Head, Test};
-use crate::{Level, with_stack};
+use crate::with_stack;
 
 /// Up to this many cases, testing them in turn is as quick as a switch.
 const LONGEST_CONSTRUCTOR_CHAIN: usize = 3;
@@ -42,7 +44,7 @@ impl<'p> Lowering<'_, 'p> {
             None => Blame { site: None, reason: Reason::NoAlternative, subject, fail: next.fail },
         };
         let rows = spread.alternatives.iter().enumerate().map(|(alternative, found)| {
-            let head = self.compiler.heads.head(found.guard).filter(|_| self.compiler.level > Level::O0);
+            let head = self.compiler.heads.head(found.guard);
             Row { alternative, demands: head.map(|head| (subject, head)).into_iter().collect() }
         });
         let rows = rows.collect();

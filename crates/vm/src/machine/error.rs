@@ -121,7 +121,7 @@ impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         self.write_excerpt(f)?;
         let mut index = 0;
-        for repeats in self.frames.chunk_by(PartialEq::eq) {
+        for repeats in self.frames.chunk_by(|above, below| above.to_string() == below.to_string()) {
             let end = index + repeats.len();
             let omitted = self.omitted.filter(|&(_, before)| (index..end).contains(&before));
             let hidden = match omitted {

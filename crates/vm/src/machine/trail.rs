@@ -37,7 +37,17 @@ impl Trail {
         Some(true)
     }
 
-    #[inline]
+    #[inline(always)]
+    pub(super) fn has_room(&self) -> bool {
+        self.choicepoints.len() != self.choicepoints.capacity()
+    }
+
+    #[inline(always)]
+    pub(super) fn pop_if_nothing_filled(&mut self) -> bool {
+        self.choicepoints.pop_if(|newest| newest.height == self.filled.len()).is_some()
+    }
+
+    #[inline(always)]
     pub(super) fn push(&mut self) {
         self.serial += 1;
         self.choicepoints.push(Choicepoint { serial: self.serial, height: self.filled.len() });

@@ -76,17 +76,11 @@ impl Walks {
         Some(Step::Done(result))
     }
 
+    /// Also `None` for a walk that has replaced a child: `one` ends its walk when it does that.
+    #[inline(always)]
     pub(super) fn skip(&mut self) -> Option<Step> {
-        let walk = self.open.last_mut()?;
-        if walk.changed {
-            self.sons.push(walk.son);
-        }
-        if walk.advance() {
-            return Some(Step::Son(walk.son));
-        }
-        let original = walk.original;
-        self.abandon();
-        Some(Step::Done(original))
+        let walk = self.open.last_mut().filter(|walk| !walk.changed)?;
+        if walk.advance() { Some(Step::Son(walk.son)) } else { self.open.pop().map(|walk| Step::Done(walk.original)) }
     }
 
     pub(super) fn last(&mut self, replacement: Term, heap: &mut Heap) -> Option<Term> {
@@ -104,6 +98,7 @@ impl Walks {
         Some(walk.finish(&mut self.sons, heap))
     }
 
+    #[inline(always)]
     pub(super) fn abandon(&mut self) {
         if let Some(walk) = self.open.pop().filter(|walk| walk.changed) {
             self.sons.truncate(self.sons.len() - walk.index as usize);

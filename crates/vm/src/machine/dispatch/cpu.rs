@@ -328,7 +328,7 @@ impl<'r, 'a, const QUICK: bool> Cpu<'r, 'a, QUICK> {
 
     #[inline(always)]
     pub(super) fn take_son(&mut self, step: Option<Step>, to: Reg, again: Jump) -> Flow {
-        match self.expect(step, "no walk is open")? {
+        match self.expect(step, "no such walk is open")? {
             Step::Son(son) => {
                 self.put(to, son);
                 self.jump(again)?;

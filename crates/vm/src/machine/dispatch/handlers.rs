@@ -152,6 +152,27 @@ behaviours! {
             (Some(value), _) => cpu.set(*to, value),
             (None, _) => cpu.fail(fail),
         },
+        PushChoice {} => {
+            if !cpu.run.state.stacks.trail.has_room() {
+                cpu.generally()?;
+            }
+            cpu.run.state.stacks.trail.push();
+            cpu.next()
+        },
+        PopChoice {} => {
+            if !cpu.run.state.stacks.trail.pop_if_nothing_filled() {
+                cpu.generally()?;
+                cpu.run.state.stacks.trail.commit();
+            }
+            cpu.next()
+        },
+        Backtrack {} => {
+            if !cpu.run.state.stacks.trail.pop_if_nothing_filled() {
+                cpu.generally()?;
+                cpu.run.state.stacks.trail.backtrack(&mut cpu.run.state.context.heap);
+            }
+            cpu.next()
+        },
 
         FirstSon { keep_tails, to, subject, childless } => {
             let subject = cpu.get(*subject);
@@ -168,6 +189,14 @@ behaviours! {
             let walks = &mut state.stacks.walks;
             let step = if QUICK { walks.next_quickly(replacement) } else { walks.next(replacement, &mut state.context.heap) };
             cpu.take_son(step, *to, *again)
+        },
+        SkipSon { to, again } => {
+            let step = cpu.run.state.stacks.walks.skip();
+            cpu.take_son(step, *to, *again)
+        },
+        AbandonWalk {} => {
+            cpu.run.state.stacks.walks.abandon();
+            cpu.next()
         },
         JumpIfNormal { mark, subject, to } => if cpu.get(*subject).mark() == *mark { cpu.jump(*to) } else { cpu.next() },
         MarkNormal { mark, subject } => {
@@ -221,31 +250,11 @@ behaviours! {
             let holds_value = state.stacks.trail.bind(cell, value, &mut state.context.heap);
             cpu.expect(holds_value, "a term is used as a cell").and_then(|holds| cpu.require(holds, fail))
         },
-        PushChoice {} => {
-            cpu.run.state.stacks.trail.push();
-            cpu.next()
-        },
-        PopChoice {} => {
-            cpu.run.state.stacks.trail.commit();
-            cpu.next()
-        },
-        Backtrack {} => {
-            cpu.run.state.stacks.trail.backtrack(&mut cpu.run.state.context.heap);
-            cpu.next()
-        },
 
-        SkipSon { to, again } => {
-            let step = cpu.run.state.stacks.walks.skip();
-            cpu.take_son(step, *to, *again)
-        },
         LastSon { to, replacement } => {
             let (replacement, state) = (cpu.get(*replacement), &mut *cpu.run.state);
             let result = state.stacks.walks.last(replacement, &mut state.context.heap);
             cpu.expect(result, "no walk is open").and_then(|term| cpu.set(*to, term))
-        },
-        AbandonWalk {} => {
-            cpu.run.state.stacks.walks.abandon();
-            cpu.next()
         },
 
         FailWith { subject, computed, message } => {

@@ -64,6 +64,13 @@ impl Heap {
 
     /// The concatenation of the parts, without an intermediate copy.
     pub fn joined_string<'a>(&mut self, parts: impl Iterator<Item = &'a str> + Clone) -> Term {
+        let string = self.unnoted_string(parts);
+        self.note_string(string.as_str().unwrap_or_default());
+        string
+    }
+
+    #[inline]
+    pub(super) fn unnoted_string<'a>(&mut self, parts: impl Iterator<Item = &'a str> + Clone) -> Term {
         let length = parts.clone().fold(0, |sum: usize, part| sum.saturating_add(part.len())).min(usize::MAX / 16);
         let words = 2 + length.div_ceil(8);
         let object = self.young.allocate(words, &mut self.pool);
@@ -79,9 +86,7 @@ impl Heap {
             object.write(Header::young(Symbol::STRING).0);
             object.add(1).write(written as u64);
         }
-        let string = Term::at(object);
-        self.note_string(string.as_str().unwrap_or_default());
-        string
+        Term::at(object)
     }
 
     pub fn real(&mut self, value: f64) -> Term {

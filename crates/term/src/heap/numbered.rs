@@ -36,9 +36,10 @@ impl Heap {
         }
     }
 
-    /// The string, unless it has been made before. The text must end in a digit.
-    pub fn fresh_string(&mut self, text: &str) -> Option<Term> {
-        self.claim(text).then(|| self.string(text))
+    /// The prefix followed by the number, unless that string has been made before.
+    pub fn fresh_string(&mut self, prefix: &str, number: usize) -> Option<Term> {
+        let string = self.unnoted_string([prefix, itoa::Buffer::new().format(number)].into_iter());
+        self.claim(string.as_str()?).then_some(string)
     }
 
     /// Notes the text, and says whether it is new.
@@ -77,7 +78,7 @@ fn fresh_strings_avoid_those_made_and_runs_merge() {
     for made in ["x2", "x04"] {
         heap.string(made);
     }
-    let fresh: Vec<_> = (0..5).filter(|number| heap.fresh_string(&format!("x{number}")).is_some()).collect();
+    let fresh: Vec<_> = (0..5).filter(|&number| heap.fresh_string("x", number).is_some()).collect();
     assert_eq!(fresh, [1, 3, 4]);
     assert_eq!(heap.numbered.map(|runs| runs.0.len()), Some(2));
 }

@@ -29,12 +29,12 @@ pub(crate) struct Names {
 struct Address(usize);
 
 fn new(context: &mut Context, _: &[Term]) -> Outcome {
-    const LETTERS: usize = 26;
+    const PREFIXES: &str = "a_b_c_d_e_f_g_h_i_j_k_l_m_n_o_p_q_r_s_t_u_v_w_x_y_z_";
+    const LETTERS: usize = PREFIXES.len() / 2;
     loop {
         let serial = context.names.tried;
         context.names.tried += 1;
-        let letter = char::from(b'a' + (serial % LETTERS) as u8);
-        if let Some(name) = context.heap.fresh_string(&format!("{letter}_{}", serial / LETTERS)) {
+        if let Some(name) = context.heap.fresh_string(&PREFIXES[serial % LETTERS * 2..][..2], serial / LETTERS) {
             return Ok(name);
         }
     }
@@ -45,7 +45,7 @@ fn new_name(context: &mut Context, args: &[Term]) -> Outcome {
     let tried = context.names.tried_with.entry(prefix.into()).or_default();
     loop {
         *tried += 1;
-        if let Some(name) = context.heap.fresh_string(&format!("{prefix}{}", *tried - 1)) {
+        if let Some(name) = context.heap.fresh_string(prefix, *tried - 1) {
             return Ok(name);
         }
     }

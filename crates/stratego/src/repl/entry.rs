@@ -38,8 +38,12 @@ pub fn is_unfinished(text: &str) -> bool {
         return false;
     }
     let runs_out = |error: &Diagnostic| {
-        let reaches_end = error.labels.iter().any(|label| label.span.start as usize >= text.trim_end().len());
-        reaches_end || error.code == &codes::UNCLOSED_TEXT && text.contains("/*")
+        let shows = |words: &[&str]| {
+            error.labels.iter().filter_map(|label| text.get(label.span.range())).any(|shown| words.contains(&shown))
+        };
+        error.title.ends_with("the end of the input")
+            || error.code == &codes::UNCLOSED && !shows(&[")", "]", "}"])
+            || error.code == &codes::UNCLOSED_TEXT && !error.title.contains("string is")
     };
     match Entry::parse(0, text) {
         Entry::Malformed(errors) => errors.first().is_some_and(runs_out),

@@ -46,6 +46,14 @@ fn rules_accumulate_and_entries_may_have_several_lines() {
 }
 
 #[test]
+fn only_an_entry_that_more_text_could_mend_takes_the_next_line() {
+    assert_eq!(
+        repl("if id then !1\nend\n![2\n]\n/* a\n*/ !3\n!\"open\n!4\n!(5]\n!6\ninc;\n\n!7").succeeds(),
+        "1\n[2]\n3\n4\n6\n7\n"
+    );
+}
+
+#[test]
 fn an_edit_counts_from_the_reload_and_a_broken_one_not_at_all() {
     let folder = Folder::new().file("m.str", "module m strategies f = !1");
     let mut command = folder.command(STRATEGO);

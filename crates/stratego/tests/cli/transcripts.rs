@@ -60,7 +60,7 @@ fn run_command(folder: &Folder, transcript: &str) {
     let (input, expected): (Vec<&str>, Vec<&str>) = lines.partition(|line| line.starts_with("> "));
     folder.write(".input", input.iter().map(|line| format!("{}\n", &line[2..])).collect::<String>());
     let output = folder.shell(&format!("({command}) < .input 2>&1")).stdout;
-    let found: Vec<&str> = output.lines().collect();
+    let found: Vec<&str> = output.trim_end().lines().collect();
     let matches = match expected.iter().position(|&line| line == "...") {
         Some(gap) => found.starts_with(&expected[..gap]) && found.ends_with(&expected[gap + 1..]),
         None => found == expected,

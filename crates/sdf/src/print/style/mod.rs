@@ -13,7 +13,7 @@ use fxhash::FxHashMap;
 use super::choose::ListSyntax;
 use super::tree::{Kind, Tree};
 use crate::grammar::{Grammar, Symbol, SymbolId};
-use words::{CONTROL_KEYWORDS, DEFINERS, is_keyword, is_one_of};
+use words::{CONTINUING_KEYWORDS, CONTROL_KEYWORDS, DEFINERS, is_keyword, is_one_of};
 
 pub(super) struct Style {
     /// Before each token.
@@ -93,12 +93,14 @@ impl<'a> Stylist<'a> {
         let is_separator = |part: usize| self.tree.nodes[part].slot.is_none();
         let elements: Vec<usize> = parts.iter().copied().filter(|&part| !is_separator(part)).collect();
         let separator = self.separator(symbol);
-        let is_block = self.blocks[node] || matches!(role, Some(HandedDown::Block));
+        let is_block = role.as_ref().map_or(self.blocks[node], |role| matches!(role, HandedDown::Block));
         let is_path = is_one_of(separator, ". :: /") && !is_block;
         let fills = elements.iter().all(|&element| self.tokens(element).len() == 1);
         for pair in elements.windows(2) {
             let (previous, next) = (self.tokens(pair[0]), self.tokens(pair[1]));
+            let continues = is_one_of(self.first_literal(pair[1]), CONTINUING_KEYWORDS);
             let line = match &role {
+                _ if continues && self.text_at_end(pair[0]) == b"}" => Line::Never,
                 _ if is_block => {
                     let has_declaration = pair.iter().any(|&element| self.is_declaration(element));
                     Line::Items { both: previous.start..next.end, has_declaration }

@@ -54,6 +54,10 @@ impl<'a> Stylist<'a> {
     pub(super) fn phrase(&mut self, node: usize, group: Range<usize>) {
         let parts = self.gather(node);
         let mut before = if self.blocks[parts[0].node] { Role::Block { is_indented: false } } else { Role::Inline };
+        // As in `SELECT a FROM b WHERE c`.
+        let has_clauses = parts[0].is_keyword()
+            && !parts.iter().any(|part| part.is(OPENING_KEYWORDS) || part.is(DEFINERS) || self.blocks[part.node])
+            && self.text_at_end(node) != b"}";
         for index in 1..parts.len() {
             let (previous, part) = (&parts[index - 1], &parts[index]);
             let role = if part.is_enclosed { Role::Inline } else { self.role(node, &parts, index, before) };
@@ -61,18 +65,19 @@ impl<'a> Stylist<'a> {
             let continues = is_one_of(self.first_literal(part.node), CONTINUING_KEYWORDS);
             let is_tight = self.is_tight(node, &parts, index);
             let line = match (role, before) {
-                (Role::Block { .. }, _) if self.text_at_end(previous.node) == b"}" && continues => Line::Never,
+                _ if self.text_at_end(previous.node) == b"}" && continues => Line::Never,
                 (Role::Block { is_indented: false }, _) | (_, Role::Block { is_indented: false }) if !is_tight => {
                     Line::Items { both: previous.tokens.start..part.tokens.end, has_declaration: false }
                 }
                 (Role::Block { .. }, _) => Line::Always,
-                (Role::Body, _) if self.text_at_end(part.node) == b";" => Line::Always,
+                (Role::Body, _) if self.text_at_end(part.node) == b";" || previous.is("begin") => Line::Always,
                 (Role::Body | Role::Operand, _) => Line::Unless(group.clone()),
                 (Role::Definition, _) => Line::Unless(previous.tokens.start..part.tokens.end),
                 _ if is_tight || part.is_enclosed => Line::Never,
                 _ if ends_statement => Line::Always,
                 (_, Role::Definition) => Line::Unless(parts[index - 2].tokens.start..part.tokens.end),
                 (_, Role::Body | Role::Block { .. }) => Line::Unless(group.clone()),
+                _ if has_clauses && part.is_keyword() && previous.is_phrase() => Line::Unless(group.clone()),
                 _ => Line::Never,
             };
             self.style.gaps[part.tokens.start] = Gap { is_tight, line };
@@ -85,6 +90,9 @@ impl<'a> Stylist<'a> {
                 Role::Body if previous.is("in") && is_last && parts.iter().any(|part| part.is(DEFINERS)) => {}
                 Role::Hugged if previous.is("else") && self.first_literal(part.node) == parts[0].literal => {
                     self.share_group(part.node, &group);
+                }
+                Role::Inline if before == Role::Definition && part.is("where") => {
+                    self.indent(part.tokens.start..self.tokens(node).end);
                 }
                 Role::Body | Role::Definition | Role::Operand | Role::Block { is_indented: true } => {
                     self.indent(part.tokens.clone());
@@ -144,6 +152,7 @@ impl<'a> Stylist<'a> {
         }
         if self.blocks[part.node] || self.blocks[node] {
             let is_indented = match before {
+                _ if self.text_at_end(previous.node) == b":" => true,
                 _ if self.blocks[node] || is_one_of(self.first_literal(part.node), CONTINUING_KEYWORDS) => false,
                 Role::Block { is_indented } => is_indented,
                 _ => !previous.is_phrase() && !previous.is(";") || parts[parts.len() - 1].is_keyword(),
@@ -191,7 +200,9 @@ impl<'a> Stylist<'a> {
         };
         let is_list = separator.is_some_and(|separator| !separator.is_empty());
         let is_braced = opener.is("{");
-        let is_block = content.iter().any(|part| self.blocks[part.node]) && (is_braced || is_list)
+        let has_types = |list: usize| self.tree.parts(self.cores[list]).any(|it| self.has_literal(self.cores[it], ":"));
+        let is_sequence = is_list && !has_types(content[0].node);
+        let is_block = content.iter().any(|part| self.blocks[part.node]) && (is_braced || is_sequence)
             || is_braced && separator.is_some() && !is_list && self.has_long_element(content[0].node);
         if !(is_block || is_braced || is_list && content[0].tokens.len() > 1) {
             return;

@@ -54,10 +54,6 @@ impl Tables {
         Ok(())
     }
 
-    pub fn has_entry(&self, name: &str, arity: usize) -> bool {
-        self.constructor(name, arity).is_some()
-    }
-
     fn add_entry(&mut self, entry: Term) -> Option<()> {
         let [path, boxes] = entry.as_named("PP-Entry")?;
         let (name, selectors) = match application(&path)? {

@@ -23,7 +23,7 @@ struct Part<'a> {
 
 impl Part<'_> {
     fn is(&self, words: &str) -> bool {
-        !self.literal.is_empty() && is_one_of(self.literal, words)
+        is_one_of(self.literal, words)
     }
 
     fn is_phrase(&self) -> bool {

@@ -23,5 +23,5 @@ pub(super) const CONTROL_KEYWORDS: &str = "if elif elsif elseif while for foreac
 
 /// Whether it is among the blank-separated words, in either case.
 pub(super) fn is_one_of(literal: &[u8], words: &str) -> bool {
-    words.split(' ').any(|word| word.as_bytes().eq_ignore_ascii_case(literal))
+    !literal.is_empty() && words.split(' ').any(|word| word.as_bytes().eq_ignore_ascii_case(literal))
 }

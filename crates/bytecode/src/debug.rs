@@ -61,6 +61,7 @@ pub enum Reason {
     NotAList,
     NoChild,
     MissingLabel,
+    UndefinedRule,
 }
 
 /// Where to find the term that the failing strategy was given.

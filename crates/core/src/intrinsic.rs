@@ -22,6 +22,8 @@ pub enum Intrinsic {
     /// `prim("is-same", s1, s2 | )`: runs neither, and succeeds if the compiler can tell that they are one strategy.
     /// It may fail even then, so it must only choose between two ways to the same result.
     IsSame,
+    /// `prim("fail-undefined")`: fails, and a trace says that a dynamic rule has no instance for the subject.
+    FailUndefined,
 }
 
 impl Intrinsic {
@@ -36,6 +38,7 @@ impl Intrinsic {
             "to-sref" => Intrinsic::ToReference,
             "apply-sref" => Intrinsic::ApplyReference,
             "is-same" => Intrinsic::IsSame,
+            "fail-undefined" => Intrinsic::FailUndefined,
             _ => return None,
         };
         (intrinsic.arities() == (strategies, terms)).then_some(intrinsic)
@@ -47,7 +50,7 @@ impl Intrinsic {
             Intrinsic::Innermost | Intrinsic::Map | Intrinsic::ToReference => (1, 0),
             Intrinsic::CatchWith | Intrinsic::IsSame => (2, 0),
             Intrinsic::FailWith | Intrinsic::ApplyReference => (0, 1),
-            Intrinsic::FailAgain => (0, 0),
+            Intrinsic::FailAgain | Intrinsic::FailUndefined => (0, 0),
         }
     }
 }

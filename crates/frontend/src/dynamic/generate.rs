@@ -2,7 +2,7 @@
 
 use fxhash::FxHashSet;
 use stratego_core::{Branch, Build, Callee, Clause, Definition, DefinitionId, Name, Pattern, Position};
-use stratego_core::{RuleOperation, Strategy, StrategyVar, Var};
+use stratego_core::{Intrinsic, RuleOperation, Strategy, StrategyVar, Var};
 
 use super::names::{Behaviour, Generated, Mention, NamePlace, Reach, Use};
 use super::shape::Shape;
@@ -189,11 +189,7 @@ impl<'w, 'a> Writer<'w, 'a> {
             steps.push(scoped(variables, Strategy::guarded(test, longer, Strategy::Id)));
         }
         let is_empty = self.matching(Pattern::List(Vec::new(), None));
-        steps.push(Strategy::guarded(
-            is_empty,
-            sequence([self.value_of(subject), Strategy::Fail(self.at)]),
-            Strategy::Id,
-        ));
+        steps.push(Strategy::guarded(is_empty, self.undefined(subject), Strategy::Id));
         sequence(steps)
     }
 
@@ -206,10 +202,7 @@ impl<'w, 'a> Writer<'w, 'a> {
                 guard: self.matching(Pattern::List(vec![Pattern::Var(only)], None)),
                 then: sequence([self.value_of(subject), self.apply(apply, only)]),
             },
-            Branch {
-                guard: self.matching(Pattern::List(Vec::new(), None)),
-                then: sequence([self.value_of(subject), Strategy::Fail(self.at)]),
-            },
+            Branch { guard: self.matching(Pattern::List(Vec::new(), None)), then: self.undefined(subject) },
         ];
         let several = self.standard("fetch-elem", vec![on_instance], Vec::new());
         scoped(vec![only], Strategy::Choice(branches, Box::new(several)))
@@ -230,6 +223,11 @@ impl<'w, 'a> Writer<'w, 'a> {
         let instance = self.variable();
         let steps = [self.matching(Pattern::Var(instance)), self.value_of(subject), self.apply(apply, instance)];
         scoped(vec![instance], sequence(steps))
+    }
+
+    fn undefined(&self, subject: Var) -> Strategy {
+        let (which, at) = (Intrinsic::FailUndefined, self.at);
+        sequence([self.value_of(subject), Strategy::Intrinsic { which, strategies: Vec::new(), terms: Vec::new(), at }])
     }
 
     fn apply(&self, apply: Apply, instance: Var) -> Strategy {

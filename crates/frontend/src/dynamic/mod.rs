@@ -21,7 +21,7 @@ use stratego_core::{Build, Constructor, DefinitionId, Literal, Name, Position};
 use crate::library::Checker;
 use crate::limits::MAX_PARAMETERS;
 pub(crate) use generate::generate;
-pub(crate) use names::{Declaration, declaration, signatures};
+pub(crate) use names::{Declaration, declaration, signatures, why_missing};
 use shape::Shape;
 
 /// One definition in a `rules(..)`. Libraries store these: see `library/format.rs` before changing one.

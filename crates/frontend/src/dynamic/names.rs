@@ -122,6 +122,20 @@ pub(crate) fn signatures(declaration: &Declaration) -> Vec<Signature> {
     signatures
 }
 
+/// Why a name that looks like that of a generated strategy does not exist.
+pub(crate) fn why_missing(name: &str, is_dynamic_rule: impl Fn(&str) -> bool) -> Option<String> {
+    GENERATED.iter().filter(|generated| !generated.prefix.is_empty()).find_map(|generated| {
+        let rule = name.strip_prefix(generated.prefix)?;
+        let needed = match generated.declared_by {
+            Mention::DependentDefinition => format!("`rules({rule} : l -> r depends on t)`"),
+            _ => format!("`rules({rule} : l -> r)`"),
+        };
+        // The other prefixes are common in ordinary names too.
+        (is_dynamic_rule(rule) || generated.prefix.ends_with("bagof-"))
+            .then(|| format!("`{name}` exists only if the program has a definition such as {needed}"))
+    })
+}
+
 impl Generated {
     pub fn named(name: &str, rule: &str) -> Option<&'static Generated> {
         let prefix = name.strip_suffix(rule)?;

@@ -77,13 +77,15 @@ impl Lowering<'_> {
         if let Some(error) = self.strategy_out_of_reach(name) {
             return error;
         }
+        let names = self.view.names;
+        let missing_rule = crate::dynamic::why_missing(text, |rule| !names.shared.mentions(rule).is_empty());
         let help = match self.suggestion(Namespace::Strategies, text) {
             Some(similar) => format!("did you mean `{similar}`?"),
             None => format!("define it, as in `{given} = ...`, or import the module that does"),
         };
-        Diagnostic::error(&codes::UNDEFINED_STRATEGY, format!("there is no strategy or rule named `{text}`"))
-            .label(name.span, "not defined")
-            .help(help)
+        let error =
+            Diagnostic::error(&codes::UNDEFINED_STRATEGY, format!("there is no strategy or rule named `{text}`"));
+        missing_rule.into_iter().fold(error, Diagnostic::note).label(name.span, "not defined").help(help)
     }
 
     fn wrong_arguments(&self, name: &tree::Name, given: &Signature, arities: &[(u32, u32)]) -> Diagnostic {

@@ -236,6 +236,10 @@ impl<'p> Lowering<'_, 'p> {
                 _ => self.fail_again(next),
             },
             Intrinsic::FailAgain => self.fail_again(next),
+            Intrinsic::FailUndefined => {
+                let blame = self.blame(Reason::UndefinedRule, at, subject, scene, next);
+                self.fail(blame)
+            }
             Intrinsic::ToReference => {
                 let strategy = self.compiler.argument(&strategies[0], scene);
                 Some(self.reify(&strategy))

@@ -129,3 +129,9 @@ fn completions_know_the_flags() {
         assert!(Folder::new().stratego(&["completions", shell]).succeeds().contains("max-memory"), "{shell}");
     }
 }
+
+#[test]
+fn a_trace_says_that_a_dynamic_rule_is_not_defined_for_the_term() {
+    let folder = Folder::new().file("m.str", "module m strategies main = !1 => k; {| R : rules(R : k -> 0); <R> 2 |}");
+    folder.stratego(&["run", "m.str"]).fails(1, "the dynamic rule is not defined for the term\n  = term: 2\n");
+}

@@ -181,6 +181,7 @@ fn describe(reason: Reason, strategy: &str) -> String {
         Reason::NotAList => "a list is needed here".into(),
         Reason::NoChild => "the term has no child on which this succeeds".into(),
         Reason::MissingLabel => "no scope of the rule has this label".into(),
+        Reason::UndefinedRule => "at this point, the dynamic rule is not defined for the term".into(),
     }
 }
 

@@ -3,13 +3,21 @@
 use stratego_term::{Term, TermMap, Trace, Tracer};
 
 use super::entry::Depth;
+use super::is_cheaper_to_rebuild;
 
 /// Only the innermost scope can be labelled, so the labels form a stack. The `()` of every scope is not in it.
 #[derive(Clone, Default)]
 pub(super) struct Labels {
-    /// Each with the scope that it named before.
-    stack: Vec<(Term, Option<Depth>)>,
+    stack: Vec<Label>,
     innermost: TermMap<Depth>,
+}
+
+#[derive(Clone)]
+struct Label {
+    term: Term,
+    scope: Depth,
+    /// The scope that it named before.
+    hidden: Option<Depth>,
 }
 
 impl Labels {
@@ -25,7 +33,7 @@ impl Labels {
         });
         if is_new || *scope != depth {
             let before = std::mem::replace(scope, depth);
-            self.stack.push((label, (!is_new).then_some(before)));
+            self.stack.push(Label { term: label, scope: depth, hidden: (!is_new).then_some(before) });
         }
     }
 
@@ -42,24 +50,30 @@ impl Labels {
 
     /// The labels at these places in the order of adding.
     pub(super) fn between(&self, places: std::ops::Range<usize>) -> impl Iterator<Item = Term> {
-        self.stack.get(places).unwrap_or_default().iter().map(|&(label, _)| label)
+        self.stack.get(places).unwrap_or_default().iter().map(|label| label.term)
     }
 
     #[inline]
     pub(super) fn truncate(&mut self, count: usize) {
-        while self.stack.len() > count {
-            match self.stack.pop() {
-                Some((label, Some(before))) => self.innermost.insert(label, before),
-                Some((label, None)) => self.innermost.remove(label),
-                None => break,
-            };
+        let closing = self.stack.get(count..).unwrap_or_default();
+        if is_cheaper_to_rebuild(closing.len(), self.stack.len()) {
+            self.innermost.clear();
+            self.stack[..count].iter().for_each(|label| _ = self.innermost.insert(label.term, label.scope));
+        } else {
+            for label in closing.iter().rev() {
+                match label.hidden {
+                    Some(hidden) => self.innermost.insert(label.term, hidden),
+                    None => self.innermost.remove(label.term),
+                };
+            }
         }
+        self.stack.truncate(count);
     }
 }
 
 impl Trace for Labels {
     fn trace(&mut self, tracer: &mut Tracer) {
-        self.stack.iter_mut().for_each(|(label, _)| tracer.visit(label));
+        self.stack.iter_mut().for_each(|label| tracer.visit(&mut label.term));
         self.innermost.trace(tracer);
     }
 }

@@ -166,6 +166,12 @@ impl RuleStore {
     }
 }
 
+/// Whether a table that loses so many of its entries is better made anew. That reads the old one in order, where
+/// removals would miss the cache, and it gives the memory back.
+fn is_cheaper_to_rebuild(removed: usize, total: usize) -> bool {
+    removed > 1024 && removed > total / 2
+}
+
 impl Trace for RuleStore {
     fn trace(&mut self, tracer: &mut Tracer) {
         self.sets.trace(tracer);

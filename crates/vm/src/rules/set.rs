@@ -8,6 +8,7 @@ use stratego_term::{Heap, Term, TermMap, Trace, Tracer};
 use super::change_set::ChangeSet;
 use super::entry::{Depth, Entry, Instances};
 use super::handle::Handles;
+use super::is_cheaper_to_rebuild;
 use super::labels::Labels;
 
 /// Scopes and change sets nest in each other; together they are the set's layers.
@@ -143,12 +144,19 @@ impl RuleSet {
         }
         let depth = self.depth();
         let Some(scope) = self.scopes.pop() else { return };
-        // Newest first, since the table removes its latest keys most cheaply.
-        for &key in scope.keys.iter().rev() {
-            let Some(entry) = self.entries.get_mut(key).filter(|entry| entry.depth == depth) else { continue };
-            match entry.outer() {
-                Some(outer) => *entry = outer,
-                None => _ = self.entries.remove(key),
+        if is_cheaper_to_rebuild(scope.keys.len() - scope.stale, self.entries.len()) {
+            let all = std::mem::take(&mut self.entries);
+            for (key, entry) in all.iter().filter_map(|(key, &top)| Some((key, Entry::outside(Some(top), depth)?))) {
+                self.entries.insert(key, entry);
+            }
+        } else {
+            // Newest first, since the table removes its latest keys most cheaply.
+            for &key in scope.keys.iter().rev() {
+                let Some(entry) = self.entries.get_mut(key).filter(|entry| entry.depth == depth) else { continue };
+                match entry.outer() {
+                    Some(outer) => *entry = outer,
+                    None => _ = self.entries.remove(key),
+                }
             }
         }
         self.labels.truncate(scope.first_label);

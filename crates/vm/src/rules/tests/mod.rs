@@ -38,6 +38,26 @@ fn a_scope_does_not_keep_the_keys_that_it_has_lost() {
 }
 
 #[test]
+fn leaving_a_large_scope_uncovers_what_it_hid() {
+    let (mut heap, mut store) = (Heap::new(), RuleStore::default());
+    let rule = store.id("R");
+    for (scope, count) in [(1, 10), (2, 20), (3, 5000)] {
+        store.enter_scope(rule);
+        for key in (0..count).map(Term::int) {
+            store.label(rule, key);
+            store.set(&mut heap, rule, None, key, Term::int(scope));
+        }
+    }
+    for (scope, count) in [(2, 20), (1, 10)] {
+        store.leave_scope(rule);
+        assert_eq!(store.set_of(rule).keys().len(), count as usize);
+        assert!(!store.undefine(&mut heap, rule, Some(Term::int(count)), Term::ZERO));
+        assert!(store.add(&mut heap, rule, Some(Term::ZERO), Term::ZERO, Term::ZERO));
+        assert_eq!(numbers(store.lookup(rule, Term::ZERO)), [0, scope]);
+    }
+}
+
+#[test]
 fn clearing_keeps_identifiers_and_a_clone_keeps_definitions() {
     let (mut heap, mut store) = (Heap::new(), RuleStore::default());
     let rule = store.id("R");

@@ -21,6 +21,7 @@ mod run;
 mod size;
 mod term;
 mod test;
+mod tiger;
 mod transcripts;
 
 use folder::Folder;

@@ -80,5 +80,5 @@ fn a_traversal_shows_the_subterm() {
 #[test]
 fn runaway_recursion_has_a_short_trace() {
     let report = report("runaway", "1");
-    assert!(report.contains("the limit of 100 nested calls") && report.lines().count() < 10, "{report}");
+    assert!(report.contains("the limit of 100 nested calls") && report.lines().count() < 12, "{report}");
 }

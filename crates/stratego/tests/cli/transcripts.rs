@@ -8,6 +8,11 @@ use std::fs;
 use crate::folder::{Folder, project};
 
 #[test]
+fn readme() {
+    run_page("../README.md");
+}
+
+#[test]
 fn tutorial() {
     run_page("tutorial.md");
 }

@@ -50,8 +50,8 @@ pub struct Report {
     pub failure: Option<(Reason, Option<String>)>,
     /// Innermost first, inlined calls included. The middle of a long stack is left out.
     pub frames: Vec<Frame>,
-    /// How many frames were left out, and before which one.
-    pub omitted: Option<(usize, usize)>,
+    /// How many frames were left out after the first [`Report::INNERMOST_FRAMES`].
+    pub omitted: usize,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -120,30 +120,26 @@ impl std::error::Error for LinkError {}
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         self.write_excerpt(f)?;
-        let mut index = 0;
-        for repeats in self.frames.chunk_by(|above, below| above.to_string() == below.to_string()) {
-            let end = index + repeats.len();
-            let omitted = self.omitted.filter(|&(_, before)| (index..end).contains(&before));
-            let hidden = match omitted {
-                Some((count, before)) if before == index => {
-                    writeln!(f, "\t... {count} more calls")?;
-                    0
-                }
-                Some((count, _)) => count,
-                None => 0,
-            };
-            match (&repeats[0], repeats.len() + hidden) {
-                (frame, 1) => writeln!(f, "\tin {frame}")?,
-                (frame, _) if hidden > 0 => writeln!(f, "\tin {frame}, and {} more calls", repeats.len() + hidden - 1)?,
-                (frame, times) => writeln!(f, "\tin {frame}, {times} times")?,
-            }
-            index = end;
+        let (innermost, outermost) = self.frames.split_at(if self.omitted > 0 { Self::INNERMOST_FRAMES } else { 0 });
+        write_frames(innermost, f)?;
+        if self.omitted > 0 {
+            writeln!(f, "\t... {} more calls", self.omitted)?;
         }
-        Ok(())
+        write_frames(outermost, f)
     }
 }
 
+fn write_frames(frames: &[Frame], f: &mut fmt::Formatter) -> fmt::Result {
+    let lines: Vec<_> = frames.iter().map(Frame::to_string).collect();
+    lines.chunk_by(PartialEq::eq).try_for_each(|repeats| match repeats {
+        [line] => writeln!(f, "\tin {line}"),
+        _ => writeln!(f, "\tin {}, {} times", repeats[0], repeats.len()),
+    })
+}
+
 impl Report {
+    pub(super) const INNERMOST_FRAMES: usize = 24;
+
     /// The innermost line of the user's own code, pointed at, and the term.
     fn write_excerpt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let mut places =

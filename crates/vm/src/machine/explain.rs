@@ -13,7 +13,6 @@ use super::op::Op;
 use super::run::{BOTTOM, Point, Run};
 use super::{Frame, Place, Report};
 
-const INNERMOST_FRAMES: usize = 24;
 const OUTERMOST_FRAMES: usize = 6;
 const TERM_CHARACTERS: usize = 300;
 
@@ -36,7 +35,7 @@ impl<'a> Run<'a> {
 
     pub(super) fn report_calls(&self, at: Point) -> Report {
         let mut activations = self.activations(at);
-        let mut kept: Vec<_> = activations.by_ref().take(INNERMOST_FRAMES).collect();
+        let mut kept: Vec<_> = activations.by_ref().take(Report::INNERMOST_FRAMES).collect();
         let (mut outermost, mut omitted) = (VecDeque::new(), 0);
         for activation in activations {
             outermost.push_back(activation);
@@ -46,11 +45,7 @@ impl<'a> Run<'a> {
             }
         }
         kept.extend(outermost);
-        Report {
-            failure: None,
-            frames: kept.into_iter().map(|activation| self.frame(activation)).collect(),
-            omitted: (omitted > 0).then_some((omitted, INNERMOST_FRAMES)),
-        }
+        Report { failure: None, frames: kept.into_iter().map(|activation| self.frame(activation)).collect(), omitted }
     }
 
     /// For running out of memory, which can happen in the middle of any instruction.

@@ -66,9 +66,8 @@ pub fn converse(session: &mut Session, entries: &mut dyn Entries) -> CommandResu
             }
         };
         // Only a closed pipe ends the session: there is then no one to talk to.
-        match done.map_err(|error| error.report(&mut io::stderr())) {
-            Err(status @ 128..) => return Err(CommandError::Status(status)),
-            Ok(()) | Err(_) => {}
+        if let Err(status @ 128..) = done.map_err(|error| error.report(&mut io::stderr())) {
+            return Err(CommandError::Status(status));
         }
     }
     Ok(())

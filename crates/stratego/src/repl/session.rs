@@ -239,7 +239,7 @@ impl Session {
     }
 
     fn report(&self, mut found: Vec<Diagnostic>, sources: &SourceMap, is_news: impl Fn(Span) -> bool) -> CommandResult {
-        found.retain(|diagnostic| diagnostic.is_error() || diagnostic.span().is_some_and(|span| is_news(span)));
+        found.retain(|diagnostic| diagnostic.is_error() || diagnostic.span().is_some_and(&is_news));
         self.messages.report(&found, sources)
     }
 

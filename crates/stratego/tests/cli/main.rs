@@ -19,6 +19,7 @@ mod repl;
 mod rml;
 mod run;
 mod size;
+mod stored;
 mod term;
 mod test;
 mod tiger;

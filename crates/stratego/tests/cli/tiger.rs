@@ -65,7 +65,11 @@ fn check(module: &str, strategy: &str, names: &[&str]) {
     }
     for name in names {
         let result = &after[before.iter().position(|path| *path == program(name)).unwrap()];
-        assert_eq!(parse(&folder, std::slice::from_ref(result)), parse(&folder, &[program(&format!("{name}.after"))]), "{name}");
+        assert_eq!(
+            parse(&folder, std::slice::from_ref(result)),
+            parse(&folder, &[program(&format!("{name}.after"))]),
+            "{name}"
+        );
     }
     assert_eq!(interpret(&folder, &after), interpret(&folder, &before));
 }

@@ -44,7 +44,22 @@ impl Term {
     }
 }
 
-fn equal_objects(left: Term, right: Term) -> bool {
+fn equal_objects(mut left: Term, mut right: Term) -> bool {
+    // Serves for keys like `Var("x")`, and for unary numerals.
+    while let Some(children) = left.only_children(right) {
+        if hashes_differ(left, right) {
+            return false;
+        }
+        (left, right) = children;
+        if let Some(are_equal) = left.equal_at_a_glance(right) {
+            return are_equal;
+        }
+    }
+    equal_throughout(left, right)
+}
+
+#[inline(never)]
+fn equal_throughout(left: Term, right: Term) -> bool {
     let mut waiting = Vec::new();
     equal_nearby(left, right, 3, &mut waiting) && (waiting.is_empty() || equal_deep(waiting))
 }
@@ -74,8 +89,7 @@ fn equal_deep(mut waiting: Vec<(Term, Term)>) -> bool {
 /// Compares two objects with the same head, down to `reach` levels below them, and queues the pairs beyond.
 #[inline]
 fn equal_nearby(left: Term, right: Term, reach: u8, waiting: &mut Vec<(Term, Term)>) -> bool {
-    let hashes = (left.cached_hash(), right.cached_hash());
-    if (hashes.0 != hashes.1 && hashes.0 != 0 && hashes.1 != 0) || left.is_annotated() != right.is_annotated() {
+    if hashes_differ(left, right) || left.is_annotated() != right.is_annotated() {
         return false;
     }
     if left.is_annotated() {
@@ -101,6 +115,12 @@ fn equal_nearby(left: Term, right: Term, reach: u8, waiting: &mut Vec<(Term, Ter
         }
     }
     true
+}
+
+#[inline]
+fn hashes_differ(left: Term, right: Term) -> bool {
+    let (left, right) = (left.cached_hash(), right.cached_hash());
+    left != right && left != 0 && right != 0
 }
 
 /// For two objects with the same head and no fields.

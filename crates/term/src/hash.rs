@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 use crate::heap::Header;
 use crate::{Symbol, Term};
 
-const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
+pub(crate) const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
 const MASK: u32 = (1 << Header::HASH_BITS) - 1;
 
 impl Term {
@@ -36,7 +36,22 @@ impl Hash for Term {
     }
 }
 
-fn compute(root: Term) -> u32 {
+fn compute(term: Term) -> u32 {
+    hash_over_known_fields(term).unwrap_or_else(|| compute_deep(term))
+}
+
+/// Serves for a key that was just built from parts that have been keys before.
+#[inline]
+fn hash_over_known_fields(term: Term) -> Option<u32> {
+    let (symbol, fields) = term.as_appl().filter(|_| !term.is_annotated())?;
+    let own = finish(symbol.name_hash());
+    let hash = fields.iter().try_fold(own, |hash, field| Some(combine(hash, field.known_hash()?)))?.max(1);
+    term.cache_hash(hash);
+    Some(hash)
+}
+
+#[inline(never)]
+fn compute_deep(root: Term) -> u32 {
     let mut waiting = Vec::new();
     let mut term = root;
     loop {

@@ -13,6 +13,10 @@ pub struct TermMap<V> {
 }
 
 impl<V> TermMap<V> {
+    pub fn with_capacity(capacity: usize) -> Self {
+        TermMap { positions: HashTable::with_capacity(capacity), entries: Vec::with_capacity(capacity) }
+    }
+
     pub fn len(&self) -> usize {
         self.positions.len()
     }
@@ -43,10 +47,15 @@ impl<V> TermMap<V> {
 
     #[inline]
     pub fn get_or_insert_with(&mut self, key: Term, make: impl FnOnce() -> V) -> &mut V {
-        match self.position(key) {
-            Some(position) => &mut self.entries[position].get_or_insert_with(|| (key, make())).1,
-            None => self.append(key, make()),
-        }
+        self.entry(key, make).1
+    }
+
+    /// As [`TermMap::get_or_insert_with`], and gives the map's own copy of the key, which is the quickest to look up.
+    #[inline]
+    pub fn entry(&mut self, key: Term, make: impl FnOnce() -> V) -> (Term, &mut V) {
+        let Some(position) = self.position(key) else { return (key, self.append(key, make())) };
+        let (key, value) = self.entries[position].get_or_insert_with(|| (key, make()));
+        (*key, value)
     }
 
     pub fn remove(&mut self, key: Term) -> Option<V> {
@@ -72,7 +81,7 @@ impl<V> TermMap<V> {
         self.entries.iter_mut().flatten().map(|(key, value)| (*key, value))
     }
 
-    #[inline]
+    #[inline(always)]
     fn position(&self, key: Term) -> Option<usize> {
         self.positions.find(key.hash_code(), |&at| holds(&self.entries, at, key)).map(|&at| at as usize)
     }
@@ -98,7 +107,7 @@ impl<V> TermMap<V> {
 
 #[inline]
 fn holds<V>(entries: &[Option<(Term, V)>], position: u32, key: Term) -> bool {
-    entries[position as usize].as_ref().is_some_and(|(held, _)| *held == key)
+    entries[position as usize].as_ref().is_some_and(|&(held, _)| held == key)
 }
 
 impl<V> Default for TermMap<V> {

@@ -54,7 +54,7 @@ impl Context {
     }
 
     /// The heap, and everything else here that holds terms.
-    pub(crate) fn heap_and_roots(&mut self) -> (&mut Heap, impl FnOnce(&mut Tracer)) {
+    pub(crate) fn heap_and_roots(&mut self) -> (&mut Heap, impl FnMut(&mut Tracer)) {
         let Context { heap, rules, names, named_tables, .. } = self;
         (heap, |tracer: &mut Tracer| {
             rules.trace(tracer);

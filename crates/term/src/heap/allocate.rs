@@ -1,6 +1,7 @@
 //! Making terms. Nothing here moves or frees one.
 
 use super::header::{Age, Header};
+use super::short_strings::ShortText;
 use super::{Heap, Term};
 use crate::Symbol;
 
@@ -63,13 +64,16 @@ impl Heap {
     }
 
     /// The concatenation of the parts, without an intermediate copy.
+    #[inline]
     pub fn joined_string<'a>(&mut self, parts: impl Iterator<Item = &'a str> + Clone) -> Term {
+        if let Some(text) = ShortText::joining(parts.clone()) {
+            return self.short_string(text);
+        }
         let string = self.unnoted_string(parts);
-        self.note_string(string.as_str().unwrap_or_default());
+        self.note_string(string);
         string
     }
 
-    #[inline]
     pub(super) fn unnoted_string<'a>(&mut self, parts: impl Iterator<Item = &'a str> + Clone) -> Term {
         let length = parts.clone().fold(0, |sum: usize, part| sum.saturating_add(part.len())).min(usize::MAX / 16);
         let words = 2 + length.div_ceil(8);
@@ -176,7 +180,7 @@ impl Heap {
         }
         // SAFETY: the whole object is copied, and all that it points at is permanent.
         unsafe {
-            let words = term.layout(header).end + usize::from(header.is_annotated());
+            let words = term.terms_within(header).end;
             let object = self.permanent.allocate(words, &mut self.pool);
             object.copy_from_nonoverlapping(term.address(), words);
             object.write(header.with_age(Age::Permanent).0);
@@ -184,10 +188,26 @@ impl Heap {
         }
     }
 
-    /// Whether an object with this many fields fits without asking for more memory.
+    /// Whether objects of so many words, headers included, fit without asking for more memory.
     #[inline(always)]
-    pub fn has_room_at_hand(&self, fields: usize) -> bool {
-        self.young.has_room(1 + fields)
+    pub fn has_room_at_hand(&self, words: usize) -> bool {
+        self.young.has_room(words)
+    }
+
+    /// The original's constructor over the end of `earlier` and then `last`. `None` unless that is an application of
+    /// up to three children without annotations, and there is room at hand.
+    #[inline(always)]
+    pub fn small_like(&mut self, original: Term, earlier: &[Term], last: Term) -> Option<Term> {
+        let header = original.header().filter(|header| header.symbol().is_application() && self.has_room_at_hand(4))?;
+        // SAFETY: each arm gives as many children as the arity.
+        unsafe {
+            match (header.plain_arity()?, earlier) {
+                (1, _) => Some(self.object(header.symbol(), &[last])),
+                (2, &[.., first]) => Some(self.object(header.symbol(), &[first, last])),
+                (3, &[.., first, second]) => Some(self.object(header.symbol(), &[first, second, last])),
+                _ => None,
+            }
+        }
     }
 
     /// [`Heap::appl`] and [`Heap::cons`] without their checks.

@@ -2,7 +2,7 @@
 
 use std::any::Any;
 
-use super::{Heap, Term, Trace};
+use super::{Heap, Term, Trace, Tracer};
 use crate::Symbol;
 
 /// A value that a handle can stand for. It may hold terms, which [`Trace`] must then visit.
@@ -29,6 +29,18 @@ pub(super) struct Slot {
 
 /// What an empty foreign value is taken to cost, so that making many of them brings on a collection.
 const FOREIGN_BYTES: usize = 512;
+
+impl Slot {
+    /// Gives the number of terms held.
+    pub(super) fn trace(&mut self, tracer: &mut Tracer) -> usize {
+        let before = tracer.visits;
+        if let Some(value) = &mut self.value {
+            value.trace(tracer);
+        }
+        self.terms = tracer.visits - before;
+        self.terms
+    }
+}
 
 impl Heap {
     /// A new handle, equal only to itself.

@@ -8,9 +8,8 @@ use crate::Symbol;
 #[repr(transparent)]
 pub(crate) struct Header(pub(super) u64);
 
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Age {
-    #[default]
     Young = 0,
     OldEven = 1,
     OldOdd = 2,
@@ -50,13 +49,19 @@ impl Header {
         self.0 & ANNOTATED != 0
     }
 
+    /// The arity in the symbol, unless there are annotations.
+    #[inline]
+    pub(super) fn plain_arity(self) -> Option<usize> {
+        (!self.is_annotated()).then(|| self.symbol().narrow_arity())
+    }
+
     pub(super) fn annotated(self) -> Header {
         Header(self.0 | ANNOTATED)
     }
 
     #[inline]
     pub(super) fn has_age(self, age: Age) -> bool {
-        self.0 >> AGE_SHIFT & 3 == age as u64
+        self.0 & 3 << AGE_SHIFT == (age as u64) << AGE_SHIFT
     }
 
     #[inline]

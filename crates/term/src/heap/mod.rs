@@ -27,20 +27,23 @@ mod foreign;
 mod header;
 mod list_builder;
 mod numbered;
+mod short_strings;
 mod space;
 mod term;
 #[cfg(test)]
 mod tests;
+mod tracer;
 
-pub use collect::{Trace, Tracer};
 pub use foreign::Foreign;
 pub(crate) use header::Header;
 pub use list_builder::ListBuilder;
 pub use term::{Term, View};
+pub use tracer::{Trace, Tracer};
 
 use foreign::ForeignTable;
 use header::Age;
 use numbered::NumberedStrings;
+use short_strings::ShortStrings;
 use space::{ChunkPool, Space};
 
 pub struct Heap {
@@ -51,11 +54,14 @@ pub struct Heap {
     pool: ChunkPool,
     /// The pool enforces this, except while it is suspended.
     limit: Option<usize>,
-    /// The age that objects in `old` have; it flips at each major collection.
+    /// The age that objects in `old` have; it flips each time that they are traced.
     old_age: Age,
+    /// Whether most of the old space was alive when it was last traced.
+    is_growing: bool,
     /// Old cells written since the last collection.
     written_cells: Vec<Term>,
     foreign: ForeignTable,
+    short_strings: ShortStrings,
     /// Kept only for programs that make fresh names.
     numbered: Option<NumberedStrings>,
     /// Bytes allocated outside the heap on its behalf since the last collection.
@@ -85,8 +91,10 @@ impl Heap {
             pool: ChunkPool::default(),
             limit: None,
             old_age: Age::OldEven,
+            is_growing: true,
             written_cells: Vec::new(),
             foreign: ForeignTable::default(),
+            short_strings: ShortStrings::new(),
             numbered: None,
             external_bytes: 0,
             promoted_external_bytes: 0,

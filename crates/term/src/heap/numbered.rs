@@ -22,13 +22,21 @@ impl Heap {
     /// From now on, [`Heap::fresh_string`] avoids these texts and every string that this heap makes.
     pub fn watch_strings(&mut self, taken: &[String]) {
         self.numbered.get_or_insert_default();
-        taken.iter().for_each(|text| self.note_string(text));
+        // A string that is shared is not noted again.
+        self.short_strings.clear();
+        taken.iter().for_each(|text| self.note_text(text));
     }
 
     #[inline]
-    pub(super) fn note_string(&mut self, text: &str) {
-        if self.numbered.is_some()
-            && let [first, .., b'0'..=b'9'] = text.as_bytes()
+    pub(super) fn note_string(&mut self, string: Term) {
+        if self.numbered.is_some() {
+            self.note_text(string.as_str().unwrap_or_default());
+        }
+    }
+
+    #[inline]
+    fn note_text(&mut self, text: &str) {
+        if let [first, .., b'0'..=b'9'] = text.as_bytes()
             && !matches!(first, b'0'..=b'9' | b'-')
             && text.len() <= LONGEST_NAME
         {

@@ -164,6 +164,15 @@ impl Term {
         fits.then(|| std::array::from_fn(|index| unsafe { self.field(index) }))
     }
 
+    /// The children, if both terms have the same constructor with one child, and no annotations.
+    #[inline(always)]
+    pub(crate) fn only_children(self, other: Term) -> Option<(Term, Term)> {
+        let (ours, theirs) = (self.header()?, other.header()?);
+        let are_alike = ours.plain_arity() == Some(1) && ours.symbol() == theirs.symbol() && !theirs.is_annotated();
+        // SAFETY: the arity was just checked.
+        are_alike.then(|| unsafe { (self.field(0), other.field(0)) })
+    }
+
     #[inline]
     pub fn as_cons(self) -> Option<(Term, Term)> {
         // SAFETY: a list cell has two children.
@@ -325,6 +334,17 @@ impl Term {
             (_, Symbol::SEALED) => 1..2,
             _ => 1..1,
         }
+    }
+
+    /// As [`Term::layout`], but with the annotations, so the range ends where the object does.
+    ///
+    /// # Safety
+    /// As there.
+    #[inline]
+    pub(super) unsafe fn terms_within(self, header: Header) -> Range<usize> {
+        // SAFETY: by the caller's promise.
+        let body = unsafe { self.layout(header) };
+        body.start..body.end + usize::from(header.is_annotated())
     }
 
     #[inline]

@@ -94,6 +94,24 @@ fn a_foreign_value_lives_as_long_as_a_term_reaches_it() {
 }
 
 #[test]
+fn an_old_space_is_copied_only_when_much_of_it_is_dead() {
+    let (mut heap, alive) = (Heap::new(), Rc::new(()));
+    let mut holder = |length| {
+        let term = heap.list(&vec![Term::ZERO; length]);
+        heap.new_foreign(Holder { term, _alive: alive.clone() })
+    };
+    let mut roots = vec![holder(1000), holder(60_000), holder(1000)];
+    collect(&mut heap, &mut roots, false);
+    let place = roots[0].identity();
+    for (holders, stays) in [(3, true), (2, true), (2, true), (1, false)] {
+        roots.truncate(holders);
+        collect(&mut heap, &mut roots, true);
+        assert_eq!((roots[0].identity() == place, Rc::strong_count(&alive)), (stays, 1 + holders));
+        assert_eq!(heap.foreign::<Holder>(roots[0]).unwrap().term.to_vec().unwrap().len(), 1000);
+    }
+}
+
+#[test]
 fn equality_and_hashing_are_linear_in_the_graph() {
     let mut heap = Heap::new();
     let mut doubled = |leaf| (0..200).fold(Term::int(leaf), |term, _| heap.tuple(&[term, term]));

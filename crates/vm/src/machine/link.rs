@@ -66,7 +66,7 @@ impl Linked {
         use_marks: bool,
     ) -> Result<Linked, LinkError> {
         let primitives = program.primitives.iter().map(|name| Callable::resolve(name, settings));
-        let primitives = primitives.collect::<Result<_, _>>()?;
+        let primitives: Vec<_> = primitives.collect::<Result<_, _>>()?;
         let names = Names::new(&program, context);
         // After the constants, which depend on the optimisation level and include what is only matched.
         if let Some(taken) = &program.taken_names {
@@ -100,8 +100,17 @@ impl Linked {
         for (function, labels) in program.functions.iter().zip(&starts) {
             let frame = function.registers as Reg + 1;
             let (program, names, functions) = (&**program, &names, functions.as_slice());
-            let mut selector =
-                Selector { program, names, functions, labels, frame, use_marks, ops: &mut ops, tables: &mut tables };
+            let mut selector = Selector {
+                program,
+                names,
+                primitives: &primitives,
+                functions,
+                labels,
+                frame,
+                use_marks,
+                ops: &mut ops,
+                tables: &mut tables,
+            };
             for index in 0..function.code.len() {
                 selector.select(&function.code, index);
                 origins.resize(selector.ops.len(), Label(index as u32));
@@ -110,7 +119,7 @@ impl Linked {
         assert_eq!(ops.len(), length, "jumps rest on the counted lengths");
         let largest_frame = program.functions.iter().map(|function| function.registers as usize + 1).max();
         let largest_frame = largest_frame.unwrap_or(0).max(PRELUDE_FRAME);
-        let ops = ops.into_iter().map(Slot::new).collect();
+        let ops = Slot::for_all(&ops);
         Ok(Linked { program, ops, origins, functions, tables, names, primitives, largest_frame })
     }
 

@@ -9,8 +9,10 @@ use super::settings::NativeFunction;
 use super::{LinkError, Settings};
 use crate::{Context, Effect, Outcome, find_primitive};
 
+pub(super) type BuiltIn = fn(&mut Context, &[Term]) -> Outcome;
+
 pub(super) enum Callable {
-    BuiltIn(fn(&mut Context, &[Term]) -> Outcome),
+    BuiltIn(BuiltIn),
     Special(Special),
 }
 

@@ -3,6 +3,7 @@
 
 use stratego_term::{Symbol, Term};
 
+use super::native::BuiltIn;
 use crate::rules::RuleId;
 
 pub(super) type Reg = u16;
@@ -51,7 +52,10 @@ pub(super) enum Op {
     Build4 { to: Reg, symbol: Symbol, children: [Reg; 4] },
     BuildMany { to: Reg, symbol: Symbol, children: Regs },
     Cons { to: Reg, children: [Reg; 2] },
-    Rebuild { to: Reg, original: Reg, children: Regs },
+    Rebuild1 { to: Reg, original: Reg, children: [Reg; 1] },
+    Rebuild2 { to: Reg, original: Reg, children: [Reg; 2] },
+    Rebuild3 { to: Reg, original: Reg, children: [Reg; 3] },
+    RebuildMany { to: Reg, original: Reg, children: Regs },
 
     Jump { to: Jump },
     Fail { fail: Jump },
@@ -75,6 +79,8 @@ pub(super) enum Op {
     ReturnBuild1 { symbol: Symbol, children: [Reg; 1] },
     ReturnBuild2 { symbol: Symbol, children: [Reg; 2] },
     ReturnFailure,
+    Primitive1 { to: Reg, arguments: [Reg; 1], fail: Jump, function: BuiltIn },
+    Primitive2 { to: Reg, arguments: [Reg; 2], fail: Jump, function: BuiltIn },
     Primitive { to: Reg, primitive: TableIndex, fail: Jump, arguments: Regs },
 
     /// Each of these stands before the `Primitive` that it is a short cut for, and skips it on plain integers.
@@ -90,6 +96,7 @@ pub(super) enum Op {
     /// These stand for their primitives.
     IsInt { to: Reg, subject: Reg, fail: Jump },
     IsString { to: Reg, subject: Reg, fail: Jump },
+    Arguments { to: Reg, subject: Reg },
 
     MakeClosure { to: Reg, function: TableIndex, captured: Regs },
     MakeCell { to: Reg, value: Option<Reg> },

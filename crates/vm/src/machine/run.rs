@@ -17,6 +17,8 @@ pub(super) struct Run<'a> {
     pub(super) linked: &'a Linked,
     pub(super) registers: Registers,
     pub(super) ending: Option<Ending>,
+    /// The arguments of a primitive. On the native stack they would keep a handler from ending in a jump.
+    pub(super) operands: [Term; 2],
     /// The addresses of the op that failed last and of its frame. They are checked before they are believed.
     pub(super) last_failure: (usize, usize),
     pub(super) last_safe_point: Option<Point>,
@@ -64,6 +66,7 @@ impl<'a> Run<'a> {
             linked,
             registers: Registers::default(),
             ending: None,
+            operands: [Term::ZERO; 2],
             last_failure: (0, 0),
             last_safe_point: None,
             steps: 0,
@@ -95,8 +98,8 @@ impl<'a> Run<'a> {
     }
 
     #[cold]
-    pub(super) fn aborted(&self, at: Point, abort: Abort) -> Box<RunError> {
-        match abort {
+    pub(super) fn aborted(&self, at: Point, abort: Box<Abort>) -> Box<RunError> {
+        match *abort {
             Abort::Exit(status) => Box::new(RunError::Exit(status)),
             Abort::Error(message) => self.error(at, message),
         }

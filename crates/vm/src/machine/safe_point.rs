@@ -68,7 +68,7 @@ impl Run<'_> {
         let State { context, stacks, held, saved_rules, heap_is_torn, .. } = &mut *self.state;
         stacks.frames.truncate(top);
         stacks.scratch.clear();
-        let (heap, trace_context) = context.heap_and_roots();
+        let (heap, mut trace_context) = context.heap_and_roots();
         *heap_is_torn = true;
         // SAFETY: these are all the places that hold terms between instructions, constants being permanent. If
         // this unwinds, the flag stays set and keeps the machine from running again.

@@ -7,6 +7,7 @@ use stratego_term::{NodeId, Symbol, Term, TermMap};
 
 use super::atoms::walk_keeps_atoms;
 use super::link::{LinkedFunction, Names, Tables};
+use super::native::Callable;
 use super::op::{Jump, Op, Reg, Regs, TableIndex};
 
 const MOST_SEARCHED_CASES: usize = 12;
@@ -16,6 +17,7 @@ const SPARSEST_TABLE: usize = 64;
 pub(super) struct Selector<'a> {
     pub(super) program: &'a Program,
     pub(super) names: &'a Names,
+    pub(super) primitives: &'a [Callable],
     pub(super) functions: &'a [LinkedFunction],
     /// The first op of each instruction of the function.
     pub(super) labels: &'a [usize],
@@ -78,9 +80,7 @@ impl Selector<'_> {
             I::Build { to, constructor, children } => {
                 self.build(target(to), self.symbol(*constructor), children, is_returned(to))
             }
-            I::Rebuild { to, original, children } => {
-                Op::Rebuild { to: target(to), original: source(original), children: self.sources(children) }
-            }
+            I::Rebuild { to, original, children } => self.rebuild(target(to), source(original), children),
 
             I::Jump { to } => Op::Jump { to: self.goto(to) },
             I::Fail { fail } => Op::Fail { fail: self.fail(fail) },
@@ -216,6 +216,15 @@ impl Selector<'_> {
         }
     }
 
+    fn rebuild(&mut self, to: Reg, original: Reg, children: &[Source]) -> Op {
+        match children {
+            [a] => Op::Rebuild1 { to, original, children: [a].map(source) },
+            [a, b] => Op::Rebuild2 { to, original, children: [a, b].map(source) },
+            [a, b, c] => Op::Rebuild3 { to, original, children: [a, b, c].map(source) },
+            _ => Op::RebuildMany { to, original, children: self.sources(children) },
+        }
+    }
+
     fn call(&mut self, function: Jump, arguments: &[Source]) -> Op {
         let frame = self.frame;
         match arguments {
@@ -248,6 +257,7 @@ impl Selector<'_> {
             ("SSL_is_string", [subject]) => {
                 return Op::IsString { to, subject: source(subject), fail: self.fail(fail) };
             }
+            ("SSL_get_arguments", [subject]) => return Op::Arguments { to, subject: source(subject) },
             _ => {}
         }
         if let Some(short_cut) = short_cut(self.program, primitive) {
@@ -268,11 +278,13 @@ impl Selector<'_> {
                 },
             });
         }
-        Op::Primitive {
-            to,
-            primitive: TableIndex(primitive.0),
-            fail: self.fail(fail),
-            arguments: self.sources(arguments),
+        let fail = self.fail(fail);
+        match (&self.primitives[primitive.0 as usize], arguments) {
+            (&Callable::BuiltIn(function), [a]) => Op::Primitive1 { to, function, fail, arguments: [a].map(source) },
+            (&Callable::BuiltIn(function), [a, b]) => {
+                Op::Primitive2 { to, function, fail, arguments: [a, b].map(source) }
+            }
+            _ => Op::Primitive { to, primitive: TableIndex(primitive.0), fail, arguments: self.sources(arguments) },
         }
     }
 

@@ -40,16 +40,22 @@ impl Walks {
         self.open.push(Walk { original, son, rest, index, keep_tails, changed: false });
     }
 
-    /// As [`Walks::next`], but `None`, with nothing changed, if that would allocate.
+    /// As [`Walks::next`], but `None`, with nothing changed, if that would need more memory or a rare case.
     #[inline(always)]
-    pub(super) fn next_quickly(&mut self, replacement: Term) -> Option<Step> {
+    pub(super) fn next_quickly(&mut self, replacement: Term, heap: &mut Heap) -> Option<Step> {
         let walk = self.open.last_mut()?;
         let following = walk.following();
         if walk.rest.is_annotated() {
             return None;
         }
         if walk.changed || !replacement.is(walk.son) {
-            if following.is_none() || !(walk.changed || walk.index == 0) || self.sons.len() == self.sons.capacity() {
+            if following.is_none() {
+                let earlier = if walk.changed { &self.sons[..] } else { walk.original.fields().split_last()?.1 };
+                let result = heap.small_like(walk.original, earlier, replacement)?;
+                self.abandon();
+                return Some(Step::Done(result));
+            }
+            if !(walk.changed || walk.index == 0) || self.sons.len() == self.sons.capacity() {
                 return None;
             }
             self.sons.push(replacement);

@@ -77,7 +77,10 @@ impl RuleSet {
 
     pub(super) fn start(&mut self, purpose: Purpose) {
         let (depth, first_label) = (self.depth(), self.labels.count());
-        self.change_sets.push(ChangeSet { purpose, depth, replaced: TermMap::default(), first_label, jumped: false });
+        // Two branches tend to write the same keys.
+        let expected = if let Purpose::SecondBranch { first } = &purpose { first.entries.len() } else { 0 };
+        let replaced = TermMap::with_capacity(expected);
+        self.change_sets.push(ChangeSet { purpose, depth, replaced, first_label, jumped: false });
     }
 
     /// The innermost layer, if it is a change set.

@@ -86,10 +86,13 @@ impl Entry {
 
     fn is(self, other: Entry) -> bool {
         let (ours, theirs) = (self.instances, other.instances);
-        self.depth == other.depth
-            && self.hidden.is(other.hidden)
-            && ours.list.is(theirs.list)
-            && ours.times.is(theirs.times)
+        self.differs_only_in_instances(other) && ours.list.is(theirs.list) && ours.times.is(theirs.times)
+    }
+
+    /// The usual case, in which there is at most one difference.
+    #[inline]
+    pub(super) fn differs_only_in_instances(self, other: Entry) -> bool {
+        self.depth == other.depth && self.hidden.is(other.hidden)
     }
 }
 

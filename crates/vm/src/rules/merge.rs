@@ -46,6 +46,10 @@ impl RuleSet {
 impl Merge {
     /// Merges scope by scope. Where only one side has an entry, the other takes part with what it inherits.
     pub(super) fn entries(self, heap: &mut Heap, left: Option<Entry>, right: Option<Entry>) -> Option<Entry> {
+        if let Some((left, right)) = left.zip(right).filter(|(left, right)| left.differs_only_in_instances(*right)) {
+            let instances = self.instances(heap, left.instances, right.instances);
+            return Some(Entry::over(heap, Some(left), left.depth, instances));
+        }
         let mut differences = Entry::differences(left, right);
         let Some(innermost) = differences.next() else { return left };
         let outer: Vec<_> = differences.collect();
@@ -62,6 +66,10 @@ impl Merge {
     fn instances(self, heap: &mut Heap, left: Instances, right: Instances) -> Instances {
         if left.list == right.list {
             return right;
+        }
+        let has_one_at_most = |list: Term| list.as_cons().is_none_or(|(_, rest)| rest.is_nil());
+        if self == Merge::Intersection && has_one_at_most(left.list) && has_one_at_most(right.list) {
+            return Instances::none();
         }
         let in_left = membership(left.list);
         let (is_kept, rest) = match self {

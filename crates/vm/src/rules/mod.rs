@@ -80,7 +80,7 @@ impl RuleStore {
     }
 
     /// False, with nothing changed, if no scope has the label. The same goes for `add` and `undefine`.
-    #[inline]
+    #[inline(never)]
     pub(crate) fn set(
         &mut self,
         heap: &mut Heap,
@@ -93,7 +93,7 @@ impl RuleStore {
         self.set_of(rule).write(heap, label, key, Write::Replace(instances))
     }
 
-    #[inline]
+    #[inline(never)]
     pub(crate) fn add(
         &mut self,
         heap: &mut Heap,
@@ -105,13 +105,13 @@ impl RuleStore {
         self.set_of(rule).write(heap, label, key, Write::Push(instance))
     }
 
-    #[inline]
+    #[inline(never)]
     pub(crate) fn undefine(&mut self, heap: &mut Heap, rule: RuleId, label: Option<Term>, key: Term) -> bool {
         self.set_of(rule).write(heap, label, key, Write::Replace(Term::nil()))
     }
 
     /// The instances of the innermost entry, newest first; `[]` if there is no entry.
-    #[inline]
+    #[inline(never)]
     pub(crate) fn lookup(&mut self, rule: RuleId, key: Term) -> Term {
         self.set_of(rule).lookup(key).unwrap_or_else(Term::nil)
     }

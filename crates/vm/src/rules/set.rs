@@ -56,7 +56,7 @@ impl RuleSet {
         let Some(depth) = self.scope_labelled(label) else { return false };
         self.clock += 1;
         let mut is_new = false;
-        let slot = self.entries.get_or_insert_with(key, || {
+        let (key, slot) = self.entries.entry(key, || {
             is_new = true;
             Entry::over(heap, None, depth, Instances::none())
         });
@@ -238,6 +238,9 @@ impl RuleSet {
             Some(entry) => self.entries.insert(key, entry),
             None => self.entries.remove(key),
         };
+        if before.zip(after).is_some_and(|(before, after)| before.differs_only_in_instances(after)) {
+            return before;
+        }
         for difference in Entry::differences(before, after) {
             match difference.own_lists() {
                 (Some(_), None) => self.scopes[difference.depth.index()].stale += 1,

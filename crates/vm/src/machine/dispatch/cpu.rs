@@ -3,11 +3,11 @@
 use stratego_term::{Heap, Symbol, Term};
 
 use super::{Ending, Registers, Slot};
-use crate::Stop;
-use crate::machine::native::Callable;
+use crate::machine::native::BuiltIn;
 use crate::machine::op::{Jump, Op, Reg, Regs, TableIndex};
 use crate::machine::run::{Point, Run};
 use crate::machine::walk::Step;
+use crate::{Outcome, Stop};
 
 const CHECKED: bool = cfg!(any(debug_assertions, feature = "extra-checks"));
 
@@ -108,9 +108,9 @@ impl<'r, 'a, const QUICK: bool> Cpu<'r, 'a, QUICK> {
 
     /// Copies registers to the scratch vector.
     #[inline(always)]
-    pub(super) fn gather(&mut self, regs: Regs) {
+    pub(super) fn gather(&mut self, registers: &[Reg]) {
         self.run.state.stacks.scratch.clear();
-        for &register in self.list(regs) {
+        for &register in registers {
             let value = self.get(register);
             self.run.state.stacks.scratch.push(value);
         }
@@ -134,6 +134,7 @@ impl<'r, 'a, const QUICK: bool> Cpu<'r, 'a, QUICK> {
     }
 
     /// For a point in a frame that is on the stack.
+    #[inline(always)]
     pub(super) fn go_to(&mut self, point: Point) -> Flow {
         (self.pc, self.fp) = self.run.addresses(point);
         Ok(())
@@ -150,6 +151,7 @@ impl<'r, 'a, const QUICK: bool> Cpu<'r, 'a, QUICK> {
         if holds { self.next() } else { self.fail(fail) }
     }
 
+    #[inline(always)]
     pub(super) fn end<T>(&mut self, ending: Ending) -> Flow<T> {
         self.run.ending = Some(ending);
         Err(Exit::Pause)
@@ -191,8 +193,19 @@ impl<'r, 'a, const QUICK: bool> Cpu<'r, 'a, QUICK> {
         assert!(!CHECKED || range.end <= all.len());
         // SAFETY: the linker has put `count` cases at `table`.
         match unsafe { all.get_unchecked(range) }.iter().find(|case| case.0 == symbol) {
-            Some(&(_, to)) => self.jump(to),
+            Some(&(_, to)) => self.enter_case(to),
             None => self.fail(fail),
+        }
+    }
+
+    /// A case mostly begins by taking the subject apart. Doing that here saves going through its handler.
+    #[inline(always)]
+    fn enter_case(&mut self, to: Jump) -> Flow {
+        self.jump(to)?;
+        match self.op() {
+            Op::Match1 { subject, symbol, fail, children } => self.unpack(*subject, *symbol, children, fail),
+            Op::Match2 { subject, symbol, fail, children } => self.unpack(*subject, *symbol, children, fail),
+            _ => Ok(()),
         }
     }
 
@@ -207,18 +220,62 @@ impl<'r, 'a, const QUICK: bool> Cpu<'r, 'a, QUICK> {
         // SAFETY: the linker has put `count` jumps at `table`.
         match *unsafe { jumps.get_unchecked(table.0 as usize + case) } {
             Jump(0) => self.fail(fail),
-            to => self.jump(to),
+            to => self.enter_case(to),
         }
     }
 
     #[inline(always)]
     pub(super) fn build<const N: usize>(&mut self, symbol: Symbol, children: &[Reg; N]) -> Flow<Term> {
-        if !self.heap().has_room_at_hand(N) {
+        if !self.heap().has_room_at_hand(1 + N) {
             self.generally()?;
         }
         let children = self.get_all(children);
         // SAFETY: the verifier has compared the number of children with the constructor's arity.
         Ok(unsafe { self.heap().object(symbol, &children) })
+    }
+
+    #[inline(always)]
+    pub(super) fn rebuild<const N: usize>(&mut self, to: Reg, original: Reg, children: &[Reg; N]) -> Flow {
+        let (original, values) = (self.get(original), self.get_all(children));
+        if let Some((symbol, fields)) = original.as_appl().filter(|(_, fields)| fields.len() == N) {
+            if fields.iter().zip(values).all(|(old, new)| old.is(new)) {
+                return self.set(to, original);
+            }
+            if !original.is_annotated() {
+                return self.build(symbol, children).and_then(|term| self.set(to, term));
+            }
+        }
+        self.rebuild_any(to, original, children)
+    }
+
+    #[inline(always)]
+    pub(super) fn rebuild_any(&mut self, to: Reg, original: Term, children: &[Reg]) -> Flow {
+        let fields = original.fields();
+        if fields.len() == children.len() && fields.iter().zip(children).all(|(old, &new)| old.is(self.get(new))) {
+            return self.set(to, original);
+        }
+        self.generally()?;
+        self.gather(children);
+        let rebuilt = self.run.rebuild(original);
+        self.expect(rebuilt, "children do not fit their term").and_then(|term| self.set(to, term))
+    }
+
+    /// The children of a term, as a list.
+    #[inline(always)]
+    pub(super) fn arguments(&mut self, to: Reg, subject: Term) -> Flow {
+        if subject.is_list() {
+            return self.set(to, subject);
+        }
+        let mut list = Term::nil();
+        for &field in subject.fields().iter().rev() {
+            if !self.heap().has_room_at_hand(3) {
+                // The cells made so far are garbage.
+                self.generally()?;
+            }
+            // SAFETY: a list cell has two children, of which the second is a list.
+            list = unsafe { self.heap().object(Symbol::CONS, &[field, list]) };
+        }
+        self.set(to, list)
     }
 
     /// Skips the general primitive that follows, if the operation gives a result.
@@ -257,7 +314,7 @@ impl<'r, 'a, const QUICK: bool> Cpu<'r, 'a, QUICK> {
     /// With a frame, this is a call; without, a tail call.
     #[inline(always)]
     pub(super) fn call_closure(&mut self, frame: Option<Reg>, closure: Reg, arguments: Regs) -> Flow {
-        self.gather(arguments);
+        self.gather(self.list(arguments));
         let function = self.run.open_closure(self.get(closure), self.here()).or_else(|error| self.end(Err(error)))?;
         frame.into_iter().for_each(|frame| self.push_frame(frame));
         self.pc = self.run.linked.ops.as_ptr().wrapping_add(function);
@@ -286,21 +343,25 @@ impl<'r, 'a, const QUICK: bool> Cpu<'r, 'a, QUICK> {
     }
 
     #[inline(always)]
-    pub(super) fn primitive(&mut self, to: Reg, primitive: TableIndex, arguments: Regs, fail: &Jump) -> Flow {
-        let outcome = match (&self.run.linked.primitives[primitive.0 as usize], self.list(arguments)) {
-            (Callable::BuiltIn(function), registers @ ([_] | [_, _])) => {
-                let arguments = [self.get(registers[0]), self.get(registers[registers.len() - 1])];
-                function(&mut self.run.state.context, &arguments[..registers.len()])
-            }
-            (callable, _) => {
-                self.gather(arguments);
-                self.run.call_primitive(callable, self.here())
-            }
-        };
+    pub(super) fn built_in<const N: usize>(
+        &mut self,
+        to: Reg,
+        function: BuiltIn,
+        arguments: &[Reg; N],
+        fail: &Jump,
+    ) -> Flow {
+        let arguments = self.get_all(arguments);
+        self.run.operands[..N].copy_from_slice(&arguments);
+        let outcome = function(&mut self.run.state.context, &self.run.operands[..N]);
+        self.after_primitive(to, outcome, fail)
+    }
+
+    #[inline(always)]
+    pub(super) fn after_primitive(&mut self, to: Reg, outcome: Outcome, fail: &Jump) -> Flow {
         match outcome {
             Ok(result) => self.set(to, result)?,
             Err(Stop::Fail) => return self.fail(fail),
-            Err(Stop::Abort(abort)) => return self.end(Err(self.run.aborted(self.here(), *abort))),
+            Err(Stop::Abort(abort)) => return self.end(Err(self.run.aborted(self.here(), abort))),
         }
         if self.heap().wants_collection() || (CHECKED && self.run.stretch == 0) { Err(Exit::Pause) } else { Ok(()) }
     }

@@ -3,30 +3,33 @@
 use stratego_term::{Symbol, Term};
 
 use super::cpu::{Cpu, Flow};
-use super::{Behaviour, Handler, handle};
+use super::{Behaviour, Handler, Way, handle};
 use crate::machine::RunError;
 use crate::machine::op::Op;
 use crate::machine::run::Point;
 
 /// The operands are bound by reference, so that each is loaded only on the path that needs it.
 macro_rules! behaviours {
-    ($cpu:ident, $quick:ident; $(($has_quick_way:literal) { $($op:ident { $($field:ident),* } => $body:expr,)* })*) => {
+    ($cpu:ident, $quick:ident; $($way:ident { $($op:ident { $($field:ident),* } => $body:expr,)* })*) => {
+        /// A type for each kind of op.
+        pub(super) mod kinds {
+            $($(pub(in crate::machine::dispatch) struct $op;)*)*
+        }
+
+        $($(impl Behaviour for kinds::$op {
+            const WAY: Way = Way::$way;
+
+            #[inline(always)]
+            unsafe fn run<const $quick: bool>($cpu: &mut Cpu<$quick>) -> Flow {
+                // SAFETY: by the caller's promise.
+                let Op::$op { $($field,)* .. } = $cpu.op() else { unsafe { std::hint::unreachable_unchecked() } };
+                $body
+            }
+        })*)*
+
         pub(super) fn handler_of(op: &Op) -> Handler {
             match op {
-                $($(Op::$op { .. } => {
-                    struct Kind;
-                    impl Behaviour for Kind {
-                        const HAS_QUICK_WAY: bool = $has_quick_way;
-
-                        #[inline(always)]
-                        unsafe fn run<const $quick: bool>($cpu: &mut Cpu<$quick>) -> Flow {
-                            // SAFETY: by the caller's promise.
-                            let Op::$op { $($field,)* .. } = $cpu.op() else { unsafe { std::hint::unreachable_unchecked() } };
-                            $body
-                        }
-                    }
-                    handle::<Kind>
-                })*)*
+                $($(Op::$op { .. } => handle::<kinds::$op>,)*)*
             }
         }
     };
@@ -35,8 +38,7 @@ macro_rules! behaviours {
 behaviours! {
     cpu, QUICK;
 
-    // These have a quick way.
-    (true) {
+    Quick {
         Match0 { subject, symbol, fail } => cpu.unpack(*subject, *symbol, &[], fail),
         Match1 { subject, symbol, fail, children } => cpu.unpack(*subject, *symbol, children, fail),
         Match2 { subject, symbol, fail, children } => cpu.unpack(*subject, *symbol, children, fail),
@@ -84,17 +86,10 @@ behaviours! {
             cpu.expect(cpu.get(children[1]).is_list().then_some(()), "the tail of a list is not a list")?;
             cpu.build(Symbol::CONS, children).and_then(|list| cpu.set(*to, list))
         },
-        Rebuild { to, original, children } => {
-            let (original, registers) = (cpu.get(*original), cpu.list(*children));
-            let fields = original.fields();
-            if fields.len() == registers.len() && fields.iter().zip(registers).all(|(old, &new)| old.is(cpu.get(new))) {
-                return cpu.set(*to, original);
-            }
-            cpu.generally()?;
-            cpu.gather(*children);
-            let rebuilt = cpu.run.rebuild(original);
-            cpu.expect(rebuilt, "children do not fit their term").and_then(|term| cpu.set(*to, term))
-        },
+        Rebuild1 { to, original, children } => cpu.rebuild(*to, *original, children),
+        Rebuild2 { to, original, children } => cpu.rebuild(*to, *original, children),
+        Rebuild3 { to, original, children } => cpu.rebuild(*to, *original, children),
+        RebuildMany { to, original, children } => cpu.rebuild_any(*to, cpu.get(*original), cpu.list(*children)),
 
         Jump { to } => cpu.jump(*to),
         Fail { fail } => cpu.fail(fail),
@@ -147,6 +142,7 @@ behaviours! {
             subject if subject.as_str().is_none() => cpu.fail(fail),
             subject => cpu.set(*to, subject),
         },
+        Arguments { to, subject } => cpu.arguments(*to, cpu.get(*subject)),
 
         ReadCell { to, cell, fail } => match cpu.expect(cpu.get(*cell).as_cell(), "a term is used as a cell")? {
             (Some(value), _) => cpu.set(*to, value),
@@ -187,7 +183,7 @@ behaviours! {
         NextSon { to, replacement, again } => {
             let (replacement, state) = (cpu.get(*replacement), &mut *cpu.run.state);
             let walks = &mut state.stacks.walks;
-            let step = if QUICK { walks.next_quickly(replacement) } else { walks.next(replacement, &mut state.context.heap) };
+            let step = if QUICK { walks.next_quickly(replacement, &mut state.context.heap) } else { walks.next(replacement, &mut state.context.heap) };
             cpu.take_son(step, *to, *again)
         },
         SkipSon { to, again } => {
@@ -205,8 +201,28 @@ behaviours! {
         },
     }
 
-    // These have not.
-    (false) {
+    Direct {
+        Primitive1 { to, function, fail, arguments } => cpu.built_in(*to, *function, arguments, fail),
+        Primitive2 { to, function, fail, arguments } => cpu.built_in(*to, *function, arguments, fail),
+        DefineRule { keep_others, key, label, instance, rule, fail } => {
+            let (label, instance) = (label.map(|label| cpu.get(label)), instance.map(|instance| cpu.get(instance)));
+            let (key, context) = (cpu.get(*key), &mut cpu.run.state.context);
+            let (rules, heap) = (&mut context.rules, &mut context.heap);
+            let found_scope = match instance {
+                Some(instance) if *keep_others => rules.add(heap, *rule, label, key, instance),
+                Some(instance) => rules.set(heap, *rule, label, key, instance),
+                None => rules.undefine(heap, *rule, label, key),
+            };
+            cpu.require(found_scope, fail)
+        },
+        LookupRule { to, key, rule } => {
+            let key = cpu.get(*key);
+            let instances = cpu.run.state.context.rules.lookup(*rule, key);
+            cpu.set(*to, instances)
+        },
+    }
+
+    General {
         SwitchSparse { subject, table, fail } => {
             let cases = &cpu.run.linked.tables.sparse_switches[table.0 as usize];
             match cpu.get(*subject).head().and_then(|head| cases.get(&head)) {
@@ -219,7 +235,7 @@ behaviours! {
             None => cpu.fail(fail),
         },
         BuildMany { to, symbol, children } => {
-            cpu.gather(*children);
+            cpu.gather(cpu.list(*children));
             let state = &mut *cpu.run.state;
             let term = state.context.heap.appl(*symbol, &state.stacks.scratch);
             cpu.set(*to, term)
@@ -229,14 +245,18 @@ behaviours! {
         CallClosure { frame, closure, arguments } => cpu.call_closure(Some(*frame), *closure, *arguments),
         TailCallClosure { closure, arguments } => cpu.call_closure(None, *closure, *arguments),
         TailCallMany { function, arguments } => {
-            cpu.gather(*arguments);
+            cpu.gather(cpu.list(*arguments));
             cpu.jump(*function)?;
             cpu.enter_with_scratch()
         },
-        Primitive { to, primitive, fail, arguments } => cpu.primitive(*to, *primitive, *arguments, fail),
+        Primitive { to, primitive, fail, arguments } => {
+            cpu.gather(cpu.list(*arguments));
+            let outcome = cpu.run.call_primitive(&cpu.run.linked.primitives[primitive.0 as usize], cpu.here());
+            cpu.after_primitive(*to, outcome, fail)
+        },
 
         MakeClosure { to, function, captured } => {
-            cpu.gather(*captured);
+            cpu.gather(cpu.list(*captured));
             let closure = cpu.run.make_closure(*function);
             cpu.set(*to, closure)
         },
@@ -286,22 +306,6 @@ behaviours! {
             let label = cpu.get(*label);
             cpu.run.state.context.rules.label(*rule, label);
             cpu.next()
-        },
-        DefineRule { keep_others, key, label, instance, rule, fail } => {
-            let [label, instance] = [label, instance].map(|operand| operand.map(|register| cpu.get(register)));
-            let (key, context) = (cpu.get(*key), &mut cpu.run.state.context);
-            let (rules, heap) = (&mut context.rules, &mut context.heap);
-            let found_scope = match instance {
-                Some(instance) if *keep_others => rules.add(heap, *rule, label, key, instance),
-                Some(instance) => rules.set(heap, *rule, label, key, instance),
-                None => rules.undefine(heap, *rule, label, key),
-            };
-            cpu.require(found_scope, fail)
-        },
-        LookupRule { to, key, rule } => {
-            let key = cpu.get(*key);
-            let instances = cpu.run.state.context.rules.lookup(*rule, key);
-            cpu.set(*to, instances)
         },
 
         Succeeded {} => cpu.end(Ok(cpu.get(0))),

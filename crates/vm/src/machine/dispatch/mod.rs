@@ -19,6 +19,7 @@
 
 mod cpu;
 mod handlers;
+mod pairs;
 
 use stratego_term::Term;
 
@@ -51,8 +52,9 @@ pub(super) struct Registers {
 pub(super) type Ending = Result<Term, Box<RunError>>;
 
 impl Slot {
-    pub(super) fn new(op: Op) -> Slot {
-        Slot { handler: handlers::handler_of(&op), op }
+    pub(super) fn for_all(ops: &[Op]) -> Vec<Slot> {
+        let handler = |index| pairs::handler_of_pair(ops, index).unwrap_or_else(|| handlers::handler_of(&ops[index]));
+        ops.iter().enumerate().map(|(index, &op)| Slot { handler: handler(index), op }).collect()
     }
 }
 
@@ -97,22 +99,36 @@ impl Run<'_> {
 
 /// What one kind of op does.
 trait Behaviour {
-    const HAS_QUICK_WAY: bool;
+    const WAY: Way;
 
     /// # Safety
     /// The op at `pc` must be of this kind.
     unsafe fn run<const QUICK: bool>(cpu: &mut Cpu<QUICK>) -> Flow;
 }
 
+/// How a handler first tries its op.
+enum Way {
+    Quick,
+    /// The general way, within the handler. The op must lend no local to a function, and so must call only
+    /// functions that are not inlined.
+    Direct,
+    General,
+}
+
 /// # Safety
 /// The invariants must hold of the registers, and the op at `pc` must be of this kind. So also below.
 unsafe fn handle<B: Behaviour>(pc: *const Slot, fp: *mut Term, run: &mut Run, steps_left: i64, last_frame: *mut Term) {
+    let registers = Registers { pc, fp, steps_left, last_frame, wants_safe_point: false };
     // SAFETY: by the caller's promise. An op that gives up has left the registers as they were.
     unsafe {
-        let mut cpu = Cpu::<true>::new(Registers { pc, fp, steps_left, last_frame, wants_safe_point: false }, run);
-        match if B::HAS_QUICK_WAY { B::run(&mut cpu) } else { Err(Exit::NotQuick) } {
-            Ok(()) => go_on(cpu.registers(), run),
-            Err(Exit::Pause) => run.registers = Registers { wants_safe_point: true, ..cpu.registers() },
+        let (flow, after) = match B::WAY {
+            Way::Quick => attempt::<B, true>(registers, run),
+            Way::Direct => attempt::<B, false>(registers, run),
+            Way::General => (Err(Exit::NotQuick), registers),
+        };
+        match flow {
+            Ok(()) => go_on(after, run),
+            Err(Exit::Pause) => run.registers = Registers { wants_safe_point: true, ..after },
             Err(Exit::NotQuick) => handle_generally::<B>(pc, fp, run, steps_left, last_frame),
         }
     }
@@ -139,19 +155,25 @@ unsafe fn handle_generally<B: Behaviour>(
 #[inline(never)]
 unsafe fn run_generally<B: Behaviour>(run: &mut Run) -> bool {
     // SAFETY: by the caller's promise.
-    let (goes_on, registers) = unsafe {
-        let mut cpu = Cpu::<false>::new(run.registers, run);
-        (B::run(&mut cpu).is_ok(), cpu.registers())
-    };
-    run.registers = Registers { wants_safe_point: !goes_on, ..registers };
-    goes_on
+    let (flow, after) = unsafe { attempt::<B, false>(run.registers, run) };
+    run.registers = Registers { wants_safe_point: flow.is_err(), ..after };
+    flow.is_ok()
+}
+
+#[inline(always)]
+unsafe fn attempt<B: Behaviour, const QUICK: bool>(registers: Registers, run: &mut Run) -> (Flow, Registers) {
+    // SAFETY: by the caller's promise.
+    unsafe {
+        let mut cpu = Cpu::<QUICK>::new(registers, run);
+        (B::run(&mut cpu), cpu.registers())
+    }
 }
 
 #[inline(always)]
 unsafe fn go_on(registers: Registers, run: &mut Run) {
     if cfg!(threaded) {
         let Registers { pc, fp, steps_left, last_frame, .. } = registers;
-        // SAFETY: each op keeps the invariants, and `Slot::new` gave the next one the handler for its kind.
+        // SAFETY: each op keeps the invariants, and `Slot::for_all` gave the next one a handler for its kind.
         unsafe { ((*pc).handler)(pc, fp, run, steps_left, last_frame) }
     } else {
         run.registers = registers;

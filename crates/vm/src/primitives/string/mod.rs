@@ -14,7 +14,7 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
     Primitive::pure("SSL_strlen", 1, |_, args| Ok(Term::count(text(&args[0])?.chars().count()))),
     Primitive::pure("SSL_explode_string", 1, |context, args| Ok(codes(&mut context.heap, text(&args[0])?))),
     Primitive::pure("SSL_implode_string", 1, implode),
-    Primitive::pure("SSL_strcat", 2, concatenate),
+    Primitive::pure("SSL_strcat", 2, |context, args| context.heap.concatenation(args[0], args[1]).or_fail()),
     Primitive::pure("SSL_conc_strings", 1, |context, args| {
         concatenate(context, args[0].as_appl().filter(|(symbol, _)| symbol.is_tuple()).or_fail()?.1)
     }),

@@ -98,9 +98,9 @@ impl<'a> Run<'a> {
     }
 
     #[cold]
-    pub(super) fn aborted(&self, at: Point, abort: Box<Abort>) -> Box<RunError> {
-        match *abort {
-            Abort::Exit(status) => Box::new(RunError::Exit(status)),
+    pub(super) fn aborted(&self, at: Point, abort: &Abort) -> Box<RunError> {
+        match abort {
+            Abort::Exit(status) => Box::new(RunError::Exit(*status)),
             Abort::Error(message) => self.error(at, message),
         }
     }

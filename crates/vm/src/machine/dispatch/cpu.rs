@@ -361,7 +361,7 @@ impl<'r, 'a, const QUICK: bool> Cpu<'r, 'a, QUICK> {
         match outcome {
             Ok(result) => self.set(to, result)?,
             Err(Stop::Fail) => return self.fail(fail),
-            Err(Stop::Abort(abort)) => return self.end(Err(self.run.aborted(self.here(), abort))),
+            Err(Stop::Abort(abort)) => return self.end(Err(self.run.aborted(self.here(), &abort))),
         }
         if self.heap().wants_collection() || (CHECKED && self.run.stretch == 0) { Err(Exit::Pause) } else { Ok(()) }
     }

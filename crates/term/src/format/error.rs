@@ -8,7 +8,6 @@ use crate::{DecodeError, decode_bytes};
 pub struct ReadError {
     pub position: Position,
     pub cause: String,
-    truncated: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,11 +19,6 @@ pub enum Position {
 }
 
 impl ReadError {
-    /// Whether the input ended too soon, so that more of it might have made a term.
-    pub fn is_truncated(&self) -> bool {
-        self.truncated
-    }
-
     /// The message, as `FILE:LINE:COLUMN: cause` or `FILE: byte N: cause`.
     pub fn in_file(&self, file: impl fmt::Display) -> String {
         match self.position {
@@ -35,7 +29,7 @@ impl ReadError {
 
     #[cold]
     pub(super) fn in_text(bytes: &[u8], offset: usize, cause: impl Into<String>) -> ReadError {
-        ReadError { position: Position::in_text(bytes, offset), cause: cause.into(), truncated: offset >= bytes.len() }
+        ReadError { position: Position::in_text(bytes, offset), cause: cause.into() }
     }
 
     /// For text that has something else at `offset`. `opener` is the offset of the innermost open bracket or quote.
@@ -66,13 +60,13 @@ impl ReadError {
     #[cold]
     pub(super) fn corrupt(format: &str, offset: usize, cause: impl fmt::Display) -> ReadError {
         let cause = format!("the {format} term is corrupt: {cause}");
-        ReadError { position: Position::Byte(offset), cause, truncated: false }
+        ReadError { position: Position::Byte(offset), cause }
     }
 
     #[cold]
     pub(super) fn truncated(format: &str, length: usize) -> ReadError {
         let cause = format!("the {format} term is truncated: the input ends before the term does");
-        ReadError { position: Position::Byte(length), cause, truncated: true }
+        ReadError { position: Position::Byte(length), cause }
     }
 }
 
@@ -89,7 +83,7 @@ impl Position {
 
 impl From<DecodeError> for ReadError {
     fn from(error: DecodeError) -> ReadError {
-        ReadError { position: Position::Byte(error.offset), cause: error.cause.into(), truncated: false }
+        ReadError { position: Position::Byte(error.offset), cause: error.cause.into() }
     }
 }
 

@@ -93,10 +93,10 @@ fn strings_keep_their_text_whether_or_not_they_are_shared() {
         let ends = || whole.char_indices().map(|(end, _)| end).chain([whole.len()]);
         for (middle, end) in ends().flat_map(|end| ends().map(move |middle| (middle.min(end), end))) {
             let joined = heap.joined_string([&whole[..middle], &whole[middle..end]].into_iter());
+            assert_eq!(joined.is(heap.string(&whole[..end])), (1..=8).contains(&end));
             let [left, right] = [&whole[..middle], &whole[middle..end]].map(|part| heap.string(part));
             assert_eq!(heap.concatenation(left, right), Some(joined));
             assert_eq!(joined.as_str(), Some(&whole[..end]));
-            assert_eq!(joined.is(heap.string(&whole[..end])), (1..=8).contains(&end));
         }
     }
 }

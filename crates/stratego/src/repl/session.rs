@@ -82,7 +82,8 @@ impl Session {
             }
             Entry::Strategy(strategy) => self.apply(strategy).inspect_err(|_| {
                 let is_term = parse_term(&mut self.machine.context().heap, text).is_ok();
-                if is_term && !text.trim_start().starts_with(char::is_lowercase) {
+                let is_name = text.trim().starts_with(char::is_alphabetic) && !text.contains('(');
+                if is_term && !is_name && !text.trim_start().starts_with(char::is_lowercase) {
                     _ = io::stderr().write_all(b"help: to make this the current term, put `:term` before it\n");
                 }
             }),

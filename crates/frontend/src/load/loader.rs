@@ -325,6 +325,10 @@ impl<'a, 'b> Loader<'a, 'b> {
         let prefix = if folder.is_empty() { String::new() } else { format!("{folder}/") };
         let nearby: Vec<String> = self.modules_in(folder).1.iter().map(|stem| format!("{prefix}{stem}")).collect();
         let help = match suggest::closest(name, nearby.iter().map(String::as_str).chain(library::import_names())) {
+            _ if matches!(name.strip_prefix("libstratego-"), Some("xtc" | "rtg" | "tool-doc")) => {
+                "this library of Stratego/XT is not built in: remove the import, or supply your own with `-I FOLDER`"
+                    .into()
+            }
             Some(similar) => format!("did you mean `{similar}`?"),
             None => format!("add the folder that holds `{name}.str` or `{name}.strbc` with `-I FOLDER`"),
         };

@@ -1,4 +1,4 @@
-//! The readers of all term formats. What one reads must survive a round trip through a format that keeps sharing.
+//! The readers of all term formats. Each format that keeps sharing must give back or refuse what one has read.
 #![no_main]
 
 use stratego_term::{Format, Heap, OutOfMemory, TermReader, read_term, write_term};
@@ -10,13 +10,13 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         let read = OutOfMemory::catch(|| TermReader::new(input, format)?.next_term(&mut heap));
         match read.expect("a small file cannot need much memory") {
             Ok((term, _)) => {
-                let mut bytes = Vec::new();
-                write_term(term, Format::Taf, &mut bytes).unwrap();
-                let again = read_term(&mut heap, &bytes).unwrap();
-                // The first trip may round a real, whose text has fewer digits than its value.
-                let mut bytes_again = Vec::new();
-                write_term(again, Format::Taf, &mut bytes_again).unwrap();
-                assert!(read_term(&mut heap, &bytes_again).unwrap() == again);
+                let mut is_kept = |format| {
+                    let mut bytes = Vec::new();
+                    write_term(term, format, &mut bytes).ok().map(|()| read_term(&mut heap, &bytes).unwrap() == term)
+                };
+                let [taf, saf, baf] = [Format::Taf, Format::Saf, Format::Baf].map(&mut is_kept);
+                // BAF has one spelling for all NaNs, which TAF refuses.
+                assert!(taf != Some(false) && saf != Some(false) && (baf != Some(false) || taf.is_none()));
             }
             Err(error) => assert!(!error.to_string().is_empty()),
         }

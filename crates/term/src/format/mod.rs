@@ -137,6 +137,14 @@ fn read_at(heap: &mut Heap, bytes: &[u8], start: usize, format: Format) -> Resul
     }
 }
 
+/// Writing it anyway would give a file that cannot be read, or that holds another term.
+fn no_spelling(format: &str, what: &str) -> io::Error {
+    io::Error::new(
+        io::ErrorKind::InvalidData,
+        format!("{format} has no spelling for {what}: write SAF or JSON instead"),
+    )
+}
+
 /// The 32 bits that the binary formats have for an integer.
 fn narrow_int(value: i64, format: &str) -> io::Result<u32> {
     i32::try_from(value).map(i32::cast_unsigned).map_err(|_| {

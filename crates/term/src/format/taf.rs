@@ -5,11 +5,11 @@ use std::io::{self, Write};
 
 use fxhash::FxHashSet;
 
-use super::ReadError;
 use super::graph::{Graph, GraphId};
-use super::text::{self, Sharing, format_exact_real, push_closing, push_opening};
+use super::text::{self, Sharing, format_exact_real, is_spellable, push_closing, push_opening};
 use super::walk::{Buffered, Visitor, walk};
-use crate::{Heap, Term};
+use super::{ReadError, no_spelling};
+use crate::{Heap, Term, View};
 
 const DIGITS: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 
@@ -82,9 +82,13 @@ impl Visitor for TafWriter<'_> {
             return Ok(false);
         }
         self.open.push((id, self.out.position()));
-        match term.as_real() {
-            Some(value) => self.out.bytes.extend_from_slice(format_exact_real(value).as_bytes()),
-            None => _ = push_opening(&mut self.out.bytes, term),
+        match term.view() {
+            View::Real(value) if !value.is_finite() => return Err(no_spelling("TAF", &format!("the real {value}"))),
+            View::Real(value) => self.out.bytes.extend_from_slice(format_exact_real(value).as_bytes()),
+            View::Appl(symbol, _) if !symbol.is_quoted() && !is_spellable(symbol) => {
+                return Err(no_spelling("TAF", &format!("the unquoted constructor {:?}", symbol.name())));
+            }
+            _ => _ = push_opening(&mut self.out.bytes, term),
         }
         Ok(true)
     }

@@ -105,6 +105,31 @@ fn binary_formats_refuse_integers_beyond_32_bits() {
 }
 
 #[test]
+fn what_taf_cannot_spell_is_refused_and_the_other_formats_keep_it() {
+    let mut heap = Heap::new();
+    let mut odd = ["Noté", "a,b", "7", "<_>"].map(|name| heap.named(name, &[])).to_vec();
+    odd.extend([f64::INFINITY, f64::NAN].map(|value| heap.real(value)));
+    for term in odd {
+        let error = stratego_term::write_term(term, Format::Taf, &mut Vec::new()).unwrap_err();
+        assert!(error.to_string().starts_with("TAF has no spelling for the"), "{error}");
+        for format in [Format::Saf, Format::Baf, Format::Json] {
+            assert_eq!(round_trip(&mut heap, term, format), term, "{format:?}");
+        }
+    }
+}
+
+#[test]
+fn baf_refuses_constructors_with_the_names_of_its_own_symbols() {
+    let mut heap = Heap::new();
+    for name in ["<int>", "[]"] {
+        let term = heap.named(name, &[]);
+        let error = stratego_term::write_term(term, Format::Baf, &mut Vec::new()).unwrap_err();
+        assert!(error.to_string().starts_with("BAF has no spelling for the unquoted"), "{error}");
+        assert_eq!(round_trip(&mut heap, term, Format::Saf), term);
+    }
+}
+
+#[test]
 fn annotations_on_tails_are_left_out_of_every_format() {
     let mut heap = Heap::new();
     let tail = term(&mut heap, "[2]{A}");

@@ -7,13 +7,13 @@ use fxhash::FxHashMap;
 use super::*;
 use crate::Term;
 use crate::format::graph::{Graph, GraphId, Node};
-use crate::format::narrow_int;
 use crate::format::text::format_exact_real;
 use crate::format::walk::Buffered;
+use crate::format::{narrow_int, no_spelling};
 
 pub fn write(term: Term, out: &mut dyn Write) -> io::Result<()> {
     let (graph, root) = Graph::of(term);
-    let table = Table::of(&graph, root);
+    let table = Table::of(&graph, root)?;
     let mut out = Bits { out: Buffered::new(out), free_bits: 0 };
     table.write(&mut out)?;
     out.number(table.place(root).symbol as usize);
@@ -63,7 +63,7 @@ struct Place {
 
 impl<'a> Table<'a> {
     /// Gives slots to children before their parents.
-    fn of(graph: &'a Graph, root: GraphId) -> Table<'a> {
+    fn of(graph: &'a Graph, root: GraphId) -> io::Result<Table<'a>> {
         let mut table = Table { places: vec![None; graph.len()], ..Table::default() };
         let mut numbers = FxHashMap::default();
         let mut waiting = vec![(root, false)];
@@ -76,7 +76,7 @@ impl<'a> Table<'a> {
                 waiting.extend(parts.iter().rev().map(|&part| (part, false)));
                 continue;
             }
-            let (name, quoted) = spelling(graph.node(id));
+            let (name, quoted) = spelling(graph.node(id))?;
             let symbol = *numbers.entry((name, quoted, parts.len())).or_insert_with(|| {
                 table.symbols.push(TableSymbol { name, quoted, slots: 0, arguments: vec![Vec::new(); parts.len()] });
                 table.symbols.len() as u32 - 1
@@ -93,7 +93,7 @@ impl<'a> Table<'a> {
             table.places[id.index()] = Some(Place { symbol, slot: *slots });
             *slots += 1;
         }
-        table
+        Ok(table)
     }
 
     fn place(&self, id: GraphId) -> Place {
@@ -120,16 +120,21 @@ impl<'a> Table<'a> {
 }
 
 /// The name of a node's symbol, and whether it is quoted.
-fn spelling(node: Node<'_>) -> (&str, bool) {
-    match node {
+fn spelling(node: Node<'_>) -> io::Result<(&str, bool)> {
+    Ok(match node {
         Node::Int(_) => (INT, false),
         Node::Real(_) => (REAL, false),
         Node::String(text) => (text, true),
         Node::Nil => (NIL, false),
         Node::Cons => (CONS, false),
         Node::Annotated => (ANNOTATED, false),
+        Node::Appl(symbol)
+            if !symbol.is_quoted() && [INT, REAL, BLOB, NIL, CONS, ANNOTATED].contains(&symbol.name()) =>
+        {
+            return Err(no_spelling(NAME, &format!("the unquoted constructor {:?}", symbol.name())));
+        }
         Node::Appl(symbol) => (symbol.name(), symbol.is_quoted()),
-    }
+    })
 }
 
 struct Bits<'a> {

@@ -6,6 +6,6 @@ mod read;
 mod write;
 
 pub(super) use quoted::has_a_blob;
-pub(super) use read::{Sharing, Unshared, read, read_whole, skip_space};
+pub(super) use read::{Sharing, Unshared, is_spellable, read, read_whole, skip_space};
 pub(super) use write::{format_exact_real, push_closing, push_int, push_opening, write};
 pub use write::{format_real, quote_string};

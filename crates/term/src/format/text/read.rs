@@ -287,6 +287,13 @@ impl<'a> Reader<'a> {
     }
 }
 
+/// Whether a constructor that is not quoted is read back from its spelling.
+pub fn is_spellable(symbol: Symbol) -> bool {
+    let name = symbol.name().as_bytes();
+    let starts_well = name.first().is_none_or(|&first| first.is_ascii_alphabetic() || first == b'_');
+    (starts_well && name.iter().all(|&byte| NAME_BYTES[usize::from(byte)])) || symbol == Symbol::placeholder()
+}
+
 /// The format has no `'` in names, but Stratego's constructors do, and they are written as they are.
 static NAME_BYTES: [bool; 256] = {
     let (mut table, mut byte) = ([false; 256], 0u8);

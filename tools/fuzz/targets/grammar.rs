@@ -3,8 +3,8 @@
 
 use stratego_sdf::{Loader, ParseOptions, Parser};
 
-/// Parsing by an ambiguous grammar takes cubic time.
-const LONGEST_TEXT: usize = 60;
+/// Parsing by an ambiguous grammar takes polynomial time, of a degree that grows with its productions.
+const LONGEST_TEXT: usize = 24;
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let input = String::from_utf8_lossy(input);

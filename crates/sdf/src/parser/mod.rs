@@ -106,15 +106,15 @@ impl Parser {
         let mut run = engine.start(shared, root, 0);
         run.up_to(text.len());
         let (stopped_at, accepted) = (run.offset, run.accepted.pop());
-        if let Some(child) = accepted.filter(|&child| forest.end(child) == text.len()) {
+        if forest.is_full() {
+            return Err(ParseError::TooLarge);
+        } else if let Some(child) = accepted.filter(|&child| forest.end(child) == text.len()) {
             return Ok(Tree::new(
                 syntax.grammar.clone(),
                 text.as_bytes().into(),
                 forest,
                 Phrase { child, symbol: start, start: 0 },
             ));
-        } else if forest.is_full() {
-            return Err(ParseError::TooLarge);
         }
 
         forest = Forest::default();
@@ -122,7 +122,7 @@ impl Parser {
         let mut run = engine.start(shared, root, 0);
         run.attempts = Some(Attempts::near(stopped_at));
         run.up_to(text.len());
-        Err(ParseError::Syntax(run.syntax_error(text)))
+        Err(if run.shared.forest.is_full() { ParseError::TooLarge } else { ParseError::Syntax(run.syntax_error(text)) })
     }
 
     /// The parse tree, in AsFix, of a tree that this parser made with these filters.
@@ -200,7 +200,7 @@ impl fmt::Display for ParseError {
                 write!(f, "`{asked}` is not a start symbol of the grammar")
             }
             ParseError::NoSuchStart { asked: None, .. } => f.write_str("the grammar declares no start symbol"),
-            ParseError::TooLarge => f.write_str("the text is over 1 GiB long, or its readings take over 2 GiB"),
+            ParseError::TooLarge => f.write_str("the text is over 1 GiB long, or has too many readings to hold"),
         }
     }
 }

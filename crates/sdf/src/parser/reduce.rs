@@ -7,6 +7,9 @@ use super::stack::{NodeId, Walk};
 use crate::table::{ContextId, Part, RuleId};
 use crate::tree::Child;
 
+/// A production of k symbols that can be split anywhere has some n^k readings, all of which wait here at once.
+const MOST_WAITING: usize = 1 << 20;
+
 #[derive(Default)]
 pub(super) struct Reductions {
     waiting: BinaryHeap<Reduction>,
@@ -56,6 +59,11 @@ impl Run<'_> {
         let (stack, Reductions { waiting, children, walk }) = (&self.work.stack, &mut self.work.reductions);
         let mut path = Some(stack.first_path(walk, top, &mut children[first..first + passed - 1]));
         while let Some(below) = path {
+            if waiting.len() == MOST_WAITING {
+                self.shared.forest.give_up();
+                *walk = Walk::default();
+                return;
+            }
             let first = children.len() - length;
             let turn = u64::from(stack.node(below).offset) << 32 | u64::from(!nesting);
             waiting.push(Reduction { turn, rule, below, first_child: first as u32 });
@@ -67,7 +75,7 @@ impl Run<'_> {
     }
 
     pub fn complete_phrases(&mut self) {
-        while let Some(reduction) = self.work.reductions.waiting.pop() {
+        while let Some(reduction) = self.work.reductions.waiting.pop().filter(|_| !self.shared.forest.is_full()) {
             let rule = &self.table.rules.rules[reduction.rule];
             let is_alone = self.work.reductions.waiting.peek().is_none_or(|next| next.turn != reduction.turn);
             if !is_alone || rule.is_cyclic {

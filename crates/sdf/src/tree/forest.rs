@@ -15,6 +15,8 @@ use crate::grammar::{ProductionId, SymbolId};
 #[derive(Default)]
 pub(crate) struct Forest {
     words: Vec<Child>,
+    /// Whether readings were dropped for being too many.
+    is_given_up: bool,
 }
 
 /// A token, or a reference to a node.
@@ -70,7 +72,11 @@ impl Forest {
     pub const BYTE_LIMIT: usize = 2 << 30;
 
     pub fn is_full(&self) -> bool {
-        self.bytes() > Self::BYTE_LIMIT
+        self.is_given_up || self.bytes() > Self::BYTE_LIMIT
+    }
+
+    pub fn give_up(&mut self) {
+        self.is_given_up = true;
     }
 
     pub fn bytes(&self) -> usize {

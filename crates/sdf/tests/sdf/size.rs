@@ -1,6 +1,6 @@
 //! Texts that would overflow the stack of a recursive parser, or fill the forest of a quadratic one.
 
-use stratego_sdf::{ParseOptions, Parser};
+use stratego_sdf::{ParseError, ParseOptions, Parser};
 use stratego_term::{Heap, Term};
 
 use crate::{load, parser_for};
@@ -52,4 +52,10 @@ fn exponentially_many_readings_share_their_parts() {
     assert_eq!(tree.ambiguity().unwrap().span.len(), "1+1+1".len());
     let [readings] = tree.to_term(&mut heap).fields()[0].as_named("amb").unwrap();
     assert_eq!(readings.elements().unwrap().count(), 40);
+}
+
+#[test]
+fn a_long_production_that_can_be_split_anywhere_is_refused() {
+    let mut parser = parser_for(&format!("context-free syntax {} -> S  Name+ -> T", "T ".repeat(14)));
+    assert_eq!(parser.parse(&"a ".repeat(60), &ParseOptions::default()).err(), Some(ParseError::TooLarge));
 }

@@ -308,7 +308,8 @@ impl<'p> Evaluator<'p> {
         let wraps = terms.iter().flat_map(Shape::wraps);
         let results: Vec<_> = wraps.map(|wrap| self.eval(wrap, subject, env)).collect::<Outcome<_>>()?;
         let mut results = results.into_iter();
-        terms.iter().map(|term| self.build(term, &mut results, env)).collect()
+        let built: Vec<_> = terms.iter().map(|term| self.build(term, &mut results, env)).collect::<Outcome<_>>()?;
+        if built.iter().any(|term| term.size > LARGEST_TERM) { Err(Stop::GaveUp) } else { Ok(built) }
     }
 
     fn build(&mut self, term: &Shape, wraps: &mut std::vec::IntoIter<Term>, env: &Env) -> Outcome {

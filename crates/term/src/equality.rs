@@ -45,8 +45,8 @@ impl Term {
 }
 
 fn equal_objects(mut left: Term, mut right: Term) -> bool {
-    // Serves for keys like `Var("x")`, and for unary numerals.
-    while let Some(children) = left.only_children(right) {
+    // Serves for keys like `Var("x")`, lists of one element and unary numerals.
+    while let Some(children) = left.first_children_if_rest_same(right) {
         if hashes_differ(left, right) {
             return false;
         }

@@ -210,6 +210,17 @@ impl Heap {
         }
     }
 
+    /// The list of `earlier` and then `last`, if there is room at hand.
+    #[inline(always)]
+    pub fn list_at_hand(&mut self, earlier: &[Term], last: Term) -> Option<Term> {
+        let mut cons = |head, tail| {
+            // SAFETY: a list cell has two children.
+            self.has_room_at_hand(3).then(|| unsafe { self.object(Symbol::CONS, &[head, tail]) })
+        };
+        let end = cons(last, Term::nil())?;
+        earlier.iter().try_rfold(end, |tail, &head| cons(head, tail))
+    }
+
     /// [`Heap::appl`] and [`Heap::cons`] without their checks.
     ///
     /// # Safety

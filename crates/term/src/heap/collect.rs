@@ -35,7 +35,6 @@ impl Heap {
         let major = near_limit || self.old.bytes() + self.promoted_external_bytes > self.major_threshold;
         // The limit applies to what survives, and is not allowed to interrupt the copying.
         self.pool.limit = None;
-        self.short_strings.clear();
         if !major && self.young.bytes() > self.minor_threshold.max(LEAST_NURSERY) / 2 * 3 {
             self.promote_in_place();
         }
@@ -71,12 +70,14 @@ impl Heap {
             self.foreign.terms += slot.trace(&mut tracer);
         }
         self.minor_threshold = LEAST_NURSERY.max(tracer.visits * NURSERY_BYTES_PER_ROOT);
+        self.short_strings.trace_young(&mut tracer);
         young.release(&mut self.pool);
         in_rule_sets
     }
 
     /// Gives the bytes that are alive. The nursery must be empty.
     fn collect_old_space(&mut self, roots: &mut impl FnMut(&mut Tracer) -> usize, must_copy: bool) -> usize {
+        self.short_strings.clear();
         let dense = self.old.bytes() / 3 * 2;
         if self.is_growing && !must_copy {
             let live = self.trace_old_space(roots, None) * size_of::<Term>();

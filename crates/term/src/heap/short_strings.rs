@@ -1,16 +1,20 @@
-//! Shares the strings of up to eight bytes that were made since the last collection.
+//! Shares the strings of up to eight bytes that were made lately.
 //!
 //! Most are names, which a syntax tree repeats many times. One copy takes less memory, is hashed once, and equals
 //! itself by its address.
 
-use super::header::Header;
-use super::{Heap, Term};
+use super::header::{Age, Header};
+use super::{Heap, Term, Tracer};
 use crate::Symbol;
 
-const PLACES: usize = 1024;
+const PLACES: usize = 4096;
 
 /// A string that finds its place taken replaces the one there.
-pub(super) struct ShortStrings(Box<[(u64, Term); PLACES]>);
+pub(super) struct ShortStrings {
+    places: Box<[(u64, Term); PLACES]>,
+    /// The places that may hold young strings.
+    written: Vec<u16>,
+}
 
 /// One to eight bytes of UTF-8, the first in the lowest bits.
 #[derive(Clone, Copy)]
@@ -21,11 +25,15 @@ pub(super) struct ShortText {
 
 impl ShortStrings {
     pub(super) fn new() -> ShortStrings {
-        ShortStrings(Box::new([(0, Term::ZERO); PLACES]))
+        ShortStrings { places: Box::new([(0, Term::ZERO); PLACES]), written: Vec::new() }
     }
 
     pub(super) fn clear(&mut self) {
-        self.0.fill((0, Term::ZERO));
+        self.places.fill((0, Term::ZERO));
+    }
+
+    pub(super) fn trace_young(&mut self, tracer: &mut Tracer) {
+        self.written.drain(..).for_each(|place| tracer.visit(&mut self.places[usize::from(place)].1));
     }
 }
 
@@ -56,6 +64,20 @@ fn packed(bytes: &[u8]) -> u64 {
 }
 
 impl Heap {
+    /// The string of an integer.
+    #[inline]
+    pub fn decimal(&mut self, value: i64) -> Term {
+        let Ok(mut rest @ ..100_000_000) = u32::try_from(value) else {
+            return self.string(itoa::Buffer::new().format(value));
+        };
+        let mut text = ShortText { bytes: 0, length: 0 };
+        while rest > 0 || text.length == 0 {
+            text = ShortText { bytes: text.bytes << 8 | u64::from(b'0' + (rest % 10) as u8), length: text.length + 1 };
+            rest /= 10;
+        }
+        self.short_string(text)
+    }
+
     /// `None` unless both are strings.
     #[inline]
     pub fn concatenation(&mut self, left: Term, right: Term) -> Option<Term> {
@@ -72,7 +94,7 @@ impl Heap {
     pub(super) fn short_string(&mut self, text: ShortText) -> Term {
         let (word, length) = (text.bytes.to_le(), text.length as u64);
         let place = (word.wrapping_mul(crate::hash::SPREAD) >> (64 - PLACES.ilog2())) as usize;
-        let (known_word, known) = self.short_strings.0[place];
+        let (known_word, known) = self.short_strings.places[place];
         if known_word == word && known.data(Symbol::STRING) == Some(length) {
             return known;
         }
@@ -80,9 +102,20 @@ impl Heap {
         // SAFETY: there is room for the header, the length and one word, which holds whole `str`s and then zeros.
         unsafe { object.cast::<[u64; 3]>().write([Header::young(Symbol::STRING).0, length, word]) };
         let string = Term::at(object);
-        self.short_strings.0[place] = (word, string);
+        self.short_strings.places[place] = (word, string);
+        if known.header().is_none_or(|header| !header.has_age(Age::Young)) {
+            self.short_strings.written.push(place as u16);
+        }
         self.note_string(string);
         string
+    }
+}
+
+#[test]
+fn decimals_are_right_on_either_side_of_eight_digits() {
+    let mut heap = Heap::new();
+    for value in [0, 7, 10, -1, 12_345_678, 99_999_999, 100_000_000, Term::MAX_INT] {
+        assert_eq!(heap.decimal(value).as_str(), Some(value.to_string().as_str()));
     }
 }
 

@@ -164,13 +164,16 @@ impl Term {
         fits.then(|| std::array::from_fn(|index| unsafe { self.field(index) }))
     }
 
-    /// The children, if both terms have the same constructor with one child, and no annotations.
+    /// The first children, if both terms have the same constructor and no annotations, and at most one other child,
+    /// which they share.
     #[inline(always)]
-    pub(crate) fn only_children(self, other: Term) -> Option<(Term, Term)> {
+    pub(crate) fn first_children_if_rest_same(self, other: Term) -> Option<(Term, Term)> {
         let (ours, theirs) = (self.header()?, other.header()?);
-        let are_alike = ours.plain_arity() == Some(1) && ours.symbol() == theirs.symbol() && !theirs.is_annotated();
-        // SAFETY: the arity was just checked.
-        are_alike.then(|| unsafe { (self.field(0), other.field(0)) })
+        let arity = ours.plain_arity().filter(|_| ours.symbol() == theirs.symbol() && !theirs.is_annotated())?;
+        // SAFETY: both have this arity.
+        unsafe {
+            (arity == 1 || (arity == 2 && self.field(1).is(other.field(1)))).then(|| (self.field(0), other.field(0)))
+        }
     }
 
     #[inline]

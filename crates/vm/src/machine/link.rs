@@ -8,7 +8,7 @@ use stratego_term::{Symbol, Term, TermMap};
 
 use super::dispatch::Slot;
 use super::native::Callable;
-use super::op::{Jump, OP_BYTES, Op, Reg};
+use super::op::{Cases, Jump, OP_BYTES, Op, Reg};
 use super::select::Selector;
 use super::{LinkError, Settings};
 use crate::Context;
@@ -42,7 +42,7 @@ pub(super) struct LinkedFunction {
 #[derive(Default)]
 pub(super) struct Tables {
     pub(super) registers: Vec<Reg>,
-    pub(super) cases: Vec<(Symbol, Jump)>,
+    pub(super) cases: Vec<Cases>,
     pub(super) jumps: Vec<Jump>,
     pub(super) sparse_switches: Vec<FxHashMap<Symbol, Jump>>,
     /// The keys are permanent, so they need no tracing.

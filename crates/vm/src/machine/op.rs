@@ -19,6 +19,19 @@ pub(super) struct Regs {
     pub(super) count: u32,
 }
 
+/// A case of a switch, which also does the work of the match that the case begins with, if that is a small one.
+#[derive(Clone, Copy)]
+pub(super) struct Case {
+    pub(super) symbol: Symbol,
+    pub(super) to: Jump,
+    /// How many children are taken out: none or all.
+    pub(super) count: u16,
+    pub(super) children: [Reg; 3],
+}
+
+/// Cases are searched this many at a time, without a loop.
+pub(super) type Cases = [Case; 4];
+
 /// An index into one of `Linked`'s tables; the op says which.
 #[derive(Clone, Copy)]
 pub(super) struct TableIndex(pub(super) u32);

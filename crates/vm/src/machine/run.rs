@@ -16,6 +16,8 @@ pub(super) struct Run<'a> {
     pub(super) state: &'a mut State,
     pub(super) linked: &'a Linked,
     pub(super) registers: Registers,
+    /// The highest frame that has its headroom.
+    pub(super) last_frame: *mut Term,
     pub(super) ending: Option<Ending>,
     /// The arguments of a primitive. On the native stack they would keep a handler from ending in a jump.
     pub(super) operands: [Term; 2],
@@ -65,6 +67,7 @@ impl<'a> Run<'a> {
             state,
             linked,
             registers: Registers::default(),
+            last_frame: std::ptr::null_mut(),
             ending: None,
             operands: [Term::ZERO; 2],
             last_failure: (0, 0),

@@ -8,7 +8,7 @@ use stratego_term::{NodeId, Symbol, Term, TermMap};
 use super::atoms::walk_keeps_atoms;
 use super::link::{LinkedFunction, Names, Tables};
 use super::native::Callable;
-use super::op::{Jump, Op, Reg, Regs, TableIndex};
+use super::op::{Case, Jump, Op, Reg, Regs, TableIndex};
 
 const MOST_SEARCHED_CASES: usize = 12;
 /// A larger switch gets a table of jumps if that takes at most this many entries for each case.
@@ -63,7 +63,7 @@ impl Selector<'_> {
                 Op::MatchEqual { subject: source(subject), other: source(other), fail: self.fail(fail) }
             }
             I::MatchList { subject, fail } => Op::MatchList { subject: source(subject), fail: self.fail(fail) },
-            I::Switch { subject, cases, fail } => self.switch(source(subject), cases, self.fail(fail)),
+            I::Switch { subject, cases, fail } => self.switch(code, source(subject), cases, self.fail(fail)),
             I::SwitchLiteral { subject, cases, fail } => {
                 let mut jumps = TermMap::default();
                 for (literal, to) in cases.iter().rev() {
@@ -180,14 +180,16 @@ impl Selector<'_> {
         }
     }
 
-    fn switch(&mut self, subject: Reg, cases: &[(ConstructorId, Goto)], fail: Jump) -> Op {
-        // Reversed, so that the first of two cases for one constructor wins.
-        let cases: Vec<_> = cases.iter().rev().map(|(id, to)| (self.symbol(*id), self.goto(to))).collect();
+    fn switch(&mut self, code: &[Instruction], subject: Reg, cases: &[(ConstructorId, Goto)], fail: Jump) -> Op {
         if cases.len() <= MOST_SEARCHED_CASES {
-            let (table, count) = (TableIndex(self.tables.cases.len() as u32), cases.len() as u32);
-            self.tables.cases.extend(cases.into_iter().rev());
+            let cases: Vec<_> = cases.iter().map(|(id, to)| self.case(code, subject, *id, to)).collect();
+            let (table, groups) = (TableIndex(self.tables.cases.len() as u32), cases.chunks(4));
+            let count = groups.len() as u32;
+            self.tables.cases.extend(groups.map(|group| std::array::from_fn(|index| group[index % group.len()])));
             return Op::SwitchFew { subject, count, table, fail };
         }
+        // Reversed, so that the first of two cases for one constructor wins.
+        let cases: Vec<_> = cases.iter().rev().map(|(id, to)| (self.symbol(*id), self.goto(to))).collect();
         let first = cases.iter().map(|(symbol, _)| symbol.index()).min().unwrap_or(0);
         let count = cases.iter().map(|(symbol, _)| symbol.index() + 1 - first).max().unwrap_or(0);
         if count > cases.len() * SPARSEST_TABLE {
@@ -200,6 +202,19 @@ impl Selector<'_> {
             self.tables.jumps[start + symbol.index() - first] = jump;
         }
         Op::Switch { subject, first: first as u32, count: count as u32, table: TableIndex(start as u32), fail }
+    }
+
+    fn case(&self, code: &[Instruction], switched: Reg, id: ConstructorId, to: &Goto) -> Case {
+        let mut case = Case { symbol: self.symbol(id), to: self.goto(to), count: 0, children: [0; 3] };
+        if let Instruction::MatchAppl { subject, constructor, children, .. } = &code[to.0.0 as usize]
+            && (source(subject), *constructor) == (switched, id)
+            && let Some(registers) = case.children.get_mut(..children.len())
+        {
+            registers.iter_mut().zip(children).for_each(|(register, child)| *register = target(child));
+            // The verifier has checked that no function ends with a match.
+            (case.count, case.to) = (children.len() as u16, self.jump(Label(to.0.0 + 1)));
+        }
+        case
     }
 
     fn build(&mut self, to: Reg, symbol: Symbol, children: &[Source], is_returned: bool) -> Op {

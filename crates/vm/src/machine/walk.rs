@@ -18,6 +18,8 @@ struct Walk {
     rest: Term,
     index: u32,
     keep_tails: bool,
+    /// Whether a list cell after the first that has been passed has annotations.
+    has_annotated_tail: bool,
     /// Whether `sons` ends with the first `index` children.
     changed: bool,
 }
@@ -37,7 +39,7 @@ impl Walks {
     #[inline(always)]
     pub(super) fn begin(&mut self, original: Term, index: u32, son: Term, keep_tails: bool) {
         let rest = original.as_cons().map_or(Term::ZERO, |(_, rest)| rest);
-        self.open.push(Walk { original, son, rest, index, keep_tails, changed: false });
+        self.open.push(Walk { original, son, rest, index, keep_tails, has_annotated_tail: false, changed: false });
     }
 
     /// As [`Walks::next`], but `None`, with nothing changed, if that would need more memory or a rare case.
@@ -50,8 +52,15 @@ impl Walks {
         }
         if walk.changed || !replacement.is(walk.son) {
             if following.is_none() {
-                let earlier = if walk.changed { &self.sons[..] } else { walk.original.fields().split_last()?.1 };
-                let result = heap.small_like(walk.original, earlier, replacement)?;
+                let result = if walk.rest.head().is_none() {
+                    let earlier = if walk.changed { &self.sons[..] } else { walk.original.fields().split_last()?.1 };
+                    heap.small_like(walk.original, earlier, replacement)?
+                } else if (walk.changed || walk.index == 0) && !walk.has_annotated_tail && !walk.original.is_annotated()
+                {
+                    heap.list_at_hand(self.sons.get(self.sons.len().wrapping_sub(walk.index as usize)..)?, replacement)?
+                } else {
+                    return None;
+                };
                 self.abandon();
                 return Some(Step::Done(result));
             }
@@ -70,6 +79,7 @@ impl Walks {
     #[inline(always)]
     pub(super) fn next(&mut self, replacement: Term, heap: &mut Heap) -> Option<Step> {
         let walk = self.open.last_mut()?;
+        walk.has_annotated_tail |= walk.rest.is_annotated();
         let drops_annotations = walk.rest.is_annotated() && !walk.keep_tails;
         if walk.changed || drops_annotations || !replacement.is(walk.son) {
             walk.record(replacement, &mut self.sons);
@@ -86,6 +96,7 @@ impl Walks {
     #[inline(always)]
     pub(super) fn skip(&mut self) -> Option<Step> {
         let walk = self.open.last_mut().filter(|walk| !walk.changed)?;
+        walk.has_annotated_tail |= walk.rest.is_annotated();
         if walk.advance() { Some(Step::Son(walk.son)) } else { self.open.pop().map(|walk| Step::Done(walk.original)) }
     }
 
@@ -174,9 +185,11 @@ impl Walk {
         let children = &sons[base..];
         let rebuilt = match self.original.as_appl() {
             Some((symbol, _)) => heap.appl(symbol, children),
-            None if self.keep_tails => list_with_annotated_cells(self.original, children, self.rest, heap),
+            None if self.keep_tails && self.has_annotated_tail => {
+                list_with_annotated_cells(self.original, children, self.rest, heap)
+            }
             // `one` stops early and keeps the tail as it is; `all` has dropped the annotations of the last.
-            None if self.rest.is_nil() && self.rest.is_annotated() => heap.list(children),
+            None if !self.keep_tails && self.rest.is_nil() && self.rest.is_annotated() => heap.list(children),
             None => heap.list_with_tail(children, self.rest),
         };
         sons.truncate(base);
@@ -187,9 +200,6 @@ impl Walk {
 #[inline(never)]
 fn list_with_annotated_cells(original: Term, elements: &[Term], tail: Term, heap: &mut Heap) -> Term {
     let cells = std::iter::successors(Some(original), |cell| cell.as_cons().map(|(_, rest)| rest));
-    if !cells.clone().take(elements.len()).any(Term::is_annotated) {
-        return heap.list_with_tail(elements, tail);
-    }
     let mut annotated: Vec<_> =
         cells.take(elements.len()).enumerate().filter(|(_, cell)| cell.is_annotated()).collect();
     elements.iter().enumerate().rfold(tail, |tail, (index, &element)| {

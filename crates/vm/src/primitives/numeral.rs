@@ -23,7 +23,7 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
 
 fn int_to_string(context: &mut Context, args: &[Term]) -> Outcome {
     let value = truncate(args[0])?.as_int().or_fail()?;
-    Ok(context.heap.string(itoa::Buffer::new().format(value)))
+    Ok(context.heap.decimal(value))
 }
 
 fn is_space(character: char) -> bool {

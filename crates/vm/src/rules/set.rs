@@ -253,7 +253,8 @@ impl RuleSet {
 
     #[inline]
     fn scope_labelled(&self, label: Option<Term>) -> Option<Depth> {
-        label.map_or(Some(self.depth()), |label| self.labels.scope(label, self.depth()))
+        let Some(label) = label else { return Some(self.depth()) };
+        self.labels.scope(label, self.depth())
     }
 
     #[inline]

@@ -15,7 +15,6 @@ pub(super) struct Cpu<'r, 'a, const QUICK: bool> {
     pc: *const Slot,
     fp: *mut Term,
     steps_left: i64,
-    last_frame: *mut Term,
     pub(super) run: &'r mut Run<'a>,
 }
 
@@ -33,15 +32,15 @@ impl<'r, 'a, const QUICK: bool> Cpu<'r, 'a, QUICK> {
     /// The invariants of the module above must hold of the registers.
     #[inline(always)]
     pub(super) unsafe fn new(registers: Registers, run: &'r mut Run<'a>) -> Self {
-        let Registers { pc, fp, steps_left, last_frame, .. } = registers;
-        assert!(!CHECKED || (run.linked.op_index(pc.addr()).is_some() && fp <= last_frame));
-        Cpu { pc, fp, steps_left, last_frame, run }
+        let Registers { pc, fp, steps_left, .. } = registers;
+        assert!(!CHECKED || (run.linked.op_index(pc.addr()).is_some() && fp <= run.last_frame));
+        Cpu { pc, fp, steps_left, run }
     }
 
     #[inline(always)]
     pub(super) fn registers(&self) -> Registers {
-        let Cpu { pc, fp, steps_left, last_frame, .. } = *self;
-        Registers { pc, fp, steps_left, last_frame, wants_safe_point: false }
+        let Cpu { pc, fp, steps_left, .. } = *self;
+        Registers { pc, fp, steps_left, wants_safe_point: false }
     }
 
     #[inline(always)]
@@ -188,14 +187,22 @@ impl<'r, 'a, const QUICK: bool> Cpu<'r, 'a, QUICK> {
 
     #[inline(always)]
     pub(super) fn search(&mut self, subject: Reg, count: u32, table: TableIndex, fail: &Jump) -> Flow {
-        let Some(symbol) = self.get(subject).head() else { return self.fail(fail) };
+        let subject = self.get(subject);
+        let Some(symbol) = subject.head() else { return self.fail(fail) };
         let (all, range) = (&self.run.linked.tables.cases, table.0 as usize..table.0 as usize + count as usize);
         assert!(!CHECKED || range.end <= all.len());
-        // SAFETY: the linker has put `count` cases at `table`.
-        match unsafe { all.get_unchecked(range) }.iter().find(|case| case.0 == symbol) {
-            Some(&(_, to)) => self.enter_case(to),
-            None => self.fail(fail),
+        // SAFETY: the linker has put `count` groups of cases at `table`.
+        for group in unsafe { all.get_unchecked(range) } {
+            let Some(case) = group.iter().find(|case| case.symbol == symbol) else { continue };
+            for index in 0..case.children.len() {
+                if index < case.count.into() {
+                    // SAFETY: the verifier has compared the number of children with the constructor's arity.
+                    self.put(case.children[index], unsafe { subject.field(index) });
+                }
+            }
+            return self.jump(case.to);
         }
+        self.fail(fail)
     }
 
     /// A case mostly begins by taking the subject apart. Doing that here saves going through its handler.
@@ -412,7 +419,7 @@ impl<'r, 'a, const QUICK: bool> Cpu<'r, 'a, QUICK> {
     #[inline(always)]
     fn enter(&mut self) -> Flow {
         self.step()?;
-        if self.fp > self.last_frame {
+        if self.fp > self.run.last_frame {
             std::hint::cold_path();
             return Err(Exit::Pause);
         }

@@ -123,13 +123,18 @@ behaviours! {
             cpu.skip(1)
         },
         Lookup { to, operands, pair, fail } => {
-            let (key, list) = (cpu.get(operands[0]), cpu.get(operands[1]));
-            for [found, value] in list.elements().into_iter().flatten().filter_map(|entry| entry.fields_if(*pair)) {
-                match found.equal_at_a_glance(key) {
-                    Some(false) => continue,
-                    Some(true) => cpu.put(*to, value),
-                    None => return cpu.next(),
+            let (key, mut rest) = (cpu.get(operands[0]), cpu.get(operands[1]));
+            while let Some((entry, tail)) = rest.as_cons() {
+                rest = tail;
+                let Some([found, value]) = entry.fields_if(*pair) else { continue };
+                if !found.is(key) {
+                    match found.equal_at_a_glance(key) {
+                        Some(true) => {}
+                        Some(false) => continue,
+                        None => return cpu.next(),
+                    }
                 }
+                cpu.put(*to, value);
                 return cpu.skip(1);
             }
             cpu.fail(fail)

@@ -28,7 +28,7 @@ use super::op::Op;
 use super::run::{Point, Run};
 use cpu::{Cpu, Exit, Flow};
 
-type Handler = unsafe fn(*const Slot, *mut Term, &mut Run, i64, *mut Term);
+type Handler = unsafe fn(*const Slot, *mut Term, &mut Run, i64);
 
 /// An op, with its handler.
 #[derive(Clone, Copy)]
@@ -44,8 +44,6 @@ pub(super) struct Registers {
     pc: *const Slot,
     fp: *mut Term,
     steps_left: i64,
-    /// The highest `fp` that has its headroom.
-    last_frame: *mut Term,
     wants_safe_point: bool,
 }
 
@@ -63,9 +61,9 @@ impl Run<'_> {
     pub(super) fn dispatch(&mut self, start: Point) -> Ending {
         self.resume_after_safe_point(start)?;
         loop {
-            let Registers { pc, fp, steps_left, last_frame, .. } = self.registers;
+            let Registers { pc, fp, steps_left, .. } = self.registers;
             // SAFETY: the registers are as a safe point or a handler left them, so the invariants hold.
-            unsafe { ((*pc).handler)(pc, fp, self, steps_left, last_frame) };
+            unsafe { ((*pc).handler)(pc, fp, self, steps_left) };
             if let Some(ending) = self.ending.take() {
                 return ending;
             }
@@ -78,8 +76,9 @@ impl Run<'_> {
     fn resume_after_safe_point(&mut self, at: Point) -> Result<(), Box<RunError>> {
         let steps_left = self.safe_point(at, self.registers.steps_left)?;
         let last_frame = self.state.stacks.frames.len() - self.headroom();
-        let ((pc, fp), (_, last_frame)) = (self.addresses(at), self.addresses(Point { frame: last_frame, ..at }));
-        self.registers = Registers { pc, fp, steps_left, last_frame, wants_safe_point: false };
+        (_, self.last_frame) = self.addresses(Point { frame: last_frame, ..at });
+        let (pc, fp) = self.addresses(at);
+        self.registers = Registers { pc, fp, steps_left, wants_safe_point: false };
         Ok(())
     }
 
@@ -117,8 +116,8 @@ enum Way {
 
 /// # Safety
 /// The invariants must hold of the registers, and the op at `pc` must be of this kind. So also below.
-unsafe fn handle<B: Behaviour>(pc: *const Slot, fp: *mut Term, run: &mut Run, steps_left: i64, last_frame: *mut Term) {
-    let registers = Registers { pc, fp, steps_left, last_frame, wants_safe_point: false };
+unsafe fn handle<B: Behaviour>(pc: *const Slot, fp: *mut Term, run: &mut Run, steps_left: i64) {
+    let registers = Registers { pc, fp, steps_left, wants_safe_point: false };
     // SAFETY: by the caller's promise. An op that gives up has left the registers as they were.
     unsafe {
         let (flow, after) = match B::WAY {
@@ -129,20 +128,14 @@ unsafe fn handle<B: Behaviour>(pc: *const Slot, fp: *mut Term, run: &mut Run, st
         match flow {
             Ok(()) => go_on(after, run),
             Err(Exit::Pause) => run.registers = Registers { wants_safe_point: true, ..after },
-            Err(Exit::NotQuick) => handle_generally::<B>(pc, fp, run, steps_left, last_frame),
+            Err(Exit::NotQuick) => handle_generally::<B>(pc, fp, run, steps_left),
         }
     }
 }
 
 #[inline(never)]
-unsafe fn handle_generally<B: Behaviour>(
-    pc: *const Slot,
-    fp: *mut Term,
-    run: &mut Run,
-    steps_left: i64,
-    last_frame: *mut Term,
-) {
-    run.registers = Registers { pc, fp, steps_left, last_frame, wants_safe_point: false };
+unsafe fn handle_generally<B: Behaviour>(pc: *const Slot, fp: *mut Term, run: &mut Run, steps_left: i64) {
+    run.registers = Registers { pc, fp, steps_left, wants_safe_point: false };
     // SAFETY: by the caller's promise.
     unsafe {
         if run_generally::<B>(run) {
@@ -172,9 +165,9 @@ unsafe fn attempt<B: Behaviour, const QUICK: bool>(registers: Registers, run: &m
 #[inline(always)]
 unsafe fn go_on(registers: Registers, run: &mut Run) {
     if cfg!(threaded) {
-        let Registers { pc, fp, steps_left, last_frame, .. } = registers;
+        let Registers { pc, fp, steps_left, .. } = registers;
         // SAFETY: each op keeps the invariants, and `Slot::for_all` gave the next one a handler for its kind.
-        unsafe { ((*pc).handler)(pc, fp, run, steps_left, last_frame) }
+        unsafe { ((*pc).handler)(pc, fp, run, steps_left) }
     } else {
         run.registers = registers;
     }

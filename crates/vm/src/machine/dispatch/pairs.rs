@@ -62,13 +62,12 @@ unsafe fn handle_pair<First: Behaviour, Second: Behaviour, const DISTANCE: usize
     fp: *mut Term,
     run: &mut Run,
     steps_left: i64,
-    last_frame: *mut Term,
 ) {
     // SAFETY: by the caller's promise. An op that gives up has left the registers as they were.
     unsafe {
-        let registers = Registers { pc, fp, steps_left, last_frame, wants_safe_point: false };
+        let registers = Registers { pc, fp, steps_left, wants_safe_point: false };
         let (flow, after) = match attempt::<First, true>(registers, run) {
-            (Err(Exit::NotQuick), _) => return handle_generally::<First>(pc, fp, run, steps_left, last_frame),
+            (Err(Exit::NotQuick), _) => return handle_generally::<First>(pc, fp, run, steps_left),
             (Ok(()), between) if DISTANCE == JUMP || between.pc == pc.wrapping_add(DISTANCE) => {
                 attempt::<Second, true>(between, run)
             }
@@ -77,7 +76,7 @@ unsafe fn handle_pair<First: Behaviour, Second: Behaviour, const DISTANCE: usize
         match flow {
             Ok(()) => go_on(after, run),
             Err(Exit::Pause) => run.registers = Registers { wants_safe_point: true, ..after },
-            Err(Exit::NotQuick) => handle_generally::<Second>(after.pc, after.fp, run, after.steps_left, last_frame),
+            Err(Exit::NotQuick) => handle_generally::<Second>(after.pc, after.fp, run, after.steps_left),
         }
     }
 }

@@ -1,18 +1,16 @@
 //! Chooses the ops for each instruction.
 
-use stratego_bytecode::{
-    ConstructorId, FunctionId, Goto, Instruction, Label, OnFailure, PrimitiveId, Program, Source, Target,
-};
+mod primitive;
+mod switch;
+
+use stratego_bytecode::{ConstructorId, FunctionId, Goto, Instruction, Label, OnFailure, Program, Source, Target};
 use stratego_term::{NodeId, Symbol, Term, TermMap};
 
 use super::atoms::walk_keeps_atoms;
 use super::link::{LinkedFunction, Names, Tables};
 use super::native::Callable;
-use super::op::{Case, Jump, Op, Reg, Regs, TableIndex};
-
-const MOST_SEARCHED_CASES: usize = 12;
-/// A larger switch gets a table of jumps if that takes at most this many entries for each case.
-const SPARSEST_TABLE: usize = 64;
+use super::op::{Jump, Op, Reg, Regs, TableIndex};
+use primitive::short_cut;
 
 pub(super) struct Selector<'a> {
     pub(super) program: &'a Program,
@@ -25,17 +23,6 @@ pub(super) struct Selector<'a> {
     pub(super) use_marks: bool,
     pub(super) ops: &'a mut Vec<Op>,
     pub(super) tables: &'a mut Tables,
-}
-
-#[derive(Clone, Copy)]
-enum ShortCut {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Remainder,
-    Lookup,
-    Less { swapped: bool, or_equal: bool },
 }
 
 impl Selector<'_> {
@@ -180,43 +167,6 @@ impl Selector<'_> {
         }
     }
 
-    fn switch(&mut self, code: &[Instruction], subject: Reg, cases: &[(ConstructorId, Goto)], fail: Jump) -> Op {
-        if cases.len() <= MOST_SEARCHED_CASES {
-            let cases: Vec<_> = cases.iter().map(|(id, to)| self.case(code, subject, *id, to)).collect();
-            let (table, groups) = (TableIndex(self.tables.cases.len() as u32), cases.chunks(4));
-            let count = groups.len() as u32;
-            self.tables.cases.extend(groups.map(|group| std::array::from_fn(|index| group[index % group.len()])));
-            return Op::SwitchFew { subject, count, table, fail };
-        }
-        // Reversed, so that the first of two cases for one constructor wins.
-        let cases: Vec<_> = cases.iter().rev().map(|(id, to)| (self.symbol(*id), self.goto(to))).collect();
-        let first = cases.iter().map(|(symbol, _)| symbol.index()).min().unwrap_or(0);
-        let count = cases.iter().map(|(symbol, _)| symbol.index() + 1 - first).max().unwrap_or(0);
-        if count > cases.len() * SPARSEST_TABLE {
-            let table = push(&mut self.tables.sparse_switches, cases.into_iter().collect());
-            return Op::SwitchSparse { subject, table, fail };
-        }
-        let start = self.tables.jumps.len();
-        self.tables.jumps.resize(start + count, Jump(0));
-        for (symbol, jump) in cases {
-            self.tables.jumps[start + symbol.index() - first] = jump;
-        }
-        Op::Switch { subject, first: first as u32, count: count as u32, table: TableIndex(start as u32), fail }
-    }
-
-    fn case(&self, code: &[Instruction], switched: Reg, id: ConstructorId, to: &Goto) -> Case {
-        let mut case = Case { symbol: self.symbol(id), to: self.goto(to), count: 0, children: [0; 3] };
-        if let Instruction::MatchAppl { subject, constructor, children, .. } = &code[to.0.0 as usize]
-            && (source(subject), *constructor) == (switched, id)
-            && let Some(registers) = case.children.get_mut(..children.len())
-        {
-            registers.iter_mut().zip(children).for_each(|(register, child)| *register = target(child));
-            // The verifier has checked that no function ends with a match.
-            (case.count, case.to) = (children.len() as u16, self.jump(Label(to.0.0 + 1)));
-        }
-        case
-    }
-
     fn build(&mut self, to: Reg, symbol: Symbol, children: &[Source], is_returned: bool) -> Op {
         match children {
             [] if symbol == Symbol::NIL => Op::Load { to, constant: Term::nil() },
@@ -266,43 +216,6 @@ impl Selector<'_> {
         }
     }
 
-    fn primitive(&mut self, to: Reg, primitive: PrimitiveId, arguments: &[Source], fail: &OnFailure) -> Op {
-        match (self.program.primitives[primitive.0 as usize].name.as_str(), arguments) {
-            ("SSL_is_int", [subject]) => return Op::IsInt { to, subject: source(subject), fail: self.fail(fail) },
-            ("SSL_is_string", [subject]) => {
-                return Op::IsString { to, subject: source(subject), fail: self.fail(fail) };
-            }
-            ("SSL_get_arguments", [subject]) => return Op::Arguments { to, subject: source(subject) },
-            _ => {}
-        }
-        if let Some(short_cut) = short_cut(self.program, primitive) {
-            let operands = [&arguments[0], &arguments[1]].map(source);
-            self.ops.push(match short_cut {
-                ShortCut::Add => Op::Add { to, operands },
-                ShortCut::Subtract => Op::Subtract { to, operands },
-                ShortCut::Multiply => Op::Multiply { to, operands },
-                ShortCut::Divide => Op::Divide { to, operands },
-                ShortCut::Remainder => Op::Remainder { to, operands },
-                ShortCut::Lookup => Op::Lookup { to, operands, pair: Symbol::tuple(2), fail: self.fail(fail) },
-                ShortCut::Less { swapped, or_equal } => Op::Less {
-                    to,
-                    result: operands[0],
-                    operands: if swapped { [operands[1], operands[0]] } else { operands },
-                    slack: or_equal.into(),
-                    fail: self.fail(fail),
-                },
-            });
-        }
-        let fail = self.fail(fail);
-        match (&self.primitives[primitive.0 as usize], arguments) {
-            (&Callable::BuiltIn(function), [a]) => Op::Primitive1 { to, function, fail, arguments: [a].map(source) },
-            (&Callable::BuiltIn(function), [a, b]) => {
-                Op::Primitive2 { to, function, fail, arguments: [a, b].map(source) }
-            }
-            _ => Op::Primitive { to, primitive: TableIndex(primitive.0), fail, arguments: self.sources(arguments) },
-        }
-    }
-
     fn sources(&mut self, sources: &[Source]) -> Regs {
         self.regs(sources.iter().map(source))
     }
@@ -337,24 +250,6 @@ impl Selector<'_> {
     fn jump(&self, label: Label) -> Jump {
         Jump::between(self.ops.len(), self.labels[label.0 as usize])
     }
-}
-
-fn short_cut(program: &Program, id: PrimitiveId) -> Option<ShortCut> {
-    let primitive = Some(&program.primitives[id.0 as usize]).filter(|primitive| primitive.arity == 2)?;
-    let name = primitive.name.strip_prefix("SSL_")?;
-    Some(match name {
-        "add" | "addi" => ShortCut::Add,
-        "subt" | "subti" => ShortCut::Subtract,
-        "mul" | "muli" => ShortCut::Multiply,
-        "div" | "divi" => ShortCut::Divide,
-        "mod" | "modi" => ShortCut::Remainder,
-        "list_lookup" => ShortCut::Lookup,
-        "lt" => ShortCut::Less { swapped: false, or_equal: false },
-        "leq" => ShortCut::Less { swapped: false, or_equal: true },
-        "gt" | "gti" => ShortCut::Less { swapped: true, or_equal: false },
-        "geq" => ShortCut::Less { swapped: true, or_equal: true },
-        _ => return None,
-    })
 }
 
 fn push<T>(table: &mut Vec<T>, item: T) -> TableIndex {

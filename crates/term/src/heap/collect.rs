@@ -31,7 +31,9 @@ impl Heap {
     /// [`super::OutOfMemory`], none may be used at all.
     pub unsafe fn collect(&mut self, mut roots: impl FnMut(&mut Tracer) -> usize) {
         self.promoted_external_bytes += std::mem::take(&mut self.external_bytes);
-        let near_limit = self.limit.is_some_and(|limit| self.pool.bytes_counted() > limit / 4 * 3);
+        // A primitive that has just made a large term may well make another, and cannot stop to collect.
+        let expected = self.pool.bytes_counted() + self.young.bytes();
+        let near_limit = self.limit.is_some_and(|limit| expected > limit / 4 * 3);
         let major = near_limit || self.old.bytes() + self.promoted_external_bytes > self.major_threshold;
         // The limit applies to what survives, and is not allowed to interrupt the copying.
         self.pool.limit = None;

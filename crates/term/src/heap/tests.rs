@@ -140,6 +140,19 @@ fn allocation_past_the_limit_is_an_error() {
 }
 
 #[test]
+fn large_terms_that_die_in_turn_do_not_add_up_to_the_limit() {
+    let mut heap = Heap::new();
+    heap.set_limit(Some(4 << 20));
+    let mut churn = || {
+        for _ in 0..8 {
+            let mut list = heap.list(&vec![Term::ZERO; 60_000]);
+            collect(&mut heap, &mut list, false);
+        }
+    };
+    assert_eq!(OutOfMemory::catch(&mut churn), Ok(()));
+}
+
+#[test]
 fn a_term_map_agrees_with_a_hash_map_and_keeps_its_order() {
     let (mut heap, mut rng) = (Heap::new(), Rng::with_seed(2));
     let (mut map, mut model) = (TermMap::default(), HashMap::new());

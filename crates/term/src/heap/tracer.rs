@@ -1,9 +1,9 @@
 //! Walking from the roots to all that is alive, and copying or marking it. Copying goes depth first, which lays a term
 //! out in the order that traversals read it.
 
-use super::Term;
 use super::header::{Age, Header};
 use super::space::{ChunkPool, Space};
+use super::{OutOfMemory, Term};
 use crate::Symbol;
 
 /// Anything that holds terms across a collection.
@@ -63,7 +63,7 @@ impl<'a> Tracer<'a> {
                             copy.write(header.with_age(ages.survivor).0);
                             term.address().write(Term::at(copy).0);
                             place.write(Term::at(copy));
-                            (first_field + 1..words).rev().for_each(|index| pending.push(copy.add(index).cast()));
+                            (first_field + 1..words).rev().for_each(|index| queue(pending, copy.add(index)));
                             copy.add(first_field).cast()
                         };
                         // The usual sizes are spelled out, so that each gets straight code.
@@ -102,7 +102,7 @@ impl<'a> Tracer<'a> {
                     object.write(header.with_age(ages.survivor).0);
                     let mut follow = |first_field: usize, end: usize| {
                         words += end;
-                        (first_field + 1..end).rev().for_each(|index| self.pending.push(object.add(index).cast()));
+                        (first_field + 1..end).rev().for_each(|index| queue(&mut self.pending, object.add(index)));
                         if first_field < end { object.add(first_field).cast::<Term>().read() } else { Term::ZERO }
                     };
                     term = match header.plain_arity() {
@@ -134,6 +134,15 @@ impl<'a> Tracer<'a> {
             self.visit(&mut *cell.address().add(1).cast());
         }
     }
+}
+
+/// A term that leans to the left queues a field for each of its levels, which may be more than the system gives.
+#[inline(always)]
+fn queue(pending: &mut Vec<*mut Term>, field: *mut u64) {
+    if pending.len() == pending.capacity() && pending.try_reserve(1).is_err() {
+        OutOfMemory::System.raise();
+    }
+    pending.push(field.cast());
 }
 
 impl Trace for Term {

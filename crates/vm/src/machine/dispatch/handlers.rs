@@ -127,14 +127,11 @@ behaviours! {
             while let Some((entry, tail)) = rest.as_cons() {
                 rest = tail;
                 let Some([found, value]) = entry.fields_if(*pair) else { continue };
-                if !found.is(key) {
-                    match found.equal_at_a_glance(key) {
-                        Some(true) => {}
-                        Some(false) => continue,
-                        None => return cpu.next(),
-                    }
+                match found.equal_at_a_glance(key) {
+                    Some(false) => continue,
+                    Some(true) => cpu.put(*to, value),
+                    None => return cpu.next(),
                 }
-                cpu.put(*to, value);
                 return cpu.skip(1);
             }
             cpu.fail(fail)

@@ -136,15 +136,12 @@ impl<const QUICK: bool> Cpu<'_, '_, QUICK> {
         if subject.is_list() {
             return self.set(to, subject);
         }
-        let mut list = Term::nil();
-        for &field in subject.fields().iter().rev() {
-            if !self.heap().has_room_at_hand(3) {
-                // The cells made so far are garbage.
-                self.generally()?;
-            }
-            // SAFETY: a list cell has two children, of which the second is a list.
-            list = unsafe { self.heap().object(Symbol::CONS, &[field, list]) };
+        let Some((&last, earlier)) = subject.fields().split_last() else { return self.set(to, Term::nil()) };
+        if let Some(list) = self.heap().list_at_hand(earlier, last) {
+            return self.set(to, list);
         }
+        self.generally()?;
+        let list = self.heap().list(subject.fields());
         self.set(to, list)
     }
 

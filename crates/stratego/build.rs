@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::{env, fs, process};
 
-use stratego_frontend::{Disk, StandardLibrary};
-use stratego_syntax::Colour;
+use stratego_base::{Colour, Disk};
+use stratego_frontend::StandardLibrary;
 
 fn main() {
     // In a checkout this is a link to the top-level folder, which `cargo package` follows.

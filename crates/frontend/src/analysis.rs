@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use stratego_syntax::{FileId, Span, tree};
+use stratego_base::{FileId, Span};
+use stratego_syntax::tree;
 
 use crate::interface::Written;
 use crate::load::{Modules, Unit};

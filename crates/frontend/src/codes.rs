@@ -1,6 +1,6 @@
 //! The front end's errors and warnings, with the texts that `stratego explain` prints.
 
-stratego_syntax::codes! {
+stratego_base::codes! {
     /// An import names a module that is nowhere on the include path.
     ///
     /// `imports a/b` looks for `a/b.str`, `a/b.str2` and `a/b.r`, and then for the compiled libraries `a/b.strbc` and

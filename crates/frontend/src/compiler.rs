@@ -2,13 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
+use stratego_base::{Diagnostic, Files, Inputs, SourceMap};
 use stratego_core::{Program, with_deep_stack};
-use stratego_syntax::{Diagnostic, SourceMap, tree};
+use stratego_syntax::tree;
 
 use crate::load::{Loader, Modules, SearchPath};
 use crate::lower::{self, Lowered};
 use crate::names::Names;
-use crate::{Analysis, Files, Inputs, StandardLibrary, codes, library, link};
+use crate::{Analysis, StandardLibrary, codes, library, link};
 
 /// Compiles a main module together with what it imports.
 pub struct Compiler<'a> {

@@ -6,9 +6,10 @@ use std::fmt;
 
 use fxhash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
+use stratego_base::{FileId, Span};
 use stratego_core::{Constructor, Name};
+use stratego_syntax::Dialect;
 use stratego_syntax::tree::{self, DefinitionBody, Modifier, StrategyKind};
-use stratego_syntax::{Dialect, FileId, Span};
 
 use crate::dynamic;
 use crate::sort::Sort;

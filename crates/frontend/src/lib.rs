@@ -15,7 +15,6 @@ pub mod codes;
 mod compiler;
 mod concrete;
 mod dynamic;
-mod files;
 pub mod grammar;
 mod interface;
 mod library;
@@ -26,10 +25,8 @@ mod lower;
 mod mentions;
 mod names;
 mod sort;
-mod suggest;
 mod walk;
 
 pub use analysis::{AnalysedModule, Analysis, Declaration, DeclarationKind, Occurrence, Origin};
 pub use compiler::{Compiler, Entries, Outcome, PrimitiveExists, Source};
-pub use files::{Disk, Files, InMemory, Inputs};
 pub use library::StandardLibrary;

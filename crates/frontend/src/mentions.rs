@@ -2,8 +2,8 @@
 //! that have its `rules(..)` in them.
 
 use fxhash::{FxHashMap, FxHashSet};
+use stratego_base::{SourceMap, Span};
 use stratego_syntax::tree::{DynamicDefinition, Name, RuleNames, RuleScope, Strategy, StrategyKind};
-use stratego_syntax::{SourceMap, Span};
 
 use crate::walk::{self, Visitor};
 use crate::{Analysis, Declaration, DeclarationKind, Occurrence, Origin};

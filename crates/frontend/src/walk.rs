@@ -2,11 +2,11 @@
 
 use fxhash::{FxBuildHasher, FxHashMap};
 use indexmap::IndexMap;
+use stratego_base::with_stack;
 use stratego_syntax::tree::{
     Arguments, Definition, DefinitionBody, DynamicAction, DynamicDefinition, DynamicLabel, Merge, Name, QuotationPart,
     Rule, RuleNames, RuleScope, Strategy, StrategyKind, Term, TermKind,
 };
-use stratego_syntax::with_stack;
 
 /// Each method goes on to the node's children, by the function of the same name in this module.
 pub(crate) trait Visitor<'t>: Sized {

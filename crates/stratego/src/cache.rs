@@ -16,9 +16,9 @@ use std::{cmp, env};
 
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
+use stratego_base::{Disk, Files, Inputs};
 use stratego_bytecode::file::{self, Kind};
 use stratego_bytecode::{Program, Verified};
-use stratego_frontend::{Disk, Files, Inputs};
 
 use crate::pipeline::Options;
 

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use stratego_frontend::Inputs;
+use stratego_base::Inputs;
 
 /// A rule that makes the target depend on the inputs, and an empty rule for each input, so that removing one does not
 /// stop Make. A folder that a wildcard imports is an input: its time changes when a module is added.

@@ -3,9 +3,9 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use stratego_base::{Diagnostic, FileId, SourceMap};
 use stratego_frontend::grammar::{ambiguity, grammar_error, parse_error};
 use stratego_sdf::{Filters, Grammar, GrammarError, Loader, ParseOptions, Parser, Tree};
-use stratego_syntax::{Diagnostic, FileId, SourceMap};
 use strvm::{CommandError, CommandResult, Input};
 
 use crate::messages::MessageFlags;

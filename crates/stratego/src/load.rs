@@ -4,8 +4,9 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::sync::Arc;
 
+use stratego_base::Files;
 use stratego_bytecode::{Program, Verified, file};
-use stratego_frontend::{Entries, Files, Source};
+use stratego_frontend::{Entries, Source};
 use strvm::{CommandError, CommandResult, InstrumentFlags};
 
 use crate::cache::{Cache, Snapshot};

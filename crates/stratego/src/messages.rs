@@ -3,8 +3,8 @@
 use std::env;
 use std::io::{self, IsTerminal, Write};
 
+use stratego_base::{Colour, Diagnostic, SourceMap};
 use stratego_frontend::Outcome;
-use stratego_syntax::{Colour, Diagnostic, SourceMap};
 use strvm::{CommandError, CommandResult};
 
 #[derive(clap::Args, Clone, Debug, Default)]

@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
+use stratego_base::{Files, suggest};
 use stratego_bytecode::Program;
-use stratego_frontend::{Compiler, Entries, Files, Outcome, Source};
+use stratego_frontend::{Compiler, Entries, Outcome, Source};
 use stratego_optimiser::{Instruments, Level, UnknownStrategy};
 use stratego_term::OutOfMemory;
 use stratego_vm::{Effect, Native, primitive_effect};
@@ -36,10 +37,8 @@ pub(crate) fn compile(source: Source, options: &Options, files: &dyn Files) -> R
 
 fn optimise(mut core: stratego_core::Program, options: &Options) -> Result<Program, String> {
     if let Err(UnknownStrategy { name }) = options.instruments.attach(&mut core) {
-        let distances =
-            core.definitions.iter().map(|known| (strsim::damerau_levenshtein(&known.name, &name), &known.name));
-        let nearest = distances.min().filter(|&(distance, _)| distance <= name.len().div_ceil(3));
-        let hint = nearest.map(|(_, known)| format!("; did you mean `{known}`?")).unwrap_or_default();
+        let nearest = suggest::closest(&name, core.definitions.iter().map(|known| &*known.name));
+        let hint = nearest.map(|known| format!("; did you mean `{known}`?")).unwrap_or_default();
         return Err(format!("cannot trace `{name}`: the program uses no top-level strategy of that name{hint}"));
     }
     let level = [Level::O0, Level::O1, Level::O2][usize::from(options.level.min(HIGHEST_LEVEL))];

@@ -4,8 +4,8 @@ use std::env;
 use std::path::Path;
 use std::sync::OnceLock;
 
-use stratego_frontend::{Disk, StandardLibrary};
-use stratego_syntax::Colour;
+use stratego_base::{Colour, Disk};
+use stratego_frontend::StandardLibrary;
 
 static BUILT_IN: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/stdlib.strbc"));
 

@@ -4,7 +4,8 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use stratego_term::{OutOfMemory, describe_io_error};
+use stratego_base::describe_io_error;
+use stratego_term::OutOfMemory;
 
 pub type CommandResult<T = ()> = Result<T, CommandError>;
 

@@ -3,7 +3,8 @@
 use std::io::{self, BufWriter, Stdout, Write};
 use std::path::{Path, PathBuf};
 
-use stratego_term::{Format, OutputFile, Term, write_term};
+use stratego_base::OutputFile;
+use stratego_term::{Format, Term, write_term};
 
 use crate::{CommandError, CommandResult};
 

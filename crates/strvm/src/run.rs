@@ -5,8 +5,9 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::sync::Arc;
 
+use stratego_base::decode_bytes;
 use stratego_bytecode::{FunctionId, Verified};
-use stratego_term::{Heap, Term, decode_bytes};
+use stratego_term::{Heap, Term};
 use stratego_vm::{Host, Machine, RunError, Settings};
 
 use crate::output::STDOUT;

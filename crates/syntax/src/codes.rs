@@ -1,6 +1,6 @@
 //! The kinds of syntax error.
 
-crate::codes! {
+stratego_base::codes! {
     /// The parser met something that cannot stand where it does. The message says what could.
     ///
     /// The cause is often just before the place shown. `;` stands between two strategies, so it can neither be left

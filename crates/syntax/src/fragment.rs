@@ -2,8 +2,10 @@
 
 use std::ops::Range;
 
+use stratego_base::{FileId, Span};
+
+use crate::Dialect;
 use crate::tree::{Strategy, Term};
-use crate::{Dialect, FileId, Span};
 
 /// A part of a file to parse, in which another parser may already have read some pieces.
 #[derive(Clone, Debug)]

@@ -5,16 +5,17 @@ mod stratego2;
 mod unreachable;
 
 use fxhash::{FxHashMap, FxHashSet};
+use stratego_base::{Diagnostic, Span, suggest};
+use stratego_syntax::Dialect;
 use stratego_syntax::tree;
-use stratego_syntax::{Diagnostic, Dialect, Span};
 
 pub(crate) use sorts::SortFacts;
 pub(crate) use unreachable::unreachable_rules;
 
+use crate::codes;
 use crate::interface::{DefinitionHeader, Role, Signature};
 use crate::load::{Member, SourceModule};
 use crate::names::{Meaning, Target, View};
-use crate::{codes, suggest};
 
 pub(crate) fn declarations(view: &View, diagnostics: &mut Vec<Diagnostic>) {
     let module = &view.names.modules.source[view.module.index];

@@ -4,7 +4,7 @@
 //! tells two sorts apart.
 
 use fxhash::{FxHashMap, FxHashSet};
-use stratego_syntax::Diagnostic;
+use stratego_base::Diagnostic;
 use stratego_syntax::tree::{self, TermKind};
 
 use crate::codes;

@@ -1,8 +1,9 @@
 //! What Stratego 2 refuses or deprecates. Its types are not checked.
 
 use fxhash::{FxHashMap, FxHashSet};
+use stratego_base::{Diagnostic, Span, with_stack};
+use stratego_syntax::Dialect;
 use stratego_syntax::tree::{self, ConditionKind, DynamicAction, StrategyKind, Type, TypeDeclaration, TypeKind};
-use stratego_syntax::{Diagnostic, Dialect, Span, with_stack};
 
 use crate::interface::{Role, Signature};
 use crate::load::SourceModule;

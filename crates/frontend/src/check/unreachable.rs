@@ -4,8 +4,8 @@
 //! side is covered if a path in the trie spells it, a wildcard standing for a whole subterm.
 
 use fxhash::{FxHashMap, FxHashSet};
+use stratego_base::{Diagnostic, Span};
 use stratego_core::{Build, Clause, Constructor, Literal, Pattern, Strategy, Var, with_deep_stack};
-use stratego_syntax::{Diagnostic, Span};
 
 use crate::codes;
 use crate::interface::{Role, Signature};

@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use fxhash::{FxHashMap, FxHashSet};
+use stratego_base::{Diagnostic, FileId, Span};
 use stratego_sdf::Tree;
 use stratego_syntax::tree::{Module, Strategy, StrategyKind, Term, TermKind};
-use stratego_syntax::{Diagnostic, Dialect, Embedded, FileId, Fragment, Parsed, Span};
+use stratego_syntax::{Dialect, Embedded, Fragment, Parsed};
 use stratego_term::{Heap, Symbol, Term as Value};
 
 use crate::grammar::{self, codes};

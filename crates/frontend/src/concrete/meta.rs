@@ -1,7 +1,7 @@
 //! `.meta` files.
 
+use stratego_base::{Diagnostic, Span};
 use stratego_sdf::{Filters, ParseOptions};
-use stratego_syntax::{Diagnostic, Span};
 use stratego_term::{Heap, Term, abbreviated, parse_term};
 
 use crate::grammar::codes;

@@ -11,10 +11,11 @@ mod quotation;
 use std::path::{Path, PathBuf};
 
 use fxhash::FxHashMap;
+use stratego_base::{Diagnostic, FileId, SourceMap, Span, decode_text, describe_io_error};
 use stratego_sdf::{Grammar, GrammarFiles, Loader, Parser};
 use stratego_syntax::tree::Module;
-use stratego_syntax::{Diagnostic, Dialect, FileId, Parsed, SourceMap, Span, parse_module};
-use stratego_term::{FlatTerm, Heap, decode_text, describe_io_error};
+use stratego_syntax::{Dialect, Parsed, parse_module};
+use stratego_term::{FlatTerm, Heap};
 
 use crate::grammar::{self, codes};
 use crate::load::SearchPath;

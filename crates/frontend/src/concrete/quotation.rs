@@ -1,7 +1,8 @@
 //! What a quoted term means: a pattern, or a congruence.
 
+use stratego_base::{Diagnostic, Span, with_stack};
+use stratego_syntax::NESTING_LIMIT;
 use stratego_syntax::tree::{Arguments, ConstructorName, Literal, Name, Strategy, StrategyKind, Term, TermKind};
-use stratego_syntax::{Diagnostic, NESTING_LIMIT, Span, with_stack};
 use stratego_term::{Symbol, Term as Value, View};
 
 use super::host::Translator;

@@ -2,13 +2,13 @@
 
 use fxhash::FxBuildHasher;
 use indexmap::IndexSet;
+use stratego_base::{Diagnostic, Span, suggest};
 use stratego_core::{Build, Position, RuleOperation, Strategy};
 use stratego_syntax::tree::{self, Merge, Name, RuleNames, RuleScope};
-use stratego_syntax::{Diagnostic, Span};
 
 use super::string;
+use crate::codes;
 use crate::lower::{Lowering, Steps, sequence};
-use crate::{codes, suggest};
 
 impl Lowering<'_> {
     /// `{| scope : body |}`

@@ -1,6 +1,6 @@
 //! The kinds of problem with grammars, and with text that is parsed by one.
 
-stratego_syntax::codes! {
+stratego_base::codes! {
     /// A grammar, or the `.meta` file that names one, could not be opened or is not text.
     UNREADABLE_GRAMMAR = "E0501", "unreadable grammar";
 

@@ -4,10 +4,10 @@ pub mod codes;
 
 use std::path::Path;
 
+use stratego_base::{Diagnostic, FileId, SourceMap, Span, decode_text};
 use stratego_sdf::boxes::{Tables, parse_table};
 use stratego_sdf::{Ambiguity, GrammarError, GrammarErrorKind, ParseError, SourceFile, SyntaxError, Tree};
-use stratego_syntax::{Diagnostic, FileId, SourceMap, Span};
-use stratego_term::{FlatTerm, Heap, abbreviated, decode_text, read_term};
+use stratego_term::{FlatTerm, Heap, abbreviated, read_term};
 
 /// `files` are those of the loader that gave the error. The one that it points into is added to `sources`.
 pub fn grammar_error(error: GrammarError, files: &[SourceFile], sources: &mut SourceMap) -> Diagnostic {

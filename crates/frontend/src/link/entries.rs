@@ -2,14 +2,14 @@
 
 use fxhash::FxBuildHasher;
 use indexmap::IndexMap;
+use stratego_base::{Diagnostic, suggest};
 use stratego_core::{DefinitionId, Entry, Name};
-use stratego_syntax::Diagnostic;
 
 use super::{Key, Linker};
 use crate::interface::{Role, Signature};
 use crate::load::{ModuleId, Unit};
 use crate::names::Names;
-use crate::{Entries, codes, suggest};
+use crate::{Entries, codes};
 
 /// What this definition calls is kept for `call(..)`.
 const DYNAMIC_CALLS: &str = "DYNAMIC-CALLS";

@@ -11,9 +11,9 @@ use std::sync::Arc;
 
 use fxhash::{FxBuildHasher, FxHashMap, FxHashSet};
 use indexmap::{IndexMap, IndexSet};
+use stratego_base::Diagnostic;
 use stratego_core::{Build, Callee, Clause, Definition, DefinitionId, FileId, Name, Position, Program, SourceFile};
 use stratego_core::{Strategy, StrategyVar, Var};
-use stratego_syntax::Diagnostic;
 
 use crate::dynamic::{self, Site};
 use crate::interface::{Role, Signature};

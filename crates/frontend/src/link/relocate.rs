@@ -1,7 +1,7 @@
 //! Rewriting one clause's own ids and positions into the program's.
 
+use stratego_base::Diagnostic;
 use stratego_core::{Callee, Clause, FileId, Name, Position, Strategy, with_deep_stack};
-use stratego_syntax::Diagnostic;
 
 use super::Linker;
 use crate::codes;

@@ -1,8 +1,8 @@
 //! Which definition a reference means.
 
 use fxhash::FxHashMap;
+use stratego_base::{Diagnostic, Severity, Span};
 use stratego_core::{Clause, Definition, DefinitionId, Name, Position, Strategy, StrategyVar, Var};
-use stratego_syntax::{Diagnostic, Severity, Span};
 
 use super::Linker;
 use crate::codes;

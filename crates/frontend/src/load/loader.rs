@@ -4,15 +4,15 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use fxhash::{FxHashMap, FxHashSet};
+use stratego_base::{Diagnostic, FileId, SourceMap, Span, decode_text, describe_io_error, suggest};
 use stratego_bytecode::file::{self, FileError, Kind};
-use stratego_syntax::{Diagnostic, Dialect, FileId, SourceMap, Span, tree};
-use stratego_term::{decode_text, describe_io_error};
+use stratego_syntax::{Dialect, tree};
 
 use super::{Imported, Library, ModuleId, Modules, SearchPath, SourceModule, Unit};
 use crate::concrete::Grammars;
 use crate::interface::Interface;
 use crate::library::{self, Fingerprint, Part, StandardLibrary, StoredImport};
-use crate::{Occurrence, Source, codes, suggest};
+use crate::{Occurrence, Source, codes};
 
 const SOURCE_EXTENSIONS: [&str; 3] = ["str", "str2", "r"];
 

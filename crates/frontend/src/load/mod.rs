@@ -6,8 +6,9 @@ mod search;
 use std::path::PathBuf;
 
 use fxhash::{FxHashMap, FxHashSet};
+use stratego_base::{FileId, SourceMap, Span};
 use stratego_core::Name;
-use stratego_syntax::{Dialect, FileId, SourceMap, Span, tree};
+use stratego_syntax::{Dialect, tree};
 
 pub(crate) use loader::Loader;
 pub(crate) use search::SearchPath;

@@ -1,9 +1,9 @@
 //! Looking for files on the include path, and noting every place looked at.
 
-use std::io::{self, ErrorKind};
+use std::io::{self};
 use std::path::{Path, PathBuf};
 
-use crate::{Files, Inputs};
+use stratego_base::{Files, Inputs, is_missing};
 
 pub(crate) struct SearchPath<'a> {
     files: &'a dyn Files,
@@ -35,13 +35,13 @@ impl<'a> SearchPath<'a> {
 
     /// `None` if there is no such file.
     pub fn probe(&mut self, path: &Path) -> Option<io::Result<Vec<u8>>> {
-        Some(self.read(path)).filter(|read| !read.as_ref().is_err_and(is_absence))
+        Some(self.read(path)).filter(|read| !read.as_ref().is_err_and(is_missing))
     }
 
     pub fn read(&mut self, path: &Path) -> io::Result<Vec<u8>> {
         let read = self.files.read(path);
         let record =
-            if read.as_ref().is_err_and(is_absence) { &mut self.inputs.missing } else { &mut self.inputs.read };
+            if read.as_ref().is_err_and(is_missing) { &mut self.inputs.missing } else { &mut self.inputs.read };
         record.insert(path.into());
         read
     }
@@ -49,7 +49,7 @@ impl<'a> SearchPath<'a> {
     /// The names in a folder, sorted, or `None` if there is no such folder.
     pub fn list(&mut self, folder: &Path) -> Option<io::Result<Vec<String>>> {
         let listed = self.files.list(folder);
-        if listed.as_ref().is_err_and(is_absence) {
+        if listed.as_ref().is_err_and(is_missing) {
             self.inputs.missing.insert(folder.into());
             return None;
         }
@@ -71,9 +71,4 @@ impl<'a> SearchPath<'a> {
             folders => format!("the include path is `{}`", folders.iter().map(shown).collect::<Vec<_>>().join("`, `")),
         }
     }
-}
-
-fn is_absence(error: &io::Error) -> bool {
-    use ErrorKind::{InvalidFilename, IsADirectory, NotADirectory, NotFound};
-    matches!(error.kind(), NotFound | NotADirectory | IsADirectory | InvalidFilename)
 }

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
+use stratego_base::{Diagnostic, Span, describe_io_error};
 use stratego_core::{Build, Literal, Pattern, Strategy};
 use stratego_syntax::tree::{self, QuotationPart, TermKind};
-use stratego_syntax::{Diagnostic, Span};
-use stratego_term::{FlatTerm, Heap, describe_io_error, read_term};
+use stratego_term::{FlatTerm, Heap, read_term};
 
 use super::overlay::Head;
 use super::pattern::{Shape, is_list_variable, literal, split_tail};

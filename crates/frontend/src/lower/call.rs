@@ -1,8 +1,9 @@
 //! Calls of definitions, parameters, congruences and primitives.
 
+use stratego_base::{Diagnostic, Span};
 use stratego_core::{Build, Callee, Clause, Intrinsic, Position, Strategy};
+use stratego_syntax::Dialect;
 use stratego_syntax::tree::{self, Arguments, DefinitionBody, StrategyKind};
-use stratego_syntax::{Diagnostic, Dialect, Span};
 
 use super::definition::LocalStrategy;
 use super::{Lowering, Steps};

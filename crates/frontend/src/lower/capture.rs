@@ -2,8 +2,8 @@
 
 use std::mem;
 
+use stratego_base::Diagnostic;
 use stratego_core::{Clause, DefinitionId, Strategy, Var};
-use stratego_syntax::Diagnostic;
 use stratego_syntax::tree::{DynamicDefinition, Name};
 
 use super::Lowering;

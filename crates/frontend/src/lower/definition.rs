@@ -4,9 +4,9 @@ use std::mem;
 
 use fxhash::{FxBuildHasher, FxHashMap, FxHashSet};
 use indexmap::IndexMap;
+use stratego_base::{Diagnostic, Span};
 use stratego_core::{Build, Clause, Definition, DefinitionId, Local, Name, Strategy, StrategyVar, Var};
 use stratego_syntax::tree::{self, DefinitionBody, TermKind, Text};
-use stratego_syntax::{Diagnostic, Span};
 
 use super::flow::{Binding, Mark};
 use super::steps::keeping_subject;

@@ -2,8 +2,8 @@
 
 use fxhash::FxBuildHasher;
 use indexmap::IndexMap;
+use stratego_base::Span;
 use stratego_core::Var;
-use stratego_syntax::Span;
 
 /// The spans are those of a match that binds the variable.
 #[derive(Clone, Copy, Default, PartialEq)]

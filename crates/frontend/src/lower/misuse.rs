@@ -1,9 +1,9 @@
 //! The messages for variables that are unbound, unused or shared by accident, and for other classic traps.
 
 use fxhash::FxHashSet;
+use stratego_base::{Diagnostic, Severity, Span};
 use stratego_core::{Strategy, StrategyVar, Var};
 use stratego_syntax::tree::{self, StrategyKind, Text};
-use stratego_syntax::{Diagnostic, Severity, Span};
 
 use super::Lowering;
 use super::flow::Binding;

@@ -20,8 +20,9 @@ mod variables;
 use std::sync::Arc;
 
 use fxhash::FxHashMap;
+use stratego_base::{Diagnostic, Inputs, SourceMap, Span};
 use stratego_core::{Build, Callee, DefinitionId, Position, Strategy, with_deep_stack};
-use stratego_syntax::{Diagnostic, SourceMap, Span, tree};
+use stratego_syntax::tree;
 
 pub(crate) use call::parameterless;
 pub(crate) use pattern::{Projection, congruence};
@@ -34,7 +35,7 @@ use crate::library::{Code, Expansion, Reference};
 use crate::limits::{MAX_EXPANSION, MAX_NESTING};
 use crate::load::{Member, ModuleId, SearchPath};
 use crate::names::{Names, View};
-use crate::{Inputs, Occurrence, check, codes, dynamic};
+use crate::{Occurrence, check, codes, dynamic};
 use definition::{Enclosing, Environment};
 use misuse::SingleUses;
 use overlay::Expanding;

@@ -3,9 +3,10 @@
 use std::mem;
 use std::sync::Arc;
 
+use stratego_base::{Diagnostic, Span};
 use stratego_core::{Build, Constructor, Pattern, Strategy, Var};
+use stratego_syntax::Dialect;
 use stratego_syntax::tree::{self, TermKind};
-use stratego_syntax::{Diagnostic, Dialect, Span};
 
 use super::build::PLACEHOLDER;
 use super::definition::Environment;

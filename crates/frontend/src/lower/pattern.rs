@@ -1,8 +1,8 @@
 //! Terms as patterns.
 
+use stratego_base::{Diagnostic, Span};
 use stratego_core::{Build, Constructor, Literal, Pattern, Position, Strategy, Var};
 use stratego_syntax::tree::{self, TermKind};
-use stratego_syntax::{Diagnostic, Span};
 
 use super::overlay::Head;
 use super::rule::Context;

@@ -1,8 +1,8 @@
 //! Rewrite rules, and the contexts `e[p]` in them.
 
+use stratego_base::{Diagnostic, Span};
 use stratego_core::{Pattern, Strategy};
 use stratego_syntax::tree::{self, ConditionKind, StrategyKind, TermKind};
-use stratego_syntax::{Diagnostic, Span};
 
 use super::definition::PatternParameters;
 use super::flow::Binding;

@@ -1,8 +1,9 @@
 //! Strategy expressions other than calls and rules.
 
+use stratego_base::Span;
 use stratego_core::{Branch, Build, Callee, Constructor, Literal, Pattern, Position, Strategy, Traversal};
+use stratego_syntax::Dialect;
 use stratego_syntax::tree::{self, StrategyKind};
-use stratego_syntax::{Dialect, Span};
 
 use super::pattern::literal;
 use super::steps::keeping_subject;

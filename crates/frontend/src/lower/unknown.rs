@@ -1,15 +1,15 @@
 //! The messages for names that mean nothing, or not what they are used as.
 
 use fxhash::{FxHashMap, FxHashSet};
+use stratego_base::{Diagnostic, suggest};
 use stratego_core::Strategy;
-use stratego_syntax::Diagnostic;
 use stratego_syntax::tree::{self, Arguments, StrategyKind, TermKind, Text};
 
 use super::{Lowering, Steps};
+use crate::codes;
 use crate::interface::{Signature, placeholders};
 use crate::load::Unit;
 use crate::names::Meaning;
-use crate::{codes, suggest};
 
 /// Each search reads every name, so a file of nothing but errors must not make one for each.
 const MAX_SEARCHES: usize = 100;
@@ -229,7 +229,7 @@ fn term_as_strategy(name: &tree::Name, variable: &tree::Name) -> Diagnostic {
         .help(format!("write `!{text}` to build it, or `?{text}` to match it"))
 }
 
-pub(super) fn strategy_as_term(name: &str, span: stratego_syntax::Span) -> Diagnostic {
+pub(super) fn strategy_as_term(name: &str, span: stratego_base::Span) -> Diagnostic {
     Diagnostic::error(&codes::STRATEGY_AS_TERM, format!("`{name}` is a strategy, but a term is needed here"))
         .label(span, "used as a term")
         .help(format!(

@@ -1,8 +1,8 @@
 //! Term variables: their scopes, and their uses.
 
 use fxhash::FxHashMap;
+use stratego_base::Span;
 use stratego_core::{Strategy, Var};
-use stratego_syntax::Span;
 use stratego_syntax::tree::{Name, Text};
 
 use super::flow::{Binding, Flow};

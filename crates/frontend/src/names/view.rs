@@ -1,7 +1,8 @@
 //! The program's names as one module sees them.
 
 use fxhash::FxHashSet;
-use stratego_syntax::{Dialect, Span};
+use stratego_base::Span;
+use stratego_syntax::Dialect;
 
 use super::{Group, Names, Table, TermName};
 use crate::library::Part;

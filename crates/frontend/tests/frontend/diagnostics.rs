@@ -4,7 +4,8 @@
 use std::path::{Path, PathBuf};
 
 use expect_test::expect_file;
-use stratego_frontend::{Disk, Entries, Source, StandardLibrary, codes};
+use stratego_base::Disk;
+use stratego_frontend::{Entries, Source, StandardLibrary, codes};
 
 use crate::{compiler, files, program, rendered, standard_folder};
 

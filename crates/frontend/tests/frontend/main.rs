@@ -9,9 +9,9 @@ mod size;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
+use stratego_base::{Colour, Disk, InMemory};
 use stratego_core::Program;
-use stratego_frontend::{Compiler, Disk, Entries, InMemory, Outcome, Source, StandardLibrary};
-use stratego_syntax::Colour;
+use stratego_frontend::{Compiler, Entries, Outcome, Source, StandardLibrary};
 
 static STANDARD: LazyLock<StandardLibrary> = LazyLock::new(|| {
     let outcome = StandardLibrary::compile(&standard_folder(), &Disk);

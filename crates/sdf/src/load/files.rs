@@ -3,7 +3,7 @@
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use stratego_term::{decode_text, describe_io_error};
+use stratego_base::{decode_text, describe_io_error};
 
 pub trait GrammarFiles {
     /// The decoded text, or `None` if there is no such file. The error says why it cannot be read.

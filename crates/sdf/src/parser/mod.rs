@@ -14,7 +14,8 @@ use std::fmt;
 use std::sync::Arc;
 
 use fxhash::FxHashMap;
-use stratego_term::{DecodeError, Heap, Term, decode_keeping_line_ends, decode_text};
+use stratego_base::{DecodeError, decode_keeping_line_ends, decode_text};
+use stratego_term::{Heap, Term};
 
 use failure::Attempts;
 pub use failure::{SyntaxError, Unfinished};

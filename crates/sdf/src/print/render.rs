@@ -56,7 +56,7 @@ pub(super) fn render(tree: &Tree, style: &Style, blank: Option<u8>, width: usize
             None => column + characters(token),
         };
     }
-    Rendering { text: stratego_term::decode_bytes(&text).into_owned(), offsets }
+    Rendering { text: stratego_base::decode_bytes(&text).into_owned(), offsets }
 }
 
 struct Measures {

@@ -1,7 +1,8 @@
 //! From a parse tree to its abstract term.
 
 use fxhash::FxHashMap;
-use stratego_term::{Heap, Symbol as Constructor, Term, decode_bytes};
+use stratego_base::decode_bytes;
+use stratego_term::{Heap, Symbol as Constructor, Term};
 
 use super::{Node, Phrase, Tree};
 use crate::grammar::{AstPattern, Origin, ProductionId, Shape, Symbol};

@@ -1,8 +1,9 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use stratego_base::Disk;
 use stratego_bytecode::Verified;
-use stratego_frontend::{Disk, Source};
+use stratego_frontend::Source;
 
 use crate::pipeline::{self, Options};
 use crate::{Diagnostic, Error, ErrorKind, Primitive, Program};

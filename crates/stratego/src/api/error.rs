@@ -1,6 +1,6 @@
 use std::fmt;
 
-use stratego_syntax::{Colour, SourceMap};
+use stratego_base::{Colour, SourceMap};
 use stratego_vm::RunError;
 
 /// Anything but a result. It displays as the commands would report it, often on several lines.
@@ -111,7 +111,7 @@ impl Diagnostic {
         self.position.as_ref().map(|(file, line, column)| (file.as_str(), *line, *column))
     }
 
-    pub(super) fn new(found: &stratego_syntax::Diagnostic, sources: &SourceMap) -> Diagnostic {
+    pub(super) fn new(found: &stratego_base::Diagnostic, sources: &SourceMap) -> Diagnostic {
         let position = found.span().map(|span| {
             let place = sources.line_column(span);
             (sources.file(span.file).name().into(), place.line, place.column)

@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use stratego_frontend::{Disk, Entries, Source};
+use stratego_base::Disk;
+use stratego_frontend::{Entries, Source};
 use strvm::{CommandError, CommandResult};
 
 use crate::flags::SearchFlags;

@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 
-use stratego_frontend::{Disk, Entries, Inputs, Source};
+use stratego_base::{Disk, Inputs};
+use stratego_frontend::{Entries, Source};
 use stratego_optimiser::Instruments;
 use strvm::{CommandError, CommandResult, Input, Output};
 

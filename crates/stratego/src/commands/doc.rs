@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
-use stratego_frontend::{AnalysedModule, Compiler, Disk, Entries, Origin, Source, codes};
-use stratego_syntax::{Code, Dialect, SourceMap, parse_module};
+use stratego_base::{Code, Disk, SourceMap};
+use stratego_frontend::{AnalysedModule, Compiler, Entries, Origin, Source, codes};
+use stratego_syntax::{Dialect, parse_module};
 use strvm::{CommandError, CommandResult, Output};
 
 use crate::documentation::{ModuleReference, render};

@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use stratego_frontend::{Disk, Source};
+use stratego_base::{Disk, SourceMap};
+use stratego_frontend::Source;
 use stratego_syntax::tree::{Definition, DefinitionBody, Import, Module, Name, Parameters};
-use stratego_syntax::{Dialect, SourceMap, parse_strategy};
+use stratego_syntax::{Dialect, parse_strategy};
 use stratego_term::{Term, parse_term};
 use stratego_vm::Host;
 use strvm::{CommandError, CommandResult, Input, InputFlags, InstrumentFlags, MachineFlags, OutputFlags, Runner};
@@ -87,7 +88,7 @@ fn module_around(arguments: &Arguments, options: &mut Options) -> CommandResult<
     options.include.insert(0, PathBuf::new());
     let modules = arguments.import.iter().map(String::as_str).chain([STANDARD_LIBRARY]);
     let imports = modules.map(|module| {
-        let span = stratego_syntax::Span::new(sources.add("--import", module), 0..module.len());
+        let span = stratego_base::Span::new(sources.add("--import", module), 0..module.len());
         Import { path: Name::new(import_name(module, Path::new(""), &mut options.include), span), wildcard: false }
     });
     let span = parsed.tree.span;

@@ -1,6 +1,6 @@
 //! `stratego explain`
 
-use stratego_syntax::Code;
+use stratego_base::Code;
 use strvm::{CommandError, CommandResult, print};
 
 const CATALOGUES: &[&[&Code]] = &[

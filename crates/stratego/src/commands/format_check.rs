@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use stratego_frontend::{Disk, Entries, Origin, Source};
+use stratego_base::{Diagnostic, Disk, FileId, SourceMap, with_stack};
+use stratego_frontend::{Entries, Origin, Source};
 use stratego_sdf::signature::{Declaration, Signature, Sort, SortId};
 use stratego_syntax::tree::{ConstructorDeclaration, Type, TypeKind};
-use stratego_syntax::{Diagnostic, Dialect, FileId, SourceMap, parse_definitions, parse_module, with_stack};
+use stratego_syntax::{Dialect, parse_definitions, parse_module};
 use strvm::{CommandError, CommandResult, Input, InputFlags};
 
 use crate::flags::SearchFlags;

@@ -3,7 +3,7 @@
 mod markdown;
 
 use indexmap::IndexMap;
-use stratego_syntax::SourceMap;
+use stratego_base::SourceMap;
 use stratego_syntax::tree::{self, Modifier, TermKind, Text};
 
 pub use markdown::render;

@@ -6,8 +6,8 @@ use lsp_types::{
     CompletionItem, CompletionItemKind, CompletionList, CompletionParams, CompletionResponse, Documentation,
     MarkupContent, MarkupKind, TextEdit,
 };
+use stratego_base::Span;
 use stratego_frontend::{DeclarationKind, Origin};
-use stratego_syntax::Span;
 
 use super::navigation::markdown;
 use super::protocol::range_of;

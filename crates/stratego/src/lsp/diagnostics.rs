@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use lsp_types::{DiagnosticRelatedInformation, DiagnosticSeverity, NumberOrString, PublishDiagnosticsParams, Uri};
-use stratego_syntax::Diagnostic;
+use stratego_base::Diagnostic;
 
 use super::program::{Program, is_library_copy};
 use super::protocol::range_of;

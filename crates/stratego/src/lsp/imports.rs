@@ -8,8 +8,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
+use stratego_base::FileId;
 use stratego_syntax::tree::Import;
-use stratego_syntax::{Dialect, FileId, parse_module};
+use stratego_syntax::{Dialect, parse_module};
 
 use super::protocol::normalised;
 
@@ -108,7 +109,7 @@ impl Header {
         let modified = fs::metadata(path).ok().filter(fs::Metadata::is_file)?.modified().ok();
         known
             .filter(|known| known.modified.is_some() && known.modified == modified)
-            .or_else(|| Header::of(path, &stratego_term::decode_text(&fs::read(path).ok()?).ok()?, modified))
+            .or_else(|| Header::of(path, &stratego_base::decode_text(&fs::read(path).ok()?).ok()?, modified))
     }
 
     /// `None` without a module header: other languages use the extension `.r` too.

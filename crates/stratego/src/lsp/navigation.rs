@@ -6,8 +6,8 @@ use lsp_types::{
     DocumentHighlight, DocumentHighlightParams, GotoDefinitionParams, GotoDefinitionResponse, Hover, HoverContents,
     HoverParams, Location, MarkupContent, MarkupKind, ReferenceParams,
 };
+use stratego_base::Span;
 use stratego_frontend::Origin;
-use stratego_syntax::Span;
 
 use super::program::{Declared, Program};
 use super::protocol::range_of;

@@ -6,9 +6,10 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::Write;
 use std::path::{Component, Path, PathBuf};
 
+use stratego_base::{Diagnostic, FileId, SourceMap, Span};
 use stratego_frontend::{AnalysedModule, Analysis, Declaration, DeclarationKind, Occurrence, Origin, Outcome};
 use stratego_syntax::tree::Name;
-use stratego_syntax::{Diagnostic, Dialect, FileId, Fragment, SourceMap, Span};
+use stratego_syntax::{Dialect, Fragment};
 
 use super::protocol::normalised;
 

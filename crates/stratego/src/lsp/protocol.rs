@@ -4,7 +4,7 @@ use std::path::{Component, Path, PathBuf};
 
 use lsp_types::{Position, Range, Uri};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, percent_encode};
-use stratego_syntax::{SourceFile, Span};
+use stratego_base::{SourceFile, Span};
 
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'_').remove(b'.').remove(b'~');
 

@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use lsp_types::{DidChangeTextDocumentParams, Location, TextDocumentItem, TextDocumentPositionParams, Uri};
-use stratego_frontend::{Disk, Files, InMemory, Source};
-use stratego_syntax::{FileId, SourceFile, Span};
+use stratego_base::{Disk, FileId, Files, InMemory, SourceFile, Span};
+use stratego_frontend::Source;
 
 use super::imports::{ImportGraph, folder_of};
 use super::program::{Program, is_library_copy};

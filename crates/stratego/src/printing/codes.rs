@@ -1,6 +1,6 @@
 //! What can be wrong with a term that is printed or checked.
 
-stratego_syntax::codes! {
+stratego_base::codes! {
     /// The term has no text.
     ///
     /// With a grammar, some subterm is given by no production of the sort that its place asks for, or a string is

@@ -8,10 +8,10 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
+use stratego_base::{Diagnostic, SourceMap};
 use stratego_frontend::grammar::print_table;
 use stratego_sdf::boxes::{BoxError, Tables, box_to_text, parse_table};
 use stratego_sdf::{Grammar, Parser, PrintOptions, PrintProblem, parenthesise, print};
-use stratego_syntax::{Diagnostic, SourceMap};
 use stratego_term::{FlatTerm, Heap, Term};
 use strvm::{CommandError, CommandResult, Input};
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use stratego_syntax::{Diagnostic, SourceMap, Span};
+use stratego_base::{Diagnostic, SourceMap, Span};
 use stratego_term::{Heap, Term, TermReader, abbreviated, parse_term};
 use strvm::{CommandError, CommandResult, Input, InputFlags};
 

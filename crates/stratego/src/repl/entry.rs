@@ -1,7 +1,8 @@
 //! What an entry is, and whether it is finished.
 
+use stratego_base::{Diagnostic, FileId};
 use stratego_syntax::tree::{Module, Strategy};
-use stratego_syntax::{Diagnostic, Dialect, FileId, codes, parse_definitions, parse_strategy};
+use stratego_syntax::{Dialect, codes, parse_definitions, parse_strategy};
 
 pub enum Entry {
     Strategy(Strategy),

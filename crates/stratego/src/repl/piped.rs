@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead};
 
-use stratego_term::decode_bytes;
+use stratego_base::decode_bytes;
 use strvm::{CommandError, CommandResult};
 
 use super::entry::{is_definitions, is_unfinished, opens_a_section};

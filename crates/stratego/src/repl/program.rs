@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use stratego_base::{SourceMap, Span};
 use stratego_frontend::Source;
 use stratego_syntax::tree::{Definition, DefinitionBody, Import, Module, Name, Parameters, Strategy};
-use stratego_syntax::{SourceMap, Span};
 
 use crate::cache::Snapshot;
 

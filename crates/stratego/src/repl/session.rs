@@ -6,10 +6,10 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use stratego_base::{Diagnostic, FileId, SourceMap, Span};
 use stratego_bytecode::Verified;
 use stratego_frontend::Origin;
 use stratego_syntax::tree::{Definition, Strategy};
-use stratego_syntax::{Diagnostic, FileId, SourceMap, Span};
 use stratego_term::{Format, Term, abbreviated, parse_term, write_term};
 use stratego_vm::{Host, Machine, RunError, Settings};
 use strvm::{CommandError, CommandResult, Input, InputFlags, MachineFlags, Output, print};

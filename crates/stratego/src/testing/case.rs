@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use serde::Deserialize;
+use stratego_base::{SourceFile, describe_io_error};
 use stratego_frontend::Source;
-use stratego_syntax::SourceFile;
-use stratego_term::{FlatTerm, Format, Heap, Term, TermReader, describe_io_error, parse_term};
+use stratego_term::{FlatTerm, Format, Heap, Term, TermReader, parse_term};
 use toml::Spanned;
 
 use crate::imports::{STANDARD_LIBRARY, import_name};

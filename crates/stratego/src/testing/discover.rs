@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use stratego_term::decode_text;
+use stratego_base::decode_text;
 use strvm::{CommandError, CommandResult, Input};
 
 use super::{Test, case};

@@ -10,8 +10,9 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 use std::{env, fmt, io, thread};
 
+use stratego_base::{decode_bytes, describe_io_error};
 use stratego_bytecode::{PrimitiveName, Verified};
-use stratego_term::{FlatTerm, Format, Heap, decode_bytes, describe_io_error, write_term};
+use stratego_term::{FlatTerm, Format, Heap, write_term};
 use stratego_vm::{Effect, Settings, primitive_effect};
 use strvm::{Captured, CommandResult, OutputFlags, Runner};
 

@@ -12,9 +12,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
+use stratego_base::{Colour, Disk};
 use stratego_bytecode::Verified;
-use stratego_frontend::{Disk, Source};
-use stratego_syntax::Colour;
+use stratego_frontend::Source;
 use strvm::MachineFlags;
 
 pub use discover::discover;

@@ -1,7 +1,9 @@
 //! White space, comments and the prose of literate files.
 
+use stratego_base::Diagnostic;
+
 use super::{Kind, Lexer};
-use crate::{Diagnostic, Dialect, codes};
+use crate::{Dialect, codes};
 
 const BEGIN_CODE: &str = "\\begin{code}";
 const END_CODE: &str = "\\end{code}";

@@ -1,10 +1,11 @@
 //! Numbers, strings and characters.
 
+use stratego_base::Diagnostic;
 use stratego_term::Term;
 
 use super::{Kind, Lexer};
 use crate::tree::Literal;
-use crate::{Diagnostic, Dialect, codes};
+use crate::{Dialect, codes};
 
 impl Lexer<'_> {
     pub(super) fn number(&mut self) {

@@ -10,11 +10,12 @@ mod word;
 use std::ops::Range;
 
 use fxhash::FxHashMap;
+use stratego_base::{Diagnostic, FileId, Span};
 
 pub use token::{Kind, Token};
 
 use crate::tree::{Literal, Text};
-use crate::{Diagnostic, Dialect, Embedded, FileId, Fragment, Span, codes};
+use crate::{Dialect, Embedded, Fragment, codes};
 use nesting::Nesting;
 use quotation::Quotation;
 

@@ -1,9 +1,11 @@
 //! String quotations, `$[text [term] text]`, and their indentation rules.
 
+use stratego_base::Diagnostic;
+
 use super::layout::width;
 use super::{Kind, Lexer};
+use crate::codes;
 use crate::tree::Literal;
-use crate::{Diagnostic, codes};
 
 const MOST_INDENTATION_BYTES: usize = 10_000_000;
 

@@ -1,8 +1,10 @@
 //! Names, keywords and module names.
 
+use stratego_base::Diagnostic;
+
 use super::{Kind, Lexer};
 use crate::tree::Literal;
-use crate::{Diagnostic, Dialect, codes};
+use crate::{Dialect, codes};
 
 /// Whether a byte can be in a name, after its first.
 pub fn continues_name(byte: u8) -> bool {

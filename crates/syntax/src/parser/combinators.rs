@@ -6,13 +6,13 @@
 use chumsky::input::{InputRef, MapExtra};
 use chumsky::inspector::SimpleState;
 use chumsky::prelude::*;
+use stratego_base::{Span, with_stack};
 
 use super::NESTING_LIMIT;
 use super::fault::{Fault, Problem};
 use super::lookahead::Place;
 use crate::lexer::{Kind, Token, Tokens};
 use crate::tree::{Name, Text};
-use crate::{Span, with_stack};
 
 pub type Extra<'a> = extra::Full<Fault, SimpleState<State<'a>>, ()>;
 pub type Input<'a, 'parse> = InputRef<'a, 'parse, &'a [Token], Extra<'a>>;

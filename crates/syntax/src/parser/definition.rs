@@ -1,6 +1,7 @@
 //! Definitions of strategies and rules, and the declarations of their types.
 
 use chumsky::prelude::*;
+use stratego_base::Span;
 
 use super::Grammar;
 use super::combinators::*;
@@ -9,12 +10,12 @@ use super::lookahead::Place;
 use super::module::Item;
 use super::recovery::{recover_at_next_item, with_margin};
 use super::rules::rule;
+use crate::Dialect;
 use crate::lexer::Kind;
 use crate::tree::{
     Definition, DefinitionBody, Modifier, Name, Parameters, Strategy, StrategyKind, StrategyParameter, Term, TermKind,
     TermParameter, Type, TypeDeclaration, TypeKind,
 };
-use crate::{Dialect, Span};
 
 /// A definition whose body has an error keeps its name and parameters.
 pub fn top_level_definition<'a>(grammar: &Grammar<'a>) -> Syntax<'a, Item> {

@@ -1,8 +1,10 @@
 //! Questions about the tokens to come. They step over brackets, so each is cheap and the parser never backtracks.
 
+use stratego_base::Span;
+
+use crate::Dialect;
 use crate::lexer::{Kind, Token, Tokens};
 use crate::tree::{Literal, Name, Text};
-use crate::{Dialect, Span};
 
 /// A place between two tokens.
 #[derive(Clone, Copy)]

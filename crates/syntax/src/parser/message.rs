@@ -1,11 +1,13 @@
 //! Puts syntax errors into words.
 
+use stratego_base::{Diagnostic, Span};
+
 use super::NESTING_LIMIT;
 use super::fault::{Fault, Problem};
 use super::lookahead::Place;
 use super::slips::{is_concrete_syntax, way_out};
+use crate::codes;
 use crate::lexer::{Kind, Tokens};
-use crate::{Diagnostic, Span, codes};
 
 /// One diagnostic for each token that does not fit, apart from those that the lexer has reported.
 pub fn describe(tokens: &Tokens, mut faults: Vec<Fault>) -> Vec<Diagnostic> {

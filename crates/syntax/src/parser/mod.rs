@@ -17,10 +17,11 @@ mod types;
 
 use chumsky::inspector::SimpleState;
 use chumsky::prelude::*;
+use stratego_base::{Diagnostic, FileId, Span};
 
 use crate::lexer::{Guesses, Kind, Tokens, tokenise};
 use crate::tree::{Module, Name, Strategy, StrategyKind, Term, TermKind};
-use crate::{Diagnostic, Dialect, FileId, Fragment, Span, codes};
+use crate::{Dialect, Fragment, codes};
 use combinators::{State, Syntax, bracketed, here};
 use fault::{Fault, Problem};
 use lookahead::Place;

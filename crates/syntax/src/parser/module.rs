@@ -65,7 +65,7 @@ fn sections<'a>(grammar: &Grammar<'a>, stray: Syntax<'a, Item>) -> Syntax<'a, Mo
             let mut module = Module {
                 dialect: state.tokens.dialect,
                 skipped_names: std::mem::take(&mut state.skipped_names),
-                span: crate::Span::new(state.tokens.file, state.tokens.range.clone()),
+                span: stratego_base::Span::new(state.tokens.file, state.tokens.range.clone()),
                 ..Module::default()
             };
             add(&mut module, Item::Group(items));

@@ -1,6 +1,7 @@
 //! The operands of the strategy operators.
 
 use chumsky::prelude::*;
+use stratego_base::Span;
 
 use super::combinators::*;
 use super::fault::Problem;
@@ -9,9 +10,9 @@ use super::operators::operators;
 use super::recovery::recover_in_brackets;
 use super::term::angled;
 use super::{Grammar, blocks, rules};
+use crate::Dialect;
 use crate::lexer::Kind;
 use crate::tree::{Arguments, Literal, Strategy, StrategyKind, Traversal};
-use crate::{Dialect, Span};
 
 type Forms<'a> = Cases<'a, StrategyKind>;
 

@@ -1,15 +1,16 @@
 //! Terms and patterns.
 
 use chumsky::prelude::*;
+use stratego_base::Span;
 
 use super::combinators::*;
 use super::fault::Problem;
 use super::lookahead::Place;
 use super::recovery::recover_in_brackets;
 use super::types::Types;
+use crate::Dialect;
 use crate::lexer::Kind;
 use crate::tree::{ConstructorName, QuotationPart, Strategy, Term, TermKind, Type};
-use crate::{Dialect, Span};
 
 pub fn term<'a>(strategy: &Syntax<'a, Strategy>, types: &Types<'a>) -> Syntax<'a, Term> {
     recursive(|term| {

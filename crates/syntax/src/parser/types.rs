@@ -73,7 +73,7 @@ fn sort<'a>(inner: &Syntax<'a, Type>) -> Syntax<'a, Type> {
 /// `sort ("*" sort)*`, where the lexer has taken `A*` for one token.
 fn factors<'a>(sort: &Syntax<'a, Type>) -> Syntax<'a, Vec<Type>> {
     let starred = next_token().map(|place: Place| {
-        let span = crate::Span { end: place.span().end - 1, ..place.span() };
+        let span = stratego_base::Span { end: place.span().end - 1, ..place.span() };
         Type::new(TypeKind::Sort(Name::new(place.source().trim_end_matches('*'), span), Vec::new()), span)
     });
     let run = repeat_while(|place| place.is(Kind::ListName), starred.boxed())
@@ -87,7 +87,7 @@ fn factors<'a>(sort: &Syntax<'a, Type>) -> Syntax<'a, Vec<Type>> {
     fold_while(run.clone(), |place| place.is(Kind::Star), preceded(Kind::Star, &run), join)
 }
 
-fn tuple(types: Vec<Type>, span: crate::Span) -> Type {
+fn tuple(types: Vec<Type>, span: stratego_base::Span) -> Type {
     match <[Type; 1]>::try_from(types) {
         Ok([only]) => only,
         Err(types) => Type::new(TypeKind::Tuple(types), span),

@@ -23,8 +23,6 @@ pub use strategy::{Arguments, Branch, MatchCase, Strategy, StrategyKind, SwitchC
 pub use term::{ConstructorName, Literal, QuotationPart, Term, TermKind};
 pub use types::{Type, TypeKind};
 
-use crate::Span;
-
 /// Text that is cheap to copy.
 pub type Text = Arc<str>;
 
@@ -56,11 +54,11 @@ macro_rules! nested_node {
     ($node:ident, $kind:ident) => {
         pub struct $node {
             pub kind: $kind,
-            pub span: $crate::Span,
+            pub span: stratego_base::Span,
         }
 
         impl $node {
-            pub fn new(kind: $kind, span: $crate::Span) -> $node {
+            pub fn new(kind: $kind, span: stratego_base::Span) -> $node {
                 $node { kind, span }
             }
 
@@ -72,23 +70,24 @@ macro_rules! nested_node {
 
         impl Clone for $node {
             fn clone(&self) -> $node {
-                $crate::with_stack(|| $node { kind: self.kind.clone(), span: self.span })
+                stratego_base::with_stack(|| $node { kind: self.kind.clone(), span: self.span })
             }
         }
 
         impl std::fmt::Debug for $node {
             fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-                $crate::with_stack(|| self.kind.fmt(formatter))
+                stratego_base::with_stack(|| self.kind.fmt(formatter))
             }
         }
 
         impl Drop for $node {
             fn drop(&mut self) {
                 if !matches!(self.kind, $kind::Error) {
-                    $crate::with_stack(|| self.kind = $kind::Error);
+                    stratego_base::with_stack(|| self.kind = $kind::Error);
                 }
             }
         }
     };
 }
 use nested_node;
+use stratego_base::Span;

@@ -1,7 +1,9 @@
 //! Modules and what they declare.
 
+use stratego_base::Span;
+
 use super::{ConstructorName, Name, Rule, Strategy, Term, Text, Type, TypeKind};
-use crate::{Dialect, Span};
+use crate::Dialect;
 
 /// Sections leave no trace: each list is in text order.
 #[derive(Clone, Debug, Default)]

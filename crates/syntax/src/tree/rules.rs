@@ -1,7 +1,8 @@
 //! Rewrite rules, static and dynamic.
 
+use stratego_base::Span;
+
 use super::{Name, Parameters, Strategy, Term};
-use crate::Span;
 
 /// `left -> right where a with b`
 #[derive(Clone, Debug)]

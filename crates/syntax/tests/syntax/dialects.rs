@@ -1,7 +1,8 @@
 //! What Stratego 2 and the classic spelling add.
 
+use stratego_base::FileId;
 use stratego_syntax::Dialect::{Classic, Stratego2};
-use stratego_syntax::{FileId, parse_module};
+use stratego_syntax::parse_module;
 
 use crate::{defined_names, definitions, definitions_in, strategy, strategy_in, without_spans};
 

@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use expect_test::expect_file;
-use stratego_syntax::{Colour, Dialect, FileId, SourceMap, codes, parse_definitions, parse_module};
+use stratego_base::{Colour, FileId, SourceMap};
+use stratego_syntax::{Dialect, codes, parse_definitions, parse_module};
 
 use crate::defined_names;
 

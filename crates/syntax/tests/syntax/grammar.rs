@@ -1,7 +1,8 @@
 //! How valid text is read.
 
+use stratego_base::{FileId, Span};
 use stratego_syntax::tree::{DefinitionBody, Modifier, StrategyKind};
-use stratego_syntax::{Dialect, Embedded, FileId, Fragment, Span, parse_module, parse_strategy, parse_term};
+use stratego_syntax::{Dialect, Embedded, Fragment, parse_module, parse_strategy, parse_term};
 
 use crate::{defined_names, definitions, shape, strategy};
 

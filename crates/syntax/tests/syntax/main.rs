@@ -1,14 +1,14 @@
-//! Tests of the parser and of how diagnostics are shown. `UPDATE_EXPECT=1` rewrites the snapshots.
+//! Tests of the parser. `UPDATE_EXPECT=1` rewrites the snapshots.
 
 mod dialects;
 mod errors;
 mod grammar;
 mod quotations;
-mod rendering;
 mod size;
 
+use stratego_base::FileId;
 use stratego_syntax::tree::Module;
-use stratego_syntax::{Dialect, FileId, Parsed, parse_definitions, parse_strategy};
+use stratego_syntax::{Dialect, Parsed, parse_definitions, parse_strategy};
 
 /// The tree of a text without errors, on one line and without spans.
 #[track_caller]

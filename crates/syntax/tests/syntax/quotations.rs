@@ -1,7 +1,8 @@
 //! String quotations and their indentation.
 
+use stratego_base::FileId;
 use stratego_syntax::tree::{QuotationPart, TermKind};
-use stratego_syntax::{Dialect, FileId, parse_term};
+use stratego_syntax::{Dialect, parse_term};
 
 /// The text, with each escape shown as its indentation between `«` and `»`.
 #[track_caller]

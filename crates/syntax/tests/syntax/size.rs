@@ -1,7 +1,8 @@
 //! Long and deep sources. A parser that backtracked or recursed over lists would not finish these.
 
+use stratego_base::FileId;
 use stratego_syntax::tree::StrategyKind;
-use stratego_syntax::{Dialect, FileId, NESTING_LIMIT, codes, parse_strategy};
+use stratego_syntax::{Dialect, NESTING_LIMIT, codes, parse_strategy};
 
 #[track_caller]
 fn read(text: &str) -> StrategyKind {

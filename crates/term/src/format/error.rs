@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{DecodeError, decode_bytes};
+use stratego_base::{DecodeError, decode_bytes};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ReadError {

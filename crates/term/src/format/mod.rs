@@ -19,7 +19,9 @@ pub use abbreviate::abbreviated;
 pub use error::{Position, ReadError};
 pub use text::{format_real, quote_string};
 
-use crate::{Heap, Term, decode_text};
+use stratego_base::decode_text;
+
+use crate::{Heap, Term};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {

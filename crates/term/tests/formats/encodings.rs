@@ -1,4 +1,4 @@
-use stratego_term::decode_text;
+use stratego_base::decode_text;
 
 use crate::read_all;
 

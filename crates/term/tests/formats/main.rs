@@ -1,11 +1,10 @@
-//! The term formats, text decoding and atomic output.
+//! The term formats and text decoding.
 
 mod abbreviation;
 mod encodings;
 mod json;
 mod large_terms;
 mod malformed;
-mod output_files;
 mod round_trips;
 mod text;
 

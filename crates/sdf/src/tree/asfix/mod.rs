@@ -8,7 +8,8 @@ mod write;
 use std::ops::Range;
 
 use fxhash::{FxHashMap, FxHashSet};
-use stratego_term::{Heap, Term, decode_bytes};
+use stratego_base::decode_bytes;
+use stratego_term::{Heap, Term};
 
 pub(crate) use write::write;
 

@@ -1,6 +1,7 @@
 //! Productions and symbols in AsFix.
 
-use stratego_term::{Heap, Term, decode_bytes};
+use stratego_base::decode_bytes;
+use stratego_term::{Heap, Term};
 
 use crate::Grammar;
 use crate::grammar::stored::{list, read_all};

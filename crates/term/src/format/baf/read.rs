@@ -1,9 +1,11 @@
 //! Reading BAF.
 
+use stratego_base::decode_bytes;
+
 use super::*;
 use crate::format::ReadError;
 use crate::format::text::skip_space;
-use crate::{Heap, Symbol, Term, decode_bytes};
+use crate::{Heap, Symbol, Term};
 
 /// 64-bit builds of the ATerm library give integers 64 bits under the same version number, so a file that does not
 /// read to its end with 32 is tried that way too.

@@ -3,10 +3,12 @@
 
 use std::borrow::Cow;
 
+use stratego_base::decode_bytes;
+
 use super::*;
 use crate::format::ReadError;
 use crate::format::text::skip_space;
-use crate::{Heap, Term, decode_bytes};
+use crate::{Heap, Term};
 
 pub fn read(heap: &mut Heap, bytes: &[u8], start: usize) -> Result<(Term, usize), ReadError> {
     let mut reader =

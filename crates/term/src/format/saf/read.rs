@@ -1,8 +1,10 @@
 //! Reading SAF. Nothing is allocated on the word of a stored length: memory grows only with the bytes read.
 
+use stratego_base::decode_bytes;
+
 use super::*;
 use crate::format::ReadError;
-use crate::{Heap, Symbol, Term, decode_bytes};
+use crate::{Heap, Symbol, Term};
 
 pub fn read(heap: &mut Heap, bytes: &[u8], start: usize) -> Result<(Term, usize), ReadError> {
     if bytes.get(start) != Some(&b'?') {

@@ -3,10 +3,11 @@
 use std::ops::Range;
 
 use hashbrown::HashTable;
+use stratego_base::decode_bytes;
 
 use super::quoted::unquoted;
 use crate::hash::hash_bytes;
-use crate::{Heap, Symbol, Term, decode_bytes};
+use crate::{Heap, Symbol, Term};
 
 pub struct Names<'a> {
     text: &'a [u8],

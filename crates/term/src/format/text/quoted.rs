@@ -1,6 +1,6 @@
 //! What stands between double quotes: a string with escapes, or a blob.
 
-use crate::decode_bytes;
+use stratego_base::decode_bytes;
 
 /// The text that a string or a blob stands for, given with its quotes.
 pub fn unquoted(quoted: &[u8]) -> String {

@@ -1,9 +1,11 @@
 //! Reading ATerm text, with a stack of open brackets in place of recursion.
 
+use stratego_base::decode_bytes;
+
 use super::names::Names;
 use super::quoted::{BLOB_HEADER, blob_length, unquoted};
 use crate::format::ReadError;
-use crate::{Heap, Symbol, Term, decode_bytes};
+use crate::{Heap, Symbol, Term};
 
 /// What TAF adds to text.
 pub trait Sharing {

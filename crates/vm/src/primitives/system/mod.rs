@@ -17,7 +17,8 @@ use std::io;
 use std::os::unix::ffi::OsStrExt;
 
 use nix::errno::Errno;
-use stratego_term::{Heap, Term, decode_bytes, describe_io_error};
+use stratego_base::{decode_bytes, describe_io_error};
+use stratego_term::{Heap, Term};
 
 use self::open_files::OpenFiles;
 use self::stream::Streams;

@@ -10,7 +10,7 @@ use std::os::fd::AsFd;
 
 use nix::errno::Errno;
 use nix::unistd::{dup2_stderr, dup2_stdin, dup2_stdout};
-use stratego_term::{OutputFile, describe_io_error};
+use stratego_base::{OutputFile, describe_io_error};
 
 use super::input::{Input, Lookahead};
 use crate::Host;

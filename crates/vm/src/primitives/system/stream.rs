@@ -5,7 +5,8 @@ use std::io::{self, Write};
 
 use fxhash::FxHashMap;
 use nix::errno::Errno;
-use stratego_term::{Heap, Term, abbreviated, decode_bytes};
+use stratego_base::decode_bytes;
+use stratego_term::{Heap, Term, abbreviated};
 
 use super::input::Input;
 use super::open_files::{Descriptor, OpenFile, STDERR, STDIN, STDOUT};

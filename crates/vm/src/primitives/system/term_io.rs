@@ -2,9 +2,8 @@
 
 use std::io::{self, Write};
 
-use stratego_term::{
-    Format, Heap, OutOfMemory, ReadError, Term, decode_bytes, read_term, read_term_prefix, write_term,
-};
+use stratego_base::decode_bytes;
+use stratego_term::{Format, Heap, OutOfMemory, ReadError, Term, read_term, read_term_prefix, write_term};
 
 use super::input::Input;
 use super::{complain, stream};

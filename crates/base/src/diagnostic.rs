@@ -41,7 +41,7 @@ pub struct Code {
 /// Declares codes as statics, and `CATALOGUE`, the list of them. The doc comment is what `stratego explain` prints.
 ///
 /// ```
-/// stratego_syntax::codes! {
+/// stratego_base::codes! {
 ///     /// A tab was used for indentation.
 ///     TAB = "W9999", "tab in indentation";
 /// }

@@ -1,12 +1,12 @@
 //! "Did you mean".
 
 /// The candidate that `written` is most likely a slip for. The order of the candidates does not matter.
-pub(crate) fn closest<'a>(written: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+pub fn closest<'a>(written: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     closest_within((written.len() / 3).min(3), written, candidates)
 }
 
 /// Variables have short names, and there are few of them, so more counts as a slip: `xs` for `x`, or `e3` for `e2`.
-pub(crate) fn closest_variable<'a>(written: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+pub fn closest_variable<'a>(written: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let initial = |name: &str| name.chars().next().map(|letter| letter.to_ascii_lowercase());
     let candidates = candidates.into_iter().filter(|name| written.len() > 2 || initial(name) == initial(written));
     closest_within((written.len() / 3).clamp(1, 3), written, candidates)

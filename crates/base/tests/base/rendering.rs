@@ -1,13 +1,15 @@
 //! Diagnostics as text and as JSON, and positions in files.
 
 use expect_test::expect;
-use stratego_syntax::{Colour, Diagnostic, LineColumn, SourceFile, SourceMap, Span, codes};
+use stratego_base::{Code, Colour, Diagnostic, LineColumn, SourceFile, SourceMap, Span};
+
+static UNEXPECTED: Code = Code::new("E0101", "unexpected text", "");
 
 fn example() -> (Diagnostic, SourceMap) {
     let mut sources = SourceMap::new();
     let main = sources.add("main.str", "// é\r\n\tf = \"é\"; g(\n  a)\n");
     let other = sources.add("other.str", "g = id");
-    let diagnostic = Diagnostic::warning(&codes::UNEXPECTED, "a title")
+    let diagnostic = Diagnostic::warning(&UNEXPECTED, "a title")
         .label(Span::new(main, 18..25), "over two lines")
         .label(Span::new(other, 6..6), "empty, and at the end")
         .note("a note\nof two lines")
@@ -63,7 +65,7 @@ fn json_is_one_line() {
 fn a_huge_line_is_cut_down_to_its_labels() {
     let mut sources = SourceMap::new();
     let file = sources.add("long.str", format!("[{}\x1b]", "é, ".repeat(500_000)));
-    let diagnostic = Diagnostic::error(&codes::UNEXPECTED, "a title")
+    let diagnostic = Diagnostic::error(&UNEXPECTED, "a title")
         .label(Span::new(file, 2_000_001..2_000_002), "here")
         .label(Span::new(file, 0..1), "there");
     expect![[r#"
@@ -82,7 +84,7 @@ fn a_huge_line_is_cut_down_to_its_labels() {
 
 #[test]
 fn a_diagnostic_needs_no_place() {
-    let diagnostic = Diagnostic::error(&codes::UNEXPECTED, "a title").help("a way out");
+    let diagnostic = Diagnostic::error(&UNEXPECTED, "a title").help("a way out");
     assert_eq!(diagnostic.render(&SourceMap::new(), Colour::Off), "error[E0101]: a title\n  help: a way out\n");
 }
 

@@ -1,17 +1,53 @@
-//! Where the compiler's input comes from, and the record of what it asked for.
+//! Where input comes from, and the record of what was asked for.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::{fs, io};
+use std::{fmt, fs, io};
 
-/// The only way in which the front end reaches files.
+use crate::{DecodeError, decode_text, describe_io_error};
+
+/// The only way in which the compiler and the grammar loader reach files.
 pub trait Files {
     /// A path that names no file gives [`io::ErrorKind::NotFound`], `NotADirectory` or `IsADirectory`.
     fn read(&self, path: &Path) -> io::Result<Vec<u8>>;
 
     /// The names of what a folder holds, in any order. The empty path is the current folder.
     fn list(&self, folder: &Path) -> io::Result<Vec<OsString>>;
+
+    /// Reads a file and decodes it as [`decode_text`] does.
+    fn read_text(&self, path: &Path) -> Result<String, ReadFileError> {
+        let bytes = self.read(path).map_err(ReadFileError::Io)?;
+        decode_text(&bytes).map(String::from).map_err(ReadFileError::Decode)
+    }
+}
+
+/// Why a file gave no text. It displays as the cause alone, without the path.
+#[derive(Debug)]
+pub enum ReadFileError {
+    Io(io::Error),
+    Decode(DecodeError),
+}
+
+/// Whether the error says only that the path names no file, so that a search may go on.
+pub fn is_missing(error: &io::Error) -> bool {
+    use io::ErrorKind::{InvalidFilename, IsADirectory, NotADirectory, NotFound};
+    matches!(error.kind(), NotFound | NotADirectory | IsADirectory | InvalidFilename)
+}
+
+impl ReadFileError {
+    pub fn is_missing(&self) -> bool {
+        matches!(self, ReadFileError::Io(error) if is_missing(error))
+    }
+}
+
+impl fmt::Display for ReadFileError {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            ReadFileError::Io(error) => f.write_str(&describe_io_error(error)),
+            ReadFileError::Decode(error) => error.fmt(f),
+        }
+    }
 }
 
 /// The file system.

@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind};
 use std::os::unix::fs::{PermissionsExt, symlink};
 use std::path::Path;
 
-use stratego_term::write_file;
+use stratego_base::write_file;
 
 fn write_new(path: &Path) -> io::Result<()> {
     write_file(path, |out| out.write_all(b"new"))

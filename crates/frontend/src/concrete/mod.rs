@@ -8,17 +8,17 @@ mod host;
 mod meta;
 mod quotation;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use fxhash::FxHashMap;
-use stratego_base::{Diagnostic, FileId, SourceMap, Span, decode_text, describe_io_error};
-use stratego_sdf::{Grammar, GrammarFiles, Loader, Parser};
+use stratego_base::{Diagnostic, FileId, SourceMap, Span};
+use stratego_sdf::{GrammarFiles, Parser};
 use stratego_syntax::tree::Module;
 use stratego_syntax::{Dialect, Parsed, parse_module};
-use stratego_term::{FlatTerm, Heap};
 
 use crate::grammar::{self, codes};
 use crate::load::SearchPath;
+use crate::load::grammar_files::{Searching, load_grammar, missing};
 use meta::Meta;
 
 /// The parsers of one compilation, by the name of their grammar. `None` for a grammar whose error has been reported.
@@ -65,8 +65,8 @@ impl Grammars {
             return Some(parse_module(file, sources.file(file).text(), dialect));
         };
         let parser = self.0.entry(name.clone()).or_insert_with(|| {
-            let grammar =
-                load(name, path.parent(), search, sources).unwrap_or_else(|| Err(missing(name, *named_at, search)));
+            let grammar = load_grammar(name, path.parent(), search, sources)
+                .unwrap_or_else(|| Err(missing(name, *named_at, search)));
             grammar.map(Parser::new).map_err(|error| diagnostics.push(error)).ok()
         });
         let text = sources.file(file).text();
@@ -78,60 +78,5 @@ impl Grammars {
             });
         });
         Some(host::translate(&tree.ok()?, file, text, dialect))
-    }
-}
-
-/// What `import-term(G.tbl)` builds, if the name is of that form and there is a grammar `G`.
-pub(crate) fn parse_table(
-    name: &str,
-    search: &mut SearchPath,
-    sources: &mut SourceMap,
-) -> Option<Result<FlatTerm, Diagnostic>> {
-    let grammar = load(name.strip_suffix(".tbl")?, None, search, sources)?;
-    Some(grammar.map(|grammar| FlatTerm::of(grammar.to_term(&mut Heap::new()))))
-}
-
-/// The pretty-print table of `T.pp`, which also stands in for a `T.pp.af` that does not exist.
-pub(crate) fn print_table(
-    name: &str,
-    search: &mut SearchPath,
-    sources: &mut SourceMap,
-) -> Option<Result<FlatTerm, Diagnostic>> {
-    let source = name.strip_suffix(".af").filter(|_| search.find(name).is_none()).unwrap_or(name);
-    let (path, bytes) = source.ends_with(".pp").then(|| search.find(source))??;
-    Some(grammar::print_table(&path, &bytes.ok()?, sources))
-}
-
-/// `None` if there is no such grammar.
-fn load(
-    name: &str,
-    also_in: Option<&Path>,
-    search: &mut SearchPath,
-    sources: &mut SourceMap,
-) -> Option<Result<Grammar, Diagnostic>> {
-    let mut folders = search.folders.clone();
-    folders.extend(also_in.map(PathBuf::from).filter(|folder| !search.folders.contains(folder)));
-    let mut loader = Loader::with_files(folders, Searching(search));
-    loader.load_module(name).map_err(|error| grammar::grammar_error(error, loader.files(), sources)).transpose()
-}
-
-pub(crate) fn missing(name: &str, named_at: Span, search: &SearchPath) -> Diagnostic {
-    Diagnostic::error(&codes::MISSING_GRAMMAR, format!("cannot find the grammar `{name}`"))
-        .label(named_at, "named here")
-        .note(search.describe())
-        .help(format!("add the folder that holds `{name}.sdf` or `{name}.def` with `-I FOLDER`"))
-}
-
-/// Reads through the search path, so that grammars are among the inputs of the compilation.
-struct Searching<'s, 'a>(&'s mut SearchPath<'a>);
-
-impl GrammarFiles for Searching<'_, '_> {
-    fn read(&mut self, path: &Path) -> Result<Option<String>, String> {
-        let bytes = self.0.probe(path).transpose().map_err(|error| describe_io_error(&error))?;
-        bytes.map(|bytes| decode_text(&bytes).map(String::from).map_err(|error| error.to_string())).transpose()
-    }
-
-    fn list(&mut self, folder: &Path) -> Vec<PathBuf> {
-        self.0.list(folder).and_then(Result::ok).unwrap_or_default().iter().map(|name| folder.join(name)).collect()
     }
 }

@@ -1,5 +1,6 @@
 //! The first stage: from a main module to all the modules and libraries that it imports.
 
+pub(crate) mod grammar_files;
 mod loader;
 mod search;
 

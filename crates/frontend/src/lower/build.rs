@@ -176,12 +176,12 @@ impl Lowering<'_> {
 
     pub(super) fn import_term(&mut self, name: &tree::Name) -> Strategy {
         let error = |title| Diagnostic::error(&codes::BAD_TERM_FILE, title).label(name.span, "imported here");
-        let table = crate::concrete::parse_table(&name.text, &mut self.search, &mut self.sources)
-            .or_else(|| crate::concrete::print_table(&name.text, &mut self.search, &mut self.sources));
+        let table = crate::load::grammar_files::parse_table(&name.text, &mut self.search, &mut self.sources)
+            .or_else(|| crate::load::grammar_files::print_table(&name.text, &mut self.search, &mut self.sources));
         let table = table.map(|table| table.map_err(|error| error.label(name.span, "imported here")));
         let term = table.unwrap_or_else(|| match self.search.find(&name.text) {
             None if let Some(grammar) = name.text.strip_suffix(".tbl") => {
-                Err(crate::concrete::missing(grammar, name.span, &self.search))
+                Err(crate::load::grammar_files::missing(grammar, name.span, &self.search))
             }
             None => Err(error(format!("cannot find the term file `{}`", name.text))
                 .note(self.search.describe())

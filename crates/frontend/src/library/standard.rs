@@ -25,9 +25,26 @@ pub(crate) enum Part {
     Sglr,
     Gpp,
     Aterm,
+    Xtc,
+    Rtg,
+    ToolDoc,
+    Spoofax,
 }
 
-/// The modules of Stratego/XT's library, which programs import one by one.
+/// For each part: the folder of `stdlib` that holds it, and the name that messages and stored libraries use. Every
+/// other folder belongs to `Core`.
+const PARTS: [(Part, &str, &str); 8] = [
+    (Part::Core, "", "libstratego-lib"),
+    (Part::Sglr, "sglr", "libstratego-sglr"),
+    (Part::Gpp, "gpp", "libstratego-gpp"),
+    (Part::Aterm, "aterm", "libstratego-aterm"),
+    (Part::Xtc, "xtc", "libstratego-xtc"),
+    (Part::Rtg, "rtg", "libstratego-rtg"),
+    (Part::ToolDoc, "tool-doc", "libstratego-tool-doc"),
+    (Part::Spoofax, "libspoofax", "libspoofax"),
+];
+
+/// The modules of Stratego/XT's core library, which programs import one by one: by path, or by an older flat name.
 const OLD_MODULES: &str = include_str!("standard_modules.txt");
 
 impl StandardLibrary {
@@ -60,39 +77,38 @@ impl StandardLibrary {
 
 /// The usual spellings, to suggest after a slip.
 pub(crate) fn import_names<'a>() -> impl Iterator<Item = &'a str> {
-    let parts = ["libstratego-lib", "strategolib", "libstratego-sglr", "libstratego-gpp", "libstratego-aterm"];
-    parts.into_iter().chain(OLD_MODULES.lines())
+    // The flat names are too short, and too much like users' own, to make good guesses.
+    let paths = OLD_MODULES.lines().filter(|name| name.contains('/'));
+    PARTS.into_iter().map(|(_, _, name)| name).chain(["strategolib"]).chain(paths)
 }
 
 impl Part {
+    /// The part that a library's name means, with or without `lib` in front.
     pub fn imported_as(name: &str) -> Option<Part> {
         match name.strip_prefix("lib").unwrap_or(name) {
-            "stratego-lib" | "strategolib" | "lib" | "" => Some(Part::Core),
+            "stratego-lib" | "strategolib" | "" => Some(Part::Core),
+            "stratego-lib-posix" | "stratego-lib-posix-xsi" | "stratego-lib-c99" => Some(Part::Core),
             "stratego-sglr" | "strategosglr" => Some(Part::Sglr),
-            "stratego-gpp" | "strategogpp" => Some(Part::Gpp),
+            "stratego-gpp" | "strategogpp" | "gpp" => Some(Part::Gpp),
             "stratego-aterm" | "strategoaterm" => Some(Part::Aterm),
+            // `liblib` is the core library together with XTC.
+            "stratego-xtc" | "strategoxtc" | "xtclib" | "lib" => Some(Part::Xtc),
+            "stratego-rtg" | "strategortg" => Some(Part::Rtg),
+            "stratego-tool-doc" | "strategotooldoc" => Some(Part::ToolDoc),
+            "spoofax" if name == "libspoofax" => Some(Part::Spoofax),
             _ => None,
         }
     }
 
     fn of_module(name: &str) -> Part {
-        match name.split(['/', '.']).next() {
-            Some("sglr") => Part::Sglr,
-            Some("gpp") => Part::Gpp,
-            Some("aterm") => Part::Aterm,
-            _ => Part::Core,
-        }
+        let folder = name.split_once('/').map_or("", |(folder, _)| folder);
+        PARTS.into_iter().find(|&(_, known, _)| known == folder).map_or(Part::Core, |(part, ..)| part)
     }
 }
 
 /// The name to import it by.
 impl fmt::Display for Part {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(match self {
-            Part::Core => "libstratego-lib",
-            Part::Sglr => "libstratego-sglr",
-            Part::Gpp => "libstratego-gpp",
-            Part::Aterm => "libstratego-aterm",
-        })
+        PARTS.into_iter().filter(|(part, ..)| part == self).try_for_each(|(_, _, name)| f.write_str(name))
     }
 }

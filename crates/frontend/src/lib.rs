@@ -15,7 +15,6 @@ pub mod codes;
 mod compiler;
 mod concrete;
 mod dynamic;
-pub mod grammar;
 mod interface;
 mod library;
 mod limits;

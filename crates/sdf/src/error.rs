@@ -1,43 +1,27 @@
-//! What can be wrong with a grammar.
+//! The errors that reading a grammar can end in, each with its code and its label.
 
-use std::fmt;
+use stratego_base::{Diagnostic, Span};
 
-use crate::Span;
+use crate::codes;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct GrammarError {
-    pub kind: GrammarErrorKind,
-    pub message: String,
-    pub span: Option<Span>,
-    pub help: Option<String>,
+/// Text that is not SDF2.
+pub(crate) fn notation(span: Span, title: impl Into<String>) -> Diagnostic {
+    Diagnostic::error(&codes::GRAMMAR_NOTATION, title).label(span, "this is not SDF2")
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum GrammarErrorKind {
-    /// A file that cannot be read or decoded.
-    Unreadable,
-    /// Text that is not SDF2.
-    Notation,
-    MissingModule,
-    /// SDF2 that makes no sense, such as too few parameters or `<3>` in a pattern for two children.
-    Invalid,
-    Limit,
+/// SDF2 that makes no sense, such as too few parameters or `<3>` in a pattern for two children.
+pub(crate) fn invalid(span: Span, title: impl Into<String>) -> Diagnostic {
+    Diagnostic::error(&codes::INVALID_GRAMMAR, title).label(span, "here")
 }
 
-impl GrammarError {
-    pub(crate) fn new(kind: GrammarErrorKind, span: impl Into<Option<Span>>, message: impl Into<String>) -> Self {
-        GrammarError { kind, message: message.into(), span: span.into(), help: None }
-    }
-
-    pub(crate) fn with_help(self, help: impl Into<String>) -> Self {
-        GrammarError { help: Some(help.into()), ..self }
-    }
+pub(crate) fn missing_module(span: Option<Span>, title: String) -> Diagnostic {
+    labelled(Diagnostic::error(&codes::MISSING_GRAMMAR, title), span, "named here")
 }
 
-impl fmt::Display for GrammarError {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(&self.message)
-    }
+pub(crate) fn limit(span: Option<Span>, title: String) -> Diagnostic {
+    labelled(Diagnostic::error(&codes::GRAMMAR_LIMIT, title), span, "the limit is passed here")
 }
 
-impl std::error::Error for GrammarError {}
+fn labelled(diagnostic: Diagnostic, span: Option<Span>, message: &str) -> Diagnostic {
+    span.into_iter().fold(diagnostic, |diagnostic, span| diagnostic.label(span, message))
+}

@@ -3,9 +3,8 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use stratego_base::{Diagnostic, FileId, SourceMap};
-use stratego_frontend::grammar::{ambiguity, grammar_error, parse_error};
-use stratego_sdf::{Filters, Grammar, GrammarError, Loader, ParseOptions, Parser, Tree};
+use stratego_base::{FileId, SourceMap};
+use stratego_sdf::{Filters, Grammar, Loader, ParseOptions, Parser, Tree};
 use strvm::{CommandError, CommandResult, Input};
 
 use crate::messages::MessageFlags;
@@ -34,19 +33,17 @@ pub struct TextReader<'a> {
 }
 
 impl GrammarFlags {
-    /// Reports errors on standard error.
+    /// Reports errors and warnings on standard error.
     pub fn load(&self, include: &[PathBuf], messages: &MessageFlags) -> CommandResult<Grammar> {
         let by_name = self.module_name();
         let current = by_name.is_some().then(PathBuf::new);
         let mut loader = Loader::new(current.into_iter().chain(include.iter().cloned()).collect());
         loader.main_module.clone_from(&self.main_module);
         let found = by_name.map_or(Ok(None), |name| loader.load_module(name));
-        let loaded: Result<Grammar, GrammarError> = found.transpose().unwrap_or_else(|| loader.load(&self.grammar));
-        loaded.map_err(|error| {
-            let mut sources = SourceMap::new();
-            let diagnostic = grammar_error(error, loader.files(), &mut sources);
-            refuse(diagnostic, &sources, messages, &mut std::io::stderr())
-        })
+        let loaded = found.transpose().unwrap_or_else(|| loader.load(&self.grammar));
+        loader.warnings.extend(loaded.as_ref().err().cloned());
+        messages.report(&loader.warnings, &loader.sources)?;
+        loaded.map_err(|_| CommandError::Status(1))
     }
 
     /// What is not a file is taken for a module, and `G.tbl` for the grammar that it would be made from.
@@ -77,25 +74,16 @@ impl TextReader<'_> {
             .map_err(|error| CommandError::Message(format!("cannot read {input}: {error}")))?;
         let file = FileId::default();
         let diagnostic = match self.parser.parse(&text, &self.options) {
-            Err(error) => parse_error(&error, file, &text),
+            Err(error) => error.to_diagnostic(file, &text),
             Ok(tree) => match (!self.keep_ambiguities).then(|| tree.ambiguity()).flatten() {
-                Some(first) => ambiguity(&tree, &first, file, &text),
+                Some(first) => first.to_diagnostic(&tree, file, &text),
                 None => return Ok(finish(&mut self.parser, tree)),
             },
         };
         let mut sources = SourceMap::new();
         sources.add(input.to_string(), &*text);
-        Err(refuse(diagnostic, &sources, self.messages, stderr))
+        // If this cannot be written, there is nowhere left to say so.
+        _ = stderr.write_all(self.messages.render(&[diagnostic], &sources).as_bytes());
+        Err(CommandError::Status(1))
     }
-}
-
-fn refuse(
-    diagnostic: Diagnostic,
-    sources: &SourceMap,
-    messages: &MessageFlags,
-    stderr: &mut dyn Write,
-) -> CommandError {
-    // If this cannot be written, there is nowhere left to say so.
-    _ = stderr.write_all(messages.render(&[diagnostic], sources).as_bytes());
-    CommandError::Status(1)
 }

@@ -4,12 +4,10 @@ use std::ops::Range;
 
 use fxhash::{FxHashMap, FxHashSet};
 use stratego_base::{Diagnostic, FileId, Span};
-use stratego_sdf::Tree;
+use stratego_sdf::{Tree, codes};
 use stratego_syntax::tree::{Module, Strategy, StrategyKind, Term, TermKind};
 use stratego_syntax::{Dialect, Embedded, Fragment, Parsed};
 use stratego_term::{Heap, Symbol, Term as Value};
-
-use crate::grammar::{self, codes};
 
 /// Turns the tree of a whole module into Stratego.
 pub(super) struct Translator<'a> {
@@ -86,7 +84,7 @@ impl Translator<'_> {
     pub fn report_ambiguity(&mut self, span: Span) {
         let known = self.tree.ambiguity_over(span.range());
         self.diagnostics.push(match known {
-            Some(ambiguity) => grammar::ambiguity(self.tree, &ambiguity, self.file, self.text),
+            Some(ambiguity) => ambiguity.to_diagnostic(self.tree, self.file, self.text),
             None => Diagnostic::error(&codes::AMBIGUOUS_TEXT, "this quotation has several readings")
                 .label(span, "ambiguous"),
         });

@@ -1,10 +1,8 @@
 //! `.meta` files.
 
 use stratego_base::{Diagnostic, Span};
-use stratego_sdf::{Filters, ParseOptions};
+use stratego_sdf::{Filters, ParseOptions, codes};
 use stratego_term::{Heap, Term, abbreviated, parse_term};
-
-use crate::grammar::codes;
 
 #[derive(Default)]
 pub(super) struct Meta {

@@ -12,13 +12,12 @@ use std::path::Path;
 
 use fxhash::FxHashMap;
 use stratego_base::{Diagnostic, FileId, SourceMap, Span};
-use stratego_sdf::{GrammarFiles, Parser};
+use stratego_sdf::{Parser, codes};
 use stratego_syntax::tree::Module;
 use stratego_syntax::{Dialect, Parsed, parse_module};
 
-use crate::grammar::{self, codes};
 use crate::load::SearchPath;
-use crate::load::grammar_files::{Searching, load_grammar, missing};
+use crate::load::grammar_files::{load_grammar, missing};
 use meta::Meta;
 
 /// The parsers of one compilation, by the name of their grammar. `None` for a grammar whose error has been reported.
@@ -56,22 +55,28 @@ impl Grammars {
         let unreadable = |why| {
             Diagnostic::error(&codes::UNREADABLE_GRAMMAR, format!("cannot read `{}`: {why}", meta_path.display()))
         };
-        let meta =
-            Searching(search).read(&meta_path).map_err(|why| diagnostics.push(unreadable(why))).ok()?.map(|text| {
+        let meta = match search.files().read_text(&meta_path) {
+            Ok(text) => {
                 let span = Span::new(sources.add(meta_path.display().to_string(), &*text), 0..text.trim_end().len());
-                (Meta::read(&text, span, diagnostics), span)
-            });
+                Some((Meta::read(&text, span, diagnostics), span))
+            }
+            Err(error) if error.is_missing() => None,
+            Err(error) => {
+                diagnostics.push(unreadable(error));
+                return None;
+            }
+        };
         let Some((meta @ Meta { syntax: Some(name), .. }, named_at)) = &meta else {
             return Some(parse_module(file, sources.file(file).text(), dialect));
         };
         let parser = self.0.entry(name.clone()).or_insert_with(|| {
-            let grammar = load_grammar(name, path.parent(), search, sources)
+            let grammar = load_grammar(name, path.parent(), search, sources, diagnostics)
                 .unwrap_or_else(|| Err(missing(name, *named_at, search)));
             grammar.map(Parser::new).map_err(|error| diagnostics.push(error)).ok()
         });
         let text = sources.file(file).text();
         let tree = parser.as_mut()?.parse(text, &meta.options()).map_err(|error| {
-            let diagnostic = grammar::parse_error(&error, file, text);
+            let diagnostic = error.to_diagnostic(file, text);
             diagnostics.push(match diagnostic.span() {
                 Some(_) => diagnostic.note(format!("this module is parsed with the grammar `{name}`")),
                 None => diagnostic.label(*named_at, "the grammar is named here"),

@@ -1,12 +1,12 @@
 //! What a quoted term means: a pattern, or a congruence.
 
 use stratego_base::{Diagnostic, Span, with_stack};
+use stratego_sdf::codes;
 use stratego_syntax::NESTING_LIMIT;
 use stratego_syntax::tree::{Arguments, ConstructorName, Literal, Name, Strategy, StrategyKind, Term, TermKind};
 use stratego_term::{Symbol, Term as Value, View};
 
 use super::host::Translator;
-use crate::grammar::codes;
 
 /// One node of an object term.
 enum Object {

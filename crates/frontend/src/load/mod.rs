@@ -1,6 +1,7 @@
 //! The first stage: from a main module to all the modules and libraries that it imports.
 
 pub(crate) mod grammar_files;
+mod imported_term;
 mod loader;
 mod search;
 
@@ -11,6 +12,7 @@ use stratego_base::{FileId, SourceMap, Span};
 use stratego_core::Name;
 use stratego_syntax::{Dialect, tree};
 
+pub(crate) use imported_term::imported_term;
 pub(crate) use loader::Loader;
 pub(crate) use search::SearchPath;
 

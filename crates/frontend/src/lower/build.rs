@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use stratego_base::{Diagnostic, Span, describe_io_error};
+use stratego_base::{Diagnostic, Span};
 use stratego_core::{Build, Literal, Pattern, Strategy};
 use stratego_syntax::tree::{self, QuotationPart, TermKind};
-use stratego_term::{FlatTerm, Heap, read_term};
 
 use super::overlay::Head;
 use super::pattern::{Shape, is_list_variable, literal, split_tail};
@@ -13,6 +12,7 @@ use super::steps::keeping_subject;
 use super::strategy::tuple;
 use super::{Lowering, Steps, sequence};
 use crate::codes;
+use crate::load::imported_term;
 
 /// Stands for a build that has an error.
 pub(super) const PLACEHOLDER: Build = Build::List(Vec::new(), None);
@@ -175,24 +175,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn import_term(&mut self, name: &tree::Name) -> Strategy {
-        let error = |title| Diagnostic::error(&codes::BAD_TERM_FILE, title).label(name.span, "imported here");
-        let table = crate::load::grammar_files::parse_table(&name.text, &mut self.search, &mut self.sources)
-            .or_else(|| crate::load::grammar_files::print_table(&name.text, &mut self.search, &mut self.sources));
-        let table = table.map(|table| table.map_err(|error| error.label(name.span, "imported here")));
-        let term = table.unwrap_or_else(|| match self.search.find(&name.text) {
-            None if let Some(grammar) = name.text.strip_suffix(".tbl") => {
-                Err(crate::load::grammar_files::missing(grammar, name.span, &self.search))
-            }
-            None => Err(error(format!("cannot find the term file `{}`", name.text))
-                .note(self.search.describe())
-                .help("add the folder that holds it with `-I FOLDER`")),
-            Some((path, read)) => read
-                .map_err(|cause| describe_io_error(&cause))
-                .and_then(|bytes| {
-                    read_term(&mut Heap::new(), &bytes).map(FlatTerm::of).map_err(|cause| cause.to_string())
-                })
-                .map_err(|cause| error(format!("cannot read the term in `{}`: {cause}", path.display()))),
-        });
+        let term = imported_term(&name.text, name.span, &self.search, &mut self.sources, &mut self.diagnostics);
         let build = term.map_or_else(|error| self.unbuildable(error), |term| Build::Data(Arc::new(term)));
         Strategy::Build(build, self.position(name.span))
     }

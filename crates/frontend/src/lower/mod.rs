@@ -88,7 +88,7 @@ pub(crate) fn lower<'a>(names: &'a Names<'a>, search: SearchPath<'a>) -> Lowered
             modules: Vec::new(),
             diagnostics: Vec::new(),
             occurrences: Vec::new(),
-            inputs: search.inputs,
+            inputs: search.into_inputs(),
             sources,
         };
     };
@@ -116,7 +116,7 @@ pub(crate) fn lower<'a>(names: &'a Names<'a>, search: SearchPath<'a>) -> Lowered
         .map(|(module, expansions)| LoweredModule { expansions, code: lowering.definitions(module) })
         .collect();
     let Lowering { diagnostics, occurrences, search, sources, .. } = lowering;
-    Lowered { modules, diagnostics, occurrences, inputs: search.inputs, sources }
+    Lowered { modules, diagnostics, occurrences, inputs: search.into_inputs(), sources }
 }
 
 impl Lowering<'_> {

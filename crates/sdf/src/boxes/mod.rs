@@ -3,11 +3,13 @@
 //! Boxes and tables are terms, because Stratego programs build and inspect them.
 
 mod apply;
+mod file;
 mod layout;
 mod notation;
 mod read;
 mod table;
 
+pub use file::read_table_file;
 pub use layout::box_to_text;
 pub use notation::{TableSyntaxError, parse_table};
 pub use table::Tables;

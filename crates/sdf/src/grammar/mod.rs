@@ -10,12 +10,13 @@ use std::ops::Index;
 
 use fxhash::{FxBuildHasher, FxHashSet};
 use indexmap::IndexSet;
+use stratego_base::{Diagnostic, Span};
 
 pub use class::CharClass;
 pub use pattern::AstPattern;
 pub use shape::Shape;
 
-use crate::{GrammarError, GrammarErrorKind, Span};
+use crate::error;
 
 /// How deep symbols, and the brackets of the notation, may nest. This is what lets code recurse over them.
 pub(crate) const NESTING_LIMIT: usize = 100;
@@ -252,22 +253,18 @@ impl Grammar {
         SymbolId(index as u32)
     }
 
-    pub(crate) fn intern_within_limits(
-        &mut self,
-        symbol: Symbol,
-        span: Option<Span>,
-    ) -> Result<SymbolId, GrammarError> {
+    pub(crate) fn intern_within_limits(&mut self, symbol: Symbol, span: Option<Span>) -> Result<SymbolId, Diagnostic> {
         let id = self.intern(symbol);
         self.check_limits(id, span).map(|()| id)
     }
 
-    pub(crate) fn check_limits(&self, symbol: SymbolId, span: Option<Span>) -> Result<(), GrammarError> {
+    pub(crate) fn check_limits(&self, symbol: SymbolId, span: Option<Span>) -> Result<(), Diagnostic> {
         let message = match self.extents[symbol.index()] {
             (depth, _) if depth > NESTING_LIMIT => format!("a symbol is nested more than {NESTING_LIMIT} levels deep"),
             (_, size) if size > SIZE_LIMIT => format!("a symbol has more than {SIZE_LIMIT} parts"),
             _ => return Ok(()),
         };
-        Err(GrammarError::new(GrammarErrorKind::Limit, span, message))
+        Err(error::limit(span, message))
     }
 
     pub(crate) fn add_production(&mut self, production: Production) -> ProductionId {

@@ -3,11 +3,12 @@
 use std::rc::Rc;
 
 use fxhash::{FxHashMap, FxHashSet};
+use stratego_base::Span;
 
 use super::{Load, Loader};
 use crate::grammar::SymbolId;
 use crate::reader::tree::{Import, Item, Module, Production, Renaming};
-use crate::{Grammar, GrammarError, GrammarErrorKind, Span};
+use crate::{Grammar, error};
 
 const INSTANCE_LIMIT: usize = 20_000;
 
@@ -31,7 +32,7 @@ impl Loader<'_> {
             }
             if seen.len() > INSTANCE_LIMIT {
                 let message = format!("imports make more than {INSTANCE_LIMIT} copies of modules");
-                return Err(GrammarError::new(GrammarErrorKind::Limit, instance.module.name_span, message));
+                return Err(error::limit(Some(instance.module.name_span), message));
             }
             let height = waiting.len();
             for item in instance.items() {
@@ -58,7 +59,7 @@ impl Instance {
         if given != 0 && given != wanted {
             let plural = if wanted == 1 { "" } else { "s" };
             let message = format!("module `{}` takes {wanted} parameter{plural}, not {given}", import.name);
-            return Err(GrammarError::new(GrammarErrorKind::Invalid, import.span, message));
+            return Err(error::invalid(import.span, message));
         }
         if self.renamings.iter().any(|(site, _)| *site == import.span) {
             return Ok(None);
@@ -113,7 +114,7 @@ pub(super) fn aliases(instances: &[Instance], written: &mut Grammar) -> Load<Vec
         let span = spans[&name];
         if rename(meaning, &[(name, meaning)], span, written)? != meaning || name == meaning {
             let message = format!("the alias `{}` stands for itself", written.symbol_name(name));
-            return Err(GrammarError::new(GrammarErrorKind::Invalid, span, message));
+            return Err(error::invalid(span, message));
         }
         for (_, other) in &mut aliases {
             *other = rename(*other, &[(name, meaning)], span, written)?;

@@ -1,7 +1,6 @@
 //! From files to a normalised grammar: finds modules, applies renamings and aliases, and normalises the result.
 
 mod builtin;
-mod files;
 mod instances;
 mod normalise;
 mod priorities;
@@ -10,23 +9,24 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use fxhash::FxHashMap;
-
-use files::Disk;
-pub use files::GrammarFiles;
+use stratego_base::{Diagnostic, Disk, Files, SourceMap};
 
 use crate::reader::read_modules;
 use crate::reader::tree::{Import, Item, Module};
-use crate::{Grammar, GrammarError, GrammarErrorKind, SourceFile};
+use crate::{Grammar, codes, error};
 
-type Load<T> = Result<T, GrammarError>;
+type Load<T> = Result<T, Diagnostic>;
 
-/// Loads one grammar, and keeps the files that the spans in it, or in its error, point into.
+/// Loads one grammar.
 pub struct Loader<'a> {
     /// The main module of a `.def` file, if it is neither named after the file nor `Main`.
     pub main_module: Option<String>,
+    /// What the spans of the grammar and of its diagnostics point into. Each file that is read is added to it.
+    pub sources: SourceMap,
+    /// What is suspect in the grammar, but does not keep it from being used.
+    pub warnings: Vec<Diagnostic>,
     include: Vec<PathBuf>,
-    disk: Box<dyn GrammarFiles + 'a>,
-    files: Vec<SourceFile>,
+    files: &'a dyn Files,
     modules: FxHashMap<String, Rc<Module>>,
     /// The table of the symbols in `modules`.
     written: Grammar,
@@ -35,17 +35,12 @@ pub struct Loader<'a> {
 impl<'a> Loader<'a> {
     /// Imports are looked for beside the main file, then in these directories, then among the built-in modules.
     pub fn new(include: Vec<PathBuf>) -> Self {
-        Loader::with_files(include, Disk)
+        Loader::with_files(include, &Disk)
     }
 
-    pub fn with_files(include: Vec<PathBuf>, disk: impl GrammarFiles + 'a) -> Self {
-        let (modules, written) = Default::default();
-        Loader { main_module: None, include, disk: Box::new(disk), files: Vec::new(), modules, written }
-    }
-
-    /// What has been read, in the order that [`crate::Span::file`] counts.
-    pub fn files(&self) -> &[SourceFile] {
-        &self.files
+    pub fn with_files(include: Vec<PathBuf>, files: &'a dyn Files) -> Self {
+        let (sources, warnings, modules, written) = Default::default();
+        Loader { main_module: None, sources, warnings, include, files, modules, written }
     }
 
     /// Loads a `.sdf` or `.def` file.
@@ -58,7 +53,7 @@ impl<'a> Loader<'a> {
     /// Loads text as if it were in this file.
     pub fn load_text(&mut self, path: impl AsRef<Path>, text: &str) -> Load<Grammar> {
         let path = path.as_ref();
-        let modules = self.add_file(path, text.into())?;
+        let modules = self.add_file(path, text)?;
         let main = self.choose_main(path, &modules)?;
         let beside = path.parent().unwrap_or(Path::new(""));
         // Module `a/B` in the file `x/a/B.sdf` imports from `x`.
@@ -102,7 +97,7 @@ impl<'a> Loader<'a> {
         main.cloned().ok_or_else(|| {
             let wanted = self.main_module.as_ref().map_or(format!("`{stem}` or `Main`"), |name| format!("`{name}`"));
             let message = format!("`{}` has no main module {wanted}", path.display());
-            GrammarError::new(GrammarErrorKind::MissingModule, modules.first().map(|first| first.name_span), message)
+            error::missing_module(modules.first().map(|first| first.name_span), message)
         })
     }
 
@@ -121,8 +116,8 @@ impl<'a> Loader<'a> {
         self.find_elsewhere(name)?.ok_or_else(|| {
             let shown = |directory: &PathBuf| format!("`{}`", directory.join(format!("{name}.sdf")).display());
             let tried: Vec<String> = self.include.iter().map(shown).collect();
-            GrammarError::new(GrammarErrorKind::MissingModule, import.span, format!("cannot find module `{name}`"))
-                .with_help(format!("tried {}; add its directory with `-I`", tried.join(", ")))
+            error::missing_module(Some(import.span), format!("cannot find module `{name}`"))
+                .help(format!("tried {}; add its directory with `-I`", tried.join(", ")))
         })
     }
 
@@ -131,7 +126,7 @@ impl<'a> Loader<'a> {
             for extension in ["sdf", "def"] {
                 let path = directory.join(format!("{name}.{extension}"));
                 if let Some(text) = self.read(&path)? {
-                    return self.add_file(&path, text).map(|modules| Some((path, modules)));
+                    return self.add_file(&path, &text).map(|modules| Some((path, modules)));
                 }
             }
         }
@@ -143,34 +138,40 @@ impl<'a> Loader<'a> {
         if !self.modules.contains_key(name)
             && let Some(text) = builtin::module(name)
         {
-            self.add_file(Path::new(&format!("<built-in>/{name}.sdf")), text)?;
+            self.add_file(Path::new(&format!("<built-in>/{name}.sdf")), &text)?;
         }
         if !self.modules.contains_key(name) {
             let mut paths = Vec::new();
             for directory in &self.include {
-                let mut listed = self.disk.list(directory);
+                let mut listed = self.files.list(directory).unwrap_or_default();
                 listed.sort();
-                paths.append(&mut listed);
+                paths.extend(listed.iter().map(|name| directory.join(name)));
             }
             for path in paths.into_iter().filter(|path| path.extension().is_some_and(|extension| extension == "def")) {
                 // Other tools use `.def` too, so only a file that seems to hold the module has to be sound.
-                let text = self.disk.read(&path).ok().flatten().filter(|text| declares(text, name));
+                let text = self.files.read_text(&path).ok().filter(|text| declares(text, name));
                 if let Some(text) = text.filter(|_| !self.modules.contains_key(name)) {
-                    self.add_file(&path, text)?;
+                    self.add_file(&path, &text)?;
                 }
             }
         }
         Ok(self.modules.get(name).cloned())
     }
 
-    fn read(&mut self, path: &Path) -> Load<Option<String>> {
-        self.disk.read(path).map_err(|why| unreadable(path, &why))
+    fn read(&self, path: &Path) -> Load<Option<String>> {
+        match self.files.read_text(path) {
+            Ok(text) => Ok(Some(text)),
+            Err(error) if error.is_missing() => Ok(None),
+            Err(error) => Err(unreadable(path, &error.to_string())),
+        }
     }
 
-    fn add_file(&mut self, path: &Path, text: String) -> Load<Vec<Rc<Module>>> {
-        let modules = read_modules(&text, self.files.len(), &mut self.written);
-        self.files.push(SourceFile { path: path.into(), text });
-        let modules: Vec<Rc<Module>> = modules?.into_iter().map(Rc::new).collect();
+    fn add_file(&mut self, path: &Path, text: &str) -> Load<Vec<Rc<Module>>> {
+        // A file that an earlier grammar read keeps its id, so that a warning about it is the same warning.
+        let name = path.display().to_string();
+        let known = self.sources.files().find(|(_, file)| file.name() == name && file.text() == text).map(|(id, _)| id);
+        let file = known.unwrap_or_else(|| self.sources.add(name, text));
+        let modules: Vec<Rc<Module>> = read_modules(text, file, &mut self.written)?.into_iter().map(Rc::new).collect();
         for module in &modules {
             self.modules.entry(module.name.clone()).or_insert_with(|| module.clone());
         }
@@ -183,6 +184,6 @@ fn declares(bundle: &str, name: &str) -> bool {
     words().zip(words().skip(1)).any(|pair| pair == ("module", name))
 }
 
-fn unreadable(path: &Path, why: &str) -> GrammarError {
-    GrammarError::new(GrammarErrorKind::Unreadable, None, format!("cannot read `{}`: {why}", path.display()))
+fn unreadable(path: &Path, why: &str) -> Diagnostic {
+    Diagnostic::error(&codes::UNREADABLE_GRAMMAR, format!("cannot read `{}`: {why}", path.display()))
 }

@@ -1,13 +1,14 @@
 //! Reduces the sections of all modules to kernel productions.
 
 use fxhash::{FxHashMap, FxHashSet};
+use stratego_base::Span;
 
 use super::Load;
 use super::instances::{Instance, aliases, rename};
 use super::priorities::Relations;
 use crate::grammar::{Attributes, CharClass, List, Origin, Production, ProductionId, Symbol, SymbolId};
 use crate::reader::tree::{self, Associativity, Group, Item, Level, Priority};
-use crate::{Grammar, GrammarError, GrammarErrorKind, Span};
+use crate::{Grammar, error};
 
 pub(super) fn normalise(instances: &[Instance], written: &mut Grammar) -> Load<Grammar> {
     let aliases = aliases(instances, written)?;
@@ -103,7 +104,7 @@ impl Normaliser<'_> {
         if needed > children {
             let message = format!("the `ast` pattern uses `<{needed}>`, but this production has only {children}");
             let help = "literals and layout are not counted as children";
-            return Err(GrammarError::new(GrammarErrorKind::Invalid, span, message).with_help(help));
+            return Err(error::invalid(span, message).help(help));
         }
         let normalised = self.grammar.production_mut(id);
         normalised.attributes.unite(attributes);
@@ -132,7 +133,7 @@ impl Normaliser<'_> {
         if positions.len() < written.len() && group.members.len() == 1 {
             let message = format!("`{}` has no symbol at this position", self.grammar.production_name(parent));
             let help = "positions count all its symbols, literals included, from 0";
-            return Err(GrammarError::new(GrammarErrorKind::Invalid, *span, message).with_help(help));
+            return Err(error::invalid(*span, message).help(help));
         }
         Ok(positions)
     }

@@ -2,6 +2,7 @@
 
 mod dead_ends;
 mod derive;
+mod diagnostic;
 mod failure;
 mod filter;
 mod reduce;

@@ -1,17 +1,19 @@
 //! The attributes of productions, which are ATerms.
 
+use stratego_base::FileId;
+
 use super::tree::Associativity;
 use super::{Read, Reader};
 use crate::grammar::{AstPattern, Attributes, Rank};
-use crate::{Grammar, GrammarError, GrammarErrorKind};
+use crate::{Grammar, error};
 
 /// The pattern in the string of an `ast` attribute. The error is a message.
 pub(crate) fn read_pattern(text: &str) -> Result<AstPattern, String> {
     let mut symbols = Grammar::default();
-    let mut reader = Reader::new(text, 0, &mut symbols);
+    let mut reader = Reader::new(text, FileId::default(), &mut symbols);
     match reader.term(Holes::Children) {
-        Ok(_) if reader.peek().is_some() => Err(reader.unexpected("the end of the pattern").message),
-        result => result.map_err(|error| error.message),
+        Ok(_) if reader.peek().is_some() => Err(reader.unexpected("the end of the pattern").title),
+        result => result.map_err(|error| error.title),
     }
 }
 
@@ -32,8 +34,7 @@ impl Reader<'_> {
         self.separated("}", |reader| {
             let start = reader.offset;
             let AstPattern::Application { name, children, .. } = reader.term(Holes::Anything)? else { return Ok(()) };
-            let invalid =
-                |message: String| GrammarError::new(GrammarErrorKind::Invalid, reader.span_from(start), message);
+            let invalid = |message: String| error::invalid(reader.span_from(start), message);
             match (name.as_str(), &children[..]) {
                 ("bracket", []) => attributes.bracket = true,
                 ("reject", []) => attributes.reject = true,

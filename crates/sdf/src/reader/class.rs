@@ -62,15 +62,15 @@ impl Reader<'_> {
             [b'\\', mark, ..] if mark.is_ascii() && !mark.is_ascii_alphabetic() => (mark.into(), 2),
             [b'\\', ..] => {
                 let help = "a class has `\\n`, `\\t`, `\\r`, decimal codes such as `\\12`, and escaped marks";
-                return Err(self.error_over(0, 1, "unknown escape").with_help(help));
+                return Err(self.error_over(0, 1, "unknown escape").help(help));
             }
             [mark, ..] if mark.is_ascii() => {
                 let help = format!("only letters and digits stand for themselves: write `\\{}`", char::from(mark));
-                return Err(self.unexpected("a character or `]`").with_help(help));
+                return Err(self.unexpected("a character or `]`").help(help));
             }
             _ => {
                 let help = "a class holds single bytes: use a literal for other characters, or `[\\128-\\255]` for all";
-                return Err(self.unexpected("a character or `]`").with_help(help));
+                return Err(self.unexpected("a character or `]`").help(help));
             }
         };
         self.advance(length);

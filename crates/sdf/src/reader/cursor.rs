@@ -1,10 +1,12 @@
 //! The reader's place in the text, and the words, numbers and strings there.
 
-use super::Reader;
-use crate::grammar::NESTING_LIMIT;
-use crate::{GrammarError, GrammarErrorKind, Span};
+use stratego_base::{Diagnostic, Span};
 
-pub(super) type Read<T> = Result<T, GrammarError>;
+use super::Reader;
+use crate::error;
+use crate::grammar::NESTING_LIMIT;
+
+pub(super) type Read<T> = Result<T, Diagnostic>;
 
 impl<'a> Reader<'a> {
     pub(super) fn rest(&self) -> &'a str {
@@ -78,7 +80,7 @@ impl<'a> Reader<'a> {
                 [b'\\', ..] => {
                     let digits = self.rest().get(length + 1..length + 4).filter(|digits| !digits.starts_with('+'));
                     let help = "a literal has `\\n`, `\\t`, `\\r`, `\\\\`, its own quote, and `\\000` to `\\255`";
-                    let unknown = || self.error_over(length, length + 1, "unknown escape").with_help(help);
+                    let unknown = || self.error_over(length, length + 1, "unknown escape").help(help);
                     (digits.and_then(|digits| digits.parse().ok()).ok_or_else(unknown)?, 4)
                 }
                 [byte, ..] => (byte, 1),
@@ -115,7 +117,7 @@ impl<'a> Reader<'a> {
     pub(super) fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Read<T>) -> Read<T> {
         if self.depth == NESTING_LIMIT {
             let message = format!("this is nested more than {NESTING_LIMIT} levels deep");
-            return Err(GrammarError { kind: GrammarErrorKind::Limit, ..self.error_over(0, 0, message) });
+            return Err(error::limit(Some(Span::new(self.file, self.offset..self.offset)), message));
         }
         self.depth += 1;
         let result = read(self);
@@ -124,24 +126,24 @@ impl<'a> Reader<'a> {
     }
 
     pub(super) fn span_from(&self, start: usize) -> Span {
-        Span { file: self.file, start, end: self.token_end.max(start) }
+        Span::new(self.file, start..self.token_end.max(start))
     }
 
-    pub(super) fn unexpected(&self, expected: &str) -> GrammarError {
+    pub(super) fn unexpected(&self, expected: &str) -> Diagnostic {
         let first = self.rest().chars().next().map_or(0, char::len_utf8);
         match &self.rest()[..self.word().len().max(first)] {
             "" => {
-                let span = Span { file: self.file, start: self.token_end, end: self.token_end };
-                GrammarError::new(GrammarErrorKind::Notation, span, format!("expected {expected}, but the text ends"))
+                let span = self.span_from(self.token_end);
+                error::notation(span, format!("expected {expected}, but the text ends"))
             }
             found => self.error_over(0, found.len(), format!("expected {expected}, found `{found}`")),
         }
     }
 
     /// An error over bytes counted from here.
-    pub(super) fn error_over(&self, start: usize, end: usize, message: impl Into<String>) -> GrammarError {
-        let span = Span { file: self.file, start: self.offset + start, end: self.offset + end };
-        GrammarError::new(GrammarErrorKind::Notation, span, message)
+    pub(super) fn error_over(&self, start: usize, end: usize, message: impl Into<String>) -> Diagnostic {
+        let span = Span::new(self.file, self.offset + start..self.offset + end);
+        error::notation(span, message)
     }
 }
 

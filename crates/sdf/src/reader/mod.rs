@@ -9,13 +9,14 @@ pub(crate) mod tree;
 
 pub(crate) use attributes::read_pattern;
 use cursor::Read;
+use stratego_base::FileId;
 use tree::{Import, Item, Level, Module, Renaming};
 
 use crate::Grammar;
 use crate::grammar::SymbolId;
 
 /// The modules of a `.sdf` or `.def` file. Their symbols are added to `symbols`.
-pub(crate) fn read_modules(text: &str, file: usize, symbols: &mut Grammar) -> Read<Vec<Module>> {
+pub(crate) fn read_modules(text: &str, file: FileId, symbols: &mut Grammar) -> Read<Vec<Module>> {
     let mut reader = Reader::new(text, file, symbols);
     let is_bundle = reader.eat_word("definition");
     let mut modules = Vec::new();
@@ -27,7 +28,7 @@ pub(crate) fn read_modules(text: &str, file: usize, symbols: &mut Grammar) -> Re
 
 struct Reader<'a> {
     text: &'a str,
-    file: usize,
+    file: FileId,
     /// Always at the start of a token.
     offset: usize,
     /// Where the token before that ended.
@@ -53,7 +54,7 @@ const SECTION_KEYWORDS: [&str; 10] = [
 ];
 
 impl<'a> Reader<'a> {
-    fn new(text: &'a str, file: usize, symbols: &'a mut Grammar) -> Self {
+    fn new(text: &'a str, file: FileId, symbols: &'a mut Grammar) -> Self {
         let mut reader = Reader { text, file, offset: 0, token_end: 0, depth: 0, open_angles: 0, symbols };
         reader.advance(0);
         reader

@@ -58,7 +58,7 @@ impl Reader<'_> {
         let digits = self.run(|byte| byte.is_ascii_digit()).len();
         if digits > 0 && self.rest()[digits..].starts_with('+') {
             let error = self.error_over(0, digits + 1, "a list cannot have a least length");
-            return Err(error.with_help("write the first elements out, as in `A A+`"));
+            return Err(error.help("write the first elements out, as in `A A+`"));
         }
         Ok(if self.eat("*") { Some(true) } else { self.eat("+").then_some(false) })
     }

@@ -1,6 +1,7 @@
 //! A module as it is written. Its symbols live in a grammar that serves only as their table.
 
-use crate::Span;
+use stratego_base::Span;
+
 use crate::grammar::{Attributes, Lookahead, SymbolId};
 
 pub(crate) struct Module {

@@ -15,7 +15,7 @@ use stratego_term::{Heap, Term, abbreviated};
 
 pub(crate) use forest::{Child, Forest, Node, Phrase};
 use implode::Imploder;
-pub use position::Lines;
+pub use position::{area_in_file, location};
 
 use crate::Grammar;
 use crate::grammar::Symbol;
@@ -55,9 +55,9 @@ impl<'t> Tree<'t> {
 
     /// The abstract term, with a `Location` annotation on each constructor and string.
     pub fn to_term_with_locations(&self, heap: &mut Heap) -> Term {
-        let lines = Lines::of(&self.input);
+        let text = position::source_of(&self.input);
         self.to_term_with(heap, |heap, term, span| {
-            let location = lines.location(heap, span);
+            let location = location(heap, &text, span);
             let location = heap.list(&[location]);
             position::annotated(heap, term, location)
         })

@@ -1,43 +1,36 @@
-//! Lines and columns.
+//! Places in a text, as terms.
 
 use std::ops::Range;
 
+use stratego_base::SourceFile;
 use stratego_term::{Heap, Term};
 
-/// Finds places in one text. A line ends at LF, and columns count characters.
-pub struct Lines {
-    starts: Vec<usize>,
-    /// The offsets of the bytes that start no character.
-    continuations: Vec<usize>,
+/// `Location(line, column, end line, column past the end)`
+pub fn location(heap: &mut Heap, text: &SourceFile, span: Range<usize>) -> Term {
+    heap.named("Location", &corners(text, &span).map(Term::count))
 }
 
-impl Lines {
-    pub fn of(text: &[u8]) -> Lines {
-        let offsets = |wanted: fn(u8) -> bool| (0..text.len()).filter(move |&offset| wanted(text[offset]));
-        let starts = [0].into_iter().chain(offsets(|byte| byte == b'\n').map(|offset| offset + 1)).collect();
-        Lines { starts, continuations: offsets(|byte| byte & 0xC0 == 0x80).collect() }
-    }
+/// `area-in-file(path, area(line, column, end line, end column, offset, length))`, with columns from 0.
+pub fn area_in_file(heap: &mut Heap, path: Term, text: &SourceFile, span: Range<usize>) -> Term {
+    let [line, column, end_line, end_column] = corners(text, &span);
+    let area = [line, column - 1, end_line, end_column - 1, span.start, span.len()];
+    let area = heap.named("area", &area.map(Term::count));
+    heap.named("area-in-file", &[path, area])
+}
 
-    /// Both from 1.
-    pub fn line_and_column(&self, offset: usize) -> (usize, usize) {
-        let line = self.starts.partition_point(|&start| start <= offset);
-        let characters = |end: usize| end - self.continuations.partition_point(|&offset| offset < end);
-        (line, characters(offset) - characters(self.starts[line - 1]) + 1)
-    }
+fn corners(text: &SourceFile, span: &Range<usize>) -> [usize; 4] {
+    let (start, end) = (text.line_column(span.start as u32), text.line_column(span.end as u32));
+    [start.line, start.column, end.line, end.column].map(|number| number as usize)
+}
 
-    /// `Location(line, column, end line, column past the end)`
-    pub fn location(&self, heap: &mut Heap, span: Range<usize>) -> Term {
-        let (start, end) = (self.line_and_column(span.start), self.line_and_column(span.end));
-        heap.named("Location", &[start.0, start.1, end.0, end.1].map(Term::count))
+/// A parse tree that was read from a term may hold any bytes. Each that is not UTF-8 counts as one character.
+pub(super) fn source_of(input: &[u8]) -> SourceFile {
+    let mut text = String::with_capacity(input.len());
+    for chunk in input.utf8_chunks() {
+        text += chunk.valid();
+        text.extend(chunk.invalid().iter().map(|_| '?'));
     }
-
-    /// `area-in-file(path, area(line, column, end line, end column, offset, length))`, with columns from 0.
-    pub fn area_in_file(&self, heap: &mut Heap, path: Term, span: Range<usize>) -> Term {
-        let (start, end) = (self.line_and_column(span.start), self.line_and_column(span.end));
-        let area =
-            heap.named("area", &[start.0, start.1 - 1, end.0, end.1 - 1, span.start, span.len()].map(Term::count));
-        heap.named("area-in-file", &[path, area])
-    }
+    SourceFile::new("", text)
 }
 
 /// The term with more annotations, after its own.

@@ -1,6 +1,6 @@
 //! The notation of SDF2, and modules.
 
-use stratego_sdf::{GrammarErrorKind, Loader, Parser};
+use stratego_sdf::{Loader, Parser};
 
 use crate::{check, outcome};
 
@@ -91,32 +91,32 @@ fn imports_are_found_from_the_root_of_the_main_module_and_in_bundles() {
 
 #[test]
 fn errors_point_at_their_cause() {
-    use GrammarErrorKind::*;
+    use stratego_sdf::codes::{GRAMMAR_LIMIT, GRAMMAR_NOTATION, INVALID_GRAMMAR, MISSING_GRAMMAR};
     let deep = format!("syntax {}A -> B", "(".repeat(5000));
     let starred = format!("syntax A{} -> B", "?".repeat(5000));
     let cases = [
-        (r#"syntax "a -> A"#, Notation, r#""a -> A"#),
-        (r#"syntax "\q" -> A"#, Notation, "\\"),
-        ("syntax [a_] -> A", Notation, "_"),
-        ("syntax [\\300] -> A", Notation, "\\300"),
-        ("syntax exp -> A", Notation, "exp"),
-        ("syntax A 2+ -> B", Notation, "2+"),
-        ("lexical imports A", Notation, "imports"),
-        (r#"syntax A -> B {cons("B") left}"#, Notation, "left"),
-        (r#"syntax A -> B {ast("F(<0>)")}"#, Invalid, r#"ast("F(<0>)")"#),
-        (r#"syntax A "b" -> B {ast("<2>")}"#, Invalid, r#"A "b" -> B"#),
-        ("priorities A -> B <1> > B -> A", Invalid, "<1>"),
-        ("aliases B* -> A  A? -> B", Invalid, "A? -> B"),
-        ("imports StrategoMix[A B]", Invalid, "StrategoMix"),
-        ("imports no/Such", MissingModule, "no/Such"),
-        (&deep, Limit, ""),
-        (&starred, Limit, &starred[7..108]),
+        (r#"syntax "a -> A"#, &GRAMMAR_NOTATION, r#""a -> A"#),
+        (r#"syntax "\q" -> A"#, &GRAMMAR_NOTATION, "\\"),
+        ("syntax [a_] -> A", &GRAMMAR_NOTATION, "_"),
+        ("syntax [\\300] -> A", &GRAMMAR_NOTATION, "\\300"),
+        ("syntax exp -> A", &GRAMMAR_NOTATION, "exp"),
+        ("syntax A 2+ -> B", &GRAMMAR_NOTATION, "2+"),
+        ("lexical imports A", &GRAMMAR_NOTATION, "imports"),
+        (r#"syntax A -> B {cons("B") left}"#, &GRAMMAR_NOTATION, "left"),
+        (r#"syntax A -> B {ast("F(<0>)")}"#, &INVALID_GRAMMAR, r#"ast("F(<0>)")"#),
+        (r#"syntax A "b" -> B {ast("<2>")}"#, &INVALID_GRAMMAR, r#"A "b" -> B"#),
+        ("priorities A -> B <1> > B -> A", &INVALID_GRAMMAR, "<1>"),
+        ("aliases B* -> A  A? -> B", &INVALID_GRAMMAR, "A? -> B"),
+        ("imports StrategoMix[A B]", &INVALID_GRAMMAR, "StrategoMix"),
+        ("imports no/Such", &MISSING_GRAMMAR, "no/Such"),
+        (&deep, &GRAMMAR_LIMIT, ""),
+        (&starred, &GRAMMAR_LIMIT, &starred[7..108]),
     ];
-    for (sections, kind, blamed) in cases {
+    for (sections, code, blamed) in cases {
         let text = format!("module Test exports {sections}");
         let error = Loader::new(Vec::new()).load_text("Test.sdf", &text).unwrap_err();
-        let span = error.span.unwrap();
-        assert_eq!((error.kind, &text[span.start..span.end]), (kind, blamed), "{error}");
+        let span = error.span().unwrap();
+        assert_eq!((error.code, &text[span.range()]), (code, blamed), "{}", error.title);
     }
 }
 
@@ -125,6 +125,6 @@ fn a_grammar_that_is_cut_anywhere_loads_or_gives_an_error_inside_it() {
     let text = std::fs::read_to_string(crate::grammars().join("Classes.sdf")).unwrap() + "\"é\" [é] % é %";
     for (end, _) in text.char_indices() {
         let error = Loader::new(vec![crate::grammars()]).load_text("Cut.sdf", &text[..end]).err();
-        assert!(error.and_then(|error| error.span).is_none_or(|span| text[..end].get(span.start..span.end).is_some()));
+        assert!(error.and_then(|error| error.span()).is_none_or(|span| text[..end].get(span.range()).is_some()));
     }
 }

@@ -6,7 +6,7 @@ use strvm::{CommandError, CommandResult, print};
 const CATALOGUES: &[&[&Code]] = &[
     stratego_syntax::codes::CATALOGUE,
     stratego_frontend::codes::CATALOGUE,
-    stratego_frontend::grammar::codes::CATALOGUE,
+    stratego_sdf::codes::CATALOGUE,
     crate::printing::codes::CATALOGUE,
 ];
 

@@ -9,8 +9,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use stratego_base::{Diagnostic, SourceMap};
-use stratego_frontend::grammar::print_table;
-use stratego_sdf::boxes::{BoxError, Tables, box_to_text, parse_table};
+use stratego_sdf::boxes::{BoxError, Tables, box_to_text, parse_table, read_table_file};
 use stratego_sdf::{Grammar, Parser, PrintOptions, PrintProblem, parenthesise, print};
 use stratego_term::{FlatTerm, Heap, Term};
 use strvm::{CommandError, CommandResult, Input};
@@ -145,6 +144,6 @@ impl TextWriter<'_> {
 
 fn read_table(path: &Path, messages: &MessageFlags) -> CommandResult<FlatTerm> {
     let mut sources = SourceMap::new();
-    print_table(path, &Input::File(path.into()).read()?, &mut sources)
+    read_table_file(path, &Input::File(path.into()).read()?, &mut sources)
         .or_else(|error| messages.report(&[error], &sources).and(Err(CommandError::Status(1))))
 }

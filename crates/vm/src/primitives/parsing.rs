@@ -3,7 +3,8 @@
 use std::ops::Range;
 use std::path::Path;
 
-use stratego_sdf::{Filters, Grammar, Lines, Loader, ParseError, ParseOptions, ParseTree, Parser};
+use stratego_base::{LineColumn, SourceFile};
+use stratego_sdf::{Filters, Grammar, Loader, ParseError, ParseOptions, ParseTree, Parser, area_in_file, location};
 use stratego_term::{Foreign, Heap, Term, Trace, Tracer, abbreviated};
 
 use super::string::text;
@@ -48,12 +49,10 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
         Ok(ParseTree::from_term(args[0], &context.heap).or_fail()?.implode(&mut context.heap))
     }),
     Primitive::pure("STRSGLR_anno_location", 1, |context, args| {
-        annotate(context, args[0], |tree, heap| {
-            tree.annotate_positions(heap, |heap, lines, span| lines.location(heap, span))
-        })
+        annotate(context, args[0], |tree, heap| tree.annotate_positions(heap, location))
     }),
     Primitive::pure("STRSGLR_anno_position_info", 2, |context, args| {
-        let area = |heap: &mut Heap, lines: &Lines, span| lines.area_in_file(heap, args[1], span);
+        let area = |heap: &mut Heap, text: &SourceFile, span| area_in_file(heap, args[1], text, span);
         annotate(context, args[0], |tree, heap| tree.annotate_positions(heap, area))
     }),
     Primitive::pure("STRSGLR_anno_comments", 2, |context, args| {
@@ -74,8 +73,8 @@ pub(crate) struct Parsing {
 struct Failure {
     summary: &'static str,
     message: String,
-    /// The path, the lines of the text, and the bytes at fault.
-    place: Option<(String, Lines, Range<usize>)>,
+    /// The text with its path, and the bytes at fault.
+    place: Option<(SourceFile, Range<usize>)>,
     notes: Vec<String>,
 }
 
@@ -140,12 +139,11 @@ fn load(context: &mut Context, args: &[Term]) -> Outcome {
     let path = paths.iter().find(|path| path.is_file()).or_fail()?;
     let mut loader = Loader::new(Vec::new());
     let grammar = loader.load(path).map_err(|error| {
-        let place = error.span.map_or(String::new(), |span| {
-            let file = &loader.files()[span.file];
-            let (line, column) = Lines::of(file.text.as_bytes()).line_and_column(span.start);
-            format!("{}:{line}:{column}: ", file.path.display())
+        let place = error.span().map_or(String::new(), |span| {
+            let LineColumn { line, column } = loader.sources.line_column(span);
+            format!("{}:{line}:{column}: ", loader.sources.file(span.file).name())
         });
-        Stop::error(format!("{place}{error}"))
+        Stop::error(format!("{place}{}", error.title))
     });
     Ok(grammar?.to_term(&mut context.heap))
 }
@@ -160,7 +158,7 @@ fn parse(context: &mut Context, args: &[Term], product: Product) -> Outcome {
     let placed = |summary, message, span, notes| Failure {
         summary,
         message,
-        place: Some((path.into(), Lines::of(input.as_bytes()), span)),
+        place: Some((SourceFile::new(path, input), span)),
         notes,
     };
     let tree = parser_of(heap, args[1])?.parse(input, &options).map_err(|error| {
@@ -215,9 +213,9 @@ impl Failure {
     fn to_term(&self, heap: &mut Heap) -> Term {
         let message = heap.string(&self.message);
         let subject = match &self.place {
-            Some((path, lines, span)) => {
-                let path = heap.string(path);
-                let area = lines.area_in_file(heap, path, span.clone());
+            Some((text, span)) => {
+                let path = heap.string(text.name());
+                let area = area_in_file(heap, path, text, span.clone());
                 heap.named("localized", &[message, area])
             }
             None => heap.named("subject", &[message]),

@@ -1,7 +1,8 @@
 //! Box, pretty-print tables, and printing by a grammar. Each says on standard error why it fails.
 
+use stratego_base::{LineColumn, SourceFile};
 use stratego_sdf::boxes::{BoxError, Tables, box_to_text, parse_table};
-use stratego_sdf::{Lines, PrintOptions, parenthesise, print};
+use stratego_sdf::{PrintOptions, parenthesise, print};
 use stratego_term::{Term, abbreviated};
 
 use super::parsing::with_parser;
@@ -39,7 +40,7 @@ fn unparse(context: &mut Context, args: &[Term]) -> Outcome {
 fn parse_pptable(context: &mut Context, args: &[Term]) -> Outcome {
     let (path, text) = (args[0].as_str().or_fail()?, args[1].as_str().or_fail()?);
     parse_table(&mut context.heap, text).map_err(|error| {
-        let (line, column) = Lines::of(text.as_bytes()).line_and_column(error.span.start);
+        let LineColumn { line, column } = SourceFile::new(path, text).line_column(error.span.start as u32);
         complain(context, format_args!("error: {path}:{line}:{column}: {}", error.message))
     })
 }

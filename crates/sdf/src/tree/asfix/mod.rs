@@ -8,14 +8,14 @@ mod write;
 use std::ops::Range;
 
 use fxhash::{FxHashMap, FxHashSet};
-use stratego_base::decode_bytes;
+use stratego_base::{SourceFile, decode_bytes};
 use stratego_term::{Heap, Term};
 
 pub(crate) use write::write;
 
 use super::implode::Imploder;
-use super::position::annotated;
-use super::{Child, Lines, Node, Phrase, Tree};
+use super::position::{annotated, source_of};
+use super::{Child, Node, Phrase, Tree};
 use crate::grammar::{Shape, Symbol};
 
 /// A parse tree that was read from a term. It holds terms, so it must not outlive a collection.
@@ -49,8 +49,12 @@ impl ParseTree {
     }
 
     /// Annotates every phrase, down to whole lexicals, with what `position` makes of its bytes.
-    pub fn annotate_positions(&mut self, heap: &mut Heap, position: impl Fn(&mut Heap, &Lines, Range<usize>) -> Term) {
-        let lines = Lines::of(&self.tree.input);
+    pub fn annotate_positions(
+        &mut self,
+        heap: &mut Heap,
+        position: impl Fn(&mut Heap, &SourceFile, Range<usize>) -> Term,
+    ) {
+        let text = source_of(&self.tree.input);
         let mut seen = FxHashSet::default();
         let mut waiting = vec![self.tree.root];
         while let Some(phrase) = waiting.pop() {
@@ -59,7 +63,7 @@ impl ParseTree {
                 waiting.extend(self.tree.children(phrase).filter(|part| seen.insert(part.child)));
             }
             if shape.is_some() {
-                let annotation = position(heap, &lines, self.tree.forest.span(phrase));
+                let annotation = position(heap, &text, self.tree.forest.span(phrase));
                 self.annotate(heap, phrase, annotation);
             }
         }

@@ -21,7 +21,8 @@ stratego_base::codes! {
     MISSING_GRAMMAR = "E0503", "grammar module not found";
 
     /// A grammar is written in SDF2, but has no meaning: an import has the wrong number of parameters, an alias stands
-    /// for itself, or an `ast` pattern or a priority refers to a symbol that its production does not have.
+    /// for itself, a priority refers to a symbol that its production does not have, or a text uses a production whose
+    /// `ast` pattern is malformed.
     INVALID_GRAMMAR = "E0504", "invalid grammar";
 
     /// A grammar, a text or a quotation passes one of the limits in docs/limits.md.
@@ -70,6 +71,16 @@ stratego_base::codes! {
     ///
     /// The list may also have `TopSort("Sort")` and `HeuristicFilters(Off())`. Anything else is ignored.
     META_IGNORED = "W0501", "`.meta` file not understood";
+
+    /// The pattern of an `ast` attribute is not a term, or refers to a child that its production does not have. Children
+    /// are counted from 1, without literals:
+    ///
+    /// ```sdf
+    /// "-" Exp -> Exp {ast("Sub(Zero(), <1>)")}
+    /// ```
+    ///
+    /// The rest of the grammar works. A text that uses the production cannot be turned into a term.
+    MALFORMED_PATTERN = "W0502", "malformed `ast` pattern";
 
     /// A `.pp` file is not a pretty-print table.
     ///

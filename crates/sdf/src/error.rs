@@ -9,7 +9,7 @@ pub(crate) fn notation(span: Span, title: impl Into<String>) -> Diagnostic {
     Diagnostic::error(&codes::GRAMMAR_NOTATION, title).label(span, "this is not SDF2")
 }
 
-/// SDF2 that makes no sense, such as too few parameters or `<3>` in a pattern for two children.
+/// SDF2 that makes no sense, such as too few parameters.
 pub(crate) fn invalid(span: Span, title: impl Into<String>) -> Diagnostic {
     Diagnostic::error(&codes::INVALID_GRAMMAR, title).label(span, "here")
 }

@@ -20,7 +20,7 @@ mod tree;
 
 pub use grammar::Grammar;
 pub use load::Loader;
-pub use parser::{Filters, ParseError, ParseOptions, Parser, SyntaxError, Unfinished};
+pub use parser::{Filters, ParseError, ParseOptions, Parser, Refusal, RefusalCause, SyntaxError, Unfinished};
 pub use print::{PrintOptions, PrintProblem, Printed, parenthesise, print};
 pub use tree::asfix::ParseTree;
 pub use tree::{Ambiguity, Tree, area_in_file, location};

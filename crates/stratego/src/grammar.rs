@@ -29,6 +29,8 @@ pub struct TextReader<'a> {
     pub parser: Parser,
     pub options: ParseOptions<'a>,
     pub keep_ambiguities: bool,
+    /// Whether the tree is for `Parser::to_asfix`, and will not be turned into a term.
+    pub for_asfix: bool,
     messages: &'a MessageFlags,
 }
 
@@ -55,7 +57,7 @@ impl GrammarFlags {
 
     pub fn reader<'a>(&'a self, parser: Parser, messages: &'a MessageFlags) -> TextReader<'a> {
         let options = ParseOptions { start: self.start.as_deref(), filters: Filters::default() };
-        TextReader { parser, options, keep_ambiguities: false, messages }
+        TextReader { parser, options, keep_ambiguities: false, for_asfix: false, messages }
     }
 }
 
@@ -73,7 +75,8 @@ impl TextReader<'_> {
             .decode(&bytes)
             .map_err(|error| CommandError::Message(format!("cannot read {input}: {error}")))?;
         let file = FileId::default();
-        let diagnostic = match self.parser.parse(&text, &self.options) {
+        let parse = if self.for_asfix { Parser::parse_for_asfix } else { Parser::parse };
+        let diagnostic = match parse(&mut self.parser, &text, &self.options) {
             Err(error) => error.to_diagnostic(file, &text),
             Ok(tree) => match (!self.keep_ambiguities).then(|| tree.ambiguity()).flatten() {
                 Some(first) => first.to_diagnostic(&tree, file, &text),

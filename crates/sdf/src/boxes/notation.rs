@@ -4,8 +4,6 @@ use std::ops::Range;
 
 use stratego_term::{Heap, Term};
 
-use super::table::Selector;
-
 #[derive(Debug)]
 pub struct TableSyntaxError {
     pub message: String,
@@ -59,11 +57,8 @@ impl<'a> Reader<'a> {
         while self.eat(".") {
             let index = self.number()?;
             self.expect(":", "`:` and the kind of this argument")?;
-            let before = self.at;
-            let Some(kind) = self.word().filter(|kind| Selector::named(kind).is_some()) else {
-                self.at = before;
-                return Err(self.expected("`opt`, `seq`, `alt`, `iter`, `iter-star`, `iter-sep` or `iter-star-sep`"));
-            };
+            let kind =
+                self.word().ok_or_else(|| self.expected("the kind of this argument, such as `opt` or `iter`"))?;
             let kind = self.heap.string(kind);
             selectors.push(self.heap.named("selector", &[index, kind]));
         }

@@ -69,7 +69,9 @@ impl Tables {
         let mut path = *self.roots.entry(name).or_insert_with(|| new_path(&mut self.paths));
         for selector in selectors.elements()? {
             let [index, kind] = selector.as_named("selector")?;
-            let (index, kind) = (number(index)?, Selector::named(kind.as_str()?)?);
+            let index = number(index)?;
+            // Table generators write an entry for every kind of symbol, such as `parameterized-sort`. No term selects it.
+            let Some(kind) = Selector::named(kind.as_str()?) else { return Some(()) };
             let known = self.selectors(path, index).find(|&(other, _)| other == kind);
             path = known.map(|(_, inner)| inner).unwrap_or_else(|| {
                 let inner = new_path(&mut self.paths);
@@ -108,7 +110,7 @@ fn new_path(paths: &mut Vec<PathNode>) -> PathId {
 }
 
 impl Selector {
-    pub(super) fn named(name: &str) -> Option<Selector> {
+    fn named(name: &str) -> Option<Selector> {
         Some(match name {
             "opt" => Selector::Optional,
             "seq" => Selector::Sequence,

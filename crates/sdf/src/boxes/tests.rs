@@ -121,3 +121,9 @@ fn deeply_nested_choices_need_neither_a_deep_stack_nor_backtracking() {
     assert_eq!(text.matches([')', '!']).count(), 50_000);
     assert!(text.lines().all(|line| line.len() <= 20));
 }
+
+#[test]
+fn an_entry_with_an_unknown_kind_of_selector_is_never_used() {
+    let table = r#"[ F -- H ["f" _1], F.1:parameterized-sort -- "no", F.1:lit.1:opt -- "no", F.1:opt -- "yes" _1 ]"#;
+    assert_eq!(printed(&[table], r#"F(Some("a"))"#, 80), "f yes a");
+}

@@ -13,7 +13,7 @@ use indexmap::IndexSet;
 use stratego_base::{Diagnostic, Span};
 
 pub use class::CharClass;
-pub use pattern::AstPattern;
+pub use pattern::{AstPattern, MalformedPattern};
 pub use shape::Shape;
 
 use crate::error;
@@ -86,6 +86,8 @@ pub struct Production {
     pub attributes: Attributes,
     /// What priorities and associativity forbid below this production, transitivity included. Sorted.
     pub bans: Vec<Ban>,
+    /// For a reject production, the productions whose readings it does not remove. Sorted.
+    pub spares: Vec<ProductionId>,
     /// Where it was first written. Generated productions and stored grammars have none.
     pub span: Option<Span>,
 }
@@ -126,6 +128,8 @@ pub struct Attributes {
     /// `cons("C")`
     pub constructor: Option<String>,
     pub ast: Option<AstPattern>,
+    /// An `ast` attribute that can give no term. It is an error only for a text that uses the production.
+    pub malformed_ast: Option<MalformedPattern>,
     pub bracket: bool,
     pub reject: bool,
     pub rank: Rank,
@@ -231,6 +235,19 @@ impl Grammar {
         needed <= self.child_positions(production).count()
     }
 
+    /// The `ast` pattern that would give the production's term, if it is malformed.
+    pub fn malformed_pattern(&self, id: ProductionId) -> Option<&MalformedPattern> {
+        let attributes = &self[id].attributes;
+        let is_used =
+            || attributes.constructor.is_none() && !matches!(self.shape(id), Shape::Text | Shape::Variable(_));
+        attributes.malformed_ast.as_ref().filter(|_| is_used())
+    }
+
+    /// Whether `reject` removes a reading by `other` of the same symbol over the same text.
+    pub(crate) fn rejects(&self, reject: ProductionId, other: ProductionId) -> bool {
+        self[reject].attributes.reject && self[reject].spares.binary_search(&other).is_err()
+    }
+
     /// The symbol, and those that chains lead down to from it.
     pub(crate) fn chained_symbols(&self, symbol: SymbolId) -> FxHashSet<SymbolId> {
         let chains = |symbol| self.productions_of(symbol).iter().filter(|&&id| self.is_chain(id));
@@ -283,15 +300,8 @@ impl Grammar {
         let mut grammar = self.clone();
         let layout = self.optional_layout().filter(|_| matches!(self[symbol], Symbol::ContextFree(_)));
         let symbols = layout.into_iter().chain([symbol]).chain(layout).collect();
-        let (result, attributes) = (grammar.intern(Symbol::Start), Attributes::default());
-        grammar.add_production(Production {
-            symbols,
-            result,
-            origin: Origin::Start,
-            attributes,
-            bans: Vec::new(),
-            span: None,
-        });
+        let result = grammar.intern(Symbol::Start);
+        grammar.add_production(Production::new(symbols, result, Origin::Start));
         grammar
     }
 
@@ -302,7 +312,7 @@ impl Grammar {
     /// Lists and layout still nest to the left.
     pub(crate) fn drop_priorities(&mut self) {
         let written = self.productions.iter_mut().filter(|production| production.origin != Origin::Join);
-        written.for_each(|production| production.bans.clear());
+        written.for_each(|production| (production.bans, production.spares) = Default::default());
     }
 
     pub(crate) fn restrict(&mut self, symbol: SymbolId, lookahead: Lookahead) {
@@ -337,11 +347,20 @@ impl Symbol {
     }
 }
 
+impl Production {
+    pub(crate) fn new(symbols: Vec<SymbolId>, result: SymbolId, origin: Origin) -> Production {
+        let (attributes, bans, spares) = Default::default();
+        Production { symbols, result, origin, attributes, bans, spares, span: None }
+    }
+}
+
 impl Attributes {
     /// Where both say something, these win.
     pub(crate) fn unite(&mut self, later: Attributes) {
         self.constructor = self.constructor.take().or(later.constructor);
-        self.ast = self.ast.take().or(later.ast);
+        if self.ast.is_none() && self.malformed_ast.is_none() {
+            (self.ast, self.malformed_ast) = (later.ast, later.malformed_ast);
+        }
         self.bracket |= later.bracket;
         self.reject |= later.reject;
         if self.rank == Rank::Plain {

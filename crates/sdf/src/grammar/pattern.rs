@@ -18,6 +18,12 @@ pub enum AstPattern {
     Annotated(Box<AstPattern>, Vec<AstPattern>),
 }
 
+#[derive(Clone, Debug, PartialEq)]
+pub struct MalformedPattern {
+    pub text: String,
+    pub reason: String,
+}
+
 impl AstPattern {
     /// How many children a production needs for this pattern.
     pub(crate) fn children_needed(&self) -> usize {

@@ -1,7 +1,7 @@
 //! A grammar as a term, which is how a compiled program carries one. This is a stored format: later releases open it.
 //!
 //! ```text
-//! table       = SdfGrammar(1, [symbol], [production], [Restriction(S, [[class]])])
+//! table       = SdfGrammar(version, [symbol], [production], [Restriction(S, [[class]])])
 //! symbol      = Sort("name", [S]) | Literal([byte]) | AnyCaseLiteral([byte]) | Class(class) | Optional(S)
 //!             | Star([S] | [S, S]) | Plus([S] | [S, S]) | Sequence([S]) | Alternative([S]) | Tuple([S]) | Opaque([S])
 //!             | Layout | Start | ContextFree(S) | Lexical(S) | Variable(S)
@@ -9,15 +9,19 @@
 //! production  = Production([S], S, origin, [attribute], [(position, P, through chains: 0 | 1)])
 //! origin      = a name from `ORIGINS` | Alternative(index)
 //! attribute   = Constructor("name") | Pattern("text") | Bracket | Reject | Prefer | Avoid
+//!             | MalformedPattern("text", "reason") | Spares([P])
 //! ```
 //!
-//! `S` and `P` are indices of symbols and productions.
+//! `S` and `P` are indices of symbols and productions. Version 1 lacks the second line of attributes.
 
 use stratego_term::{Heap, Term, abbreviated};
 
-use super::{Attributes, Ban, CharClass, Grammar, List, Origin, Production, ProductionId, Rank, Symbol, SymbolId};
+use super::{
+    Attributes, Ban, CharClass, Grammar, List, MalformedPattern, Origin, Production, ProductionId, Rank, Symbol,
+    SymbolId,
+};
 
-const VERSION: i32 = 1;
+const VERSION: i32 = 2;
 
 const ORIGINS: [(&str, Origin); 13] = [
     ("Written", Origin::Written),
@@ -55,9 +59,9 @@ impl Grammar {
             .and_then(|(_, parts)| parts.first()?.as_int());
         match version {
             None => return Err(format!("`{}` is not a parse table made from an SDF2 grammar", abbreviated(table, 40))),
-            Some(other) if other != i64::from(VERSION) => {
+            Some(other) if !(1..=i64::from(VERSION)).contains(&other) => {
                 return Err(format!(
-                    "the parse table has version {other}, but this release reads only version {VERSION}"
+                    "the parse table has version {other}, but this release reads only versions 1 to {VERSION}"
                 ));
             }
             Some(_) => {}
@@ -128,7 +132,7 @@ fn write_symbol(heap: &mut Heap, symbol: &Symbol) -> Term {
 }
 
 fn write_production(heap: &mut Heap, production: &Production) -> Term {
-    let Attributes { constructor, ast, bracket, reject, rank } = &production.attributes;
+    let Attributes { constructor, ast, malformed_ast, bracket, reject, rank } = &production.attributes;
     let mut attributes = Vec::new();
     for (name, text) in [("Constructor", constructor.clone()), ("Pattern", ast.as_ref().map(ToString::to_string))] {
         let text = text.map(|text| heap.string(&text));
@@ -141,6 +145,14 @@ fn write_production(heap: &mut Heap, production: &Production) -> Term {
         ("Avoid", *rank == Rank::Avoid),
     ];
     attributes.extend(flags.iter().filter(|(_, is_set)| *is_set).map(|(name, _)| heap.named(name, &[])));
+    if let Some(MalformedPattern { text, reason }) = malformed_ast {
+        let parts = [heap.string(text), heap.string(reason)];
+        attributes.push(heap.named("MalformedPattern", &parts));
+    }
+    if !production.spares.is_empty() {
+        let spares = list(heap, &production.spares, |_, id| Term::count(id.index()));
+        attributes.push(heap.named("Spares", &[spares]));
+    }
     let origin = match production.origin {
         Origin::Alternative(index) => heap.named("Alternative", &[Term::count(index)]),
         origin => heap.named(ORIGINS.iter().find(|(_, known)| *known == origin).unwrap_or(&ORIGINS[0]).0, &[]),
@@ -210,12 +222,18 @@ fn read_production(term: Term, symbol_count: usize, production_count: usize) -> 
         Some([index]) => Origin::Alternative(index_below(index, super::SIZE_LIMIT)?),
         None => ORIGINS.iter().find(|(name, _)| origin.as_named::<0>(name).is_some())?.1,
     };
-    let mut attributes = Attributes::default();
+    let production_id = |term| Some(ProductionId(index_below(term, production_count)? as u32));
+    let (mut attributes, mut spares) = (Attributes::default(), Vec::new());
     for attribute in attribute_terms.elements()? {
         let (constructor, children) = attribute.as_appl()?;
         match (constructor.name(), children) {
             ("Constructor", [name]) => attributes.constructor = Some(name.as_str()?.into()),
             ("Pattern", [text]) => attributes.ast = Some(crate::reader::read_pattern(text.as_str()?).ok()?),
+            ("MalformedPattern", [text, reason]) => {
+                let (text, reason) = (text.as_str()?.into(), reason.as_str()?.into());
+                attributes.malformed_ast = Some(MalformedPattern { text, reason });
+            }
+            ("Spares", &[spared]) => spares = read_all(spared, production_id).filter(|ids| ids.is_sorted())?,
             ("Bracket", []) => attributes.bracket = true,
             ("Reject", []) => attributes.reject = true,
             ("Prefer", []) => attributes.rank = Rank::Prefer,
@@ -225,7 +243,7 @@ fn read_production(term: Term, symbol_count: usize, production_count: usize) -> 
     }
     let bans = read_all(bans, |ban| {
         let [position, child, through_chains] = ban.as_tuple()?;
-        let child = ProductionId(index_below(child, production_count)? as u32);
+        let child = production_id(child)?;
         Some(Ban {
             position: index_below(position, symbols.len())?,
             child,
@@ -233,7 +251,7 @@ fn read_production(term: Term, symbol_count: usize, production_count: usize) -> 
         })
     });
     let bans = bans.filter(|bans| bans.is_sorted())?;
-    Some(Production { symbols, result: read_id(result, symbol_count)?, origin, attributes, bans, span: None })
+    Some(Production { symbols, result: read_id(result, symbol_count)?, origin, attributes, bans, spares, span: None })
 }
 
 fn read_restriction(term: Term, grammar: &mut Grammar) -> Option<()> {

@@ -76,7 +76,7 @@ impl<'a> Loader<'a> {
 
     fn normalise(&mut self, main: Rc<Module>) -> Load<Grammar> {
         let instances = self.instances(main)?;
-        normalise::normalise(&instances, &mut self.written)
+        normalise::normalise(&instances, &mut self.written, &mut self.warnings)
     }
 
     fn choose_main(&self, path: &Path, modules: &[Rc<Module>]) -> Load<Rc<Module>> {

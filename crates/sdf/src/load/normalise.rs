@@ -1,16 +1,20 @@
 //! Reduces the sections of all modules to kernel productions.
 
 use fxhash::{FxHashMap, FxHashSet};
-use stratego_base::Span;
+use stratego_base::{Diagnostic, Span};
 
 use super::Load;
 use super::instances::{Instance, aliases, rename};
 use super::priorities::Relations;
-use crate::grammar::{Attributes, CharClass, List, Origin, Production, ProductionId, Symbol, SymbolId};
+use crate::grammar::{CharClass, List, MalformedPattern, Origin, Production, ProductionId, Symbol, SymbolId};
 use crate::reader::tree::{self, Associativity, Group, Item, Level, Priority};
-use crate::{Grammar, error};
+use crate::{Grammar, codes, error};
 
-pub(super) fn normalise(instances: &[Instance], written: &mut Grammar) -> Load<Grammar> {
+pub(super) fn normalise(
+    instances: &[Instance],
+    written: &mut Grammar,
+    warnings: &mut Vec<Diagnostic>,
+) -> Load<Grammar> {
     let aliases = aliases(instances, written)?;
     let mut grammar = Grammar::default();
     let layout = grammar.intern(Symbol::Layout);
@@ -28,7 +32,14 @@ pub(super) fn normalise(instances: &[Instance], written: &mut Grammar) -> Load<G
     }
     normaliser.generate();
     normaliser.relations.impose(&mut normaliser.grammar);
+    warnings.extend(normaliser.grammar.production_ids().filter_map(|id| pattern_warning(&normaliser.grammar, id)));
     Ok(normaliser.grammar)
+}
+
+fn pattern_warning(grammar: &Grammar, id: ProductionId) -> Option<Diagnostic> {
+    let MalformedPattern { text, reason } = grammar.malformed_pattern(id)?;
+    let warning = Diagnostic::warning(&codes::MALFORMED_PATTERN, format!("the `ast` pattern `{text}` is malformed"));
+    Some(warning.label(grammar[id].span?, reason).note("a text that uses this production is an error"))
 }
 
 struct Normaliser<'a> {
@@ -91,7 +102,7 @@ impl Normaliser<'_> {
         level: Level,
         variable_of: Option<Level>,
     ) -> Load<ProductionId> {
-        let tree::Production { symbols, result, attributes, associativity, span } =
+        let tree::Production { symbols, result, mut attributes, associativity, span } =
             instance.production(production, self.written)?;
         let symbols = symbols.iter().map(|&symbol| self.symbol(symbol, level, span)).collect::<Load<Vec<_>>>()?;
         let mut result = self.symbol(result, variable_of.unwrap_or(level), span)?;
@@ -99,12 +110,11 @@ impl Normaliser<'_> {
             result = self.grammar.intern(Symbol::Variable(result));
         }
         let id = self.add(self.spaced(&symbols, level), result, Origin::Written);
-        let needed = attributes.ast.as_ref().map_or(0, |pattern| pattern.children_needed());
         let children = self.grammar.child_positions(id).count();
-        if needed > children {
-            let message = format!("the `ast` pattern uses `<{needed}>`, but this production has only {children}");
-            let help = "literals and layout are not counted as children";
-            return Err(error::invalid(span, message).help(help));
+        if let Some(pattern) = attributes.ast.take_if(|pattern| pattern.children_needed() > children) {
+            let needed = pattern.children_needed();
+            let reason = format!("it uses `<{needed}>`, but the production has only {children}, literals not counted");
+            attributes.malformed_ast = Some(MalformedPattern { text: pattern.to_string(), reason });
         }
         let normalised = self.grammar.production_mut(id);
         normalised.attributes.unite(attributes);
@@ -117,7 +127,8 @@ impl Normaliser<'_> {
         let members = group.members.iter().map(|member| self.production(instance, member, level, None));
         let members = members.collect::<Load<Vec<_>>>()?;
         for &one in &members {
-            for &other in members.iter().filter(|&&other| other != one) {
+            // A group relates different members, except that a group of one relates its member to itself.
+            for &other in members.iter().filter(|&&other| other != one || members.len() == 1) {
                 self.relations.associate(one, other, group.associativity);
             }
         }
@@ -174,15 +185,7 @@ impl Normaliser<'_> {
 
     fn add(&mut self, symbols: Vec<SymbolId>, result: SymbolId, origin: Origin) -> ProductionId {
         let id = *self.ids.entry((symbols, result)).or_insert_with_key(|(symbols, _)| {
-            let (symbols, attributes) = (symbols.clone(), Attributes::default());
-            self.grammar.add_production(Production {
-                symbols,
-                result,
-                origin,
-                attributes,
-                bans: Vec::new(),
-                span: None,
-            })
+            self.grammar.add_production(Production::new(symbols.clone(), result, origin))
         });
         if origin != Origin::Written {
             self.grammar.production_mut(id).origin = origin;

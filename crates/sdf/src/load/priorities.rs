@@ -3,7 +3,7 @@
 use fxhash::{FxHashMap, FxHashSet};
 
 use crate::Grammar;
-use crate::grammar::{Ban, ProductionId, SymbolId};
+use crate::grammar::{Ban, Origin, ProductionId, SymbolId};
 use crate::reader::tree::Associativity;
 
 #[derive(Default)]
@@ -55,6 +55,7 @@ impl Relations {
         for (parent, ban) in bans {
             grammar.production_mut(parent).bans.push(ban);
         }
+        limit_rejects(grammar);
     }
 
     fn priority_bans(&self, grammar: &Grammar) -> Vec<(ProductionId, Ban)> {
@@ -75,5 +76,30 @@ impl Relations {
             }
         }
         bans
+    }
+}
+
+/// In SGLR a reject removes only the readings that lead to the same parser state as the reject production does. Two
+/// productions lead to different states if one is banned as the first child of some production and the other is not.
+/// So with `E "." Id -> E > "-" E -> E`, the reject `"-" "(" E ")" -> E` leaves `-(a)` its reading as a negation.
+/// That is an accident of the table's construction, but real grammars depend on it.
+fn limit_rejects(grammar: &mut Grammar) {
+    let mut banned_first_in: Vec<Vec<ProductionId>> = vec![Vec::new(); grammar.production_ids().len()];
+    for parent in grammar.production_ids().filter(|&id| grammar[id].origin == Origin::Written) {
+        for ban in grammar[parent].bans.iter().filter(|ban| ban.position == 0) {
+            let parents = &mut banned_first_in[ban.child.index()];
+            if grammar[ban.child].result == grammar[parent].symbols[0] && parents.last() != Some(&parent) {
+                parents.push(parent);
+            }
+        }
+    }
+    for reject in grammar.production_ids() {
+        if grammar[reject].attributes.reject {
+            let is_spared = |other: &ProductionId| {
+                !grammar[*other].attributes.reject && banned_first_in[other.index()] != banned_first_in[reject.index()]
+            };
+            let spares = grammar.productions_of(grammar[reject].result).iter().copied().filter(is_spared).collect();
+            grammar.production_mut(reject).spares = spares;
+        }
     }
 }

@@ -6,10 +6,10 @@ use std::ops::Range;
 use fxhash::FxHashMap;
 
 use super::reduce::Reading;
-use super::run::Run;
+use super::run::{Run, Shared};
 use crate::grammar::SymbolId;
 use crate::table::{ContextId, Part, RuleId};
-use crate::tree::{Child, Phrase};
+use crate::tree::{Child, Node, Phrase};
 
 /// A cycle of many symbols has exponentially many ways through it. After this many steps they are shared, so that
 /// some are lost, of what is an ambiguity in any case.
@@ -92,6 +92,7 @@ impl Run<'_> {
             return None;
         }
         let mut readings = Vec::new();
+        let mut rejects = Vec::new();
         for index in 0..self.table.rules.contexts[context].rules.len() {
             let (rule, before) = (self.table.rules.contexts[context].rules[index], readings.len());
             if !span.is_empty() {
@@ -103,9 +104,14 @@ impl Run<'_> {
                 readings.extend(self.derive_by(rule, None, span.clone(), found));
             }
             if readings.len() > before && self.table.rules.rules[rule].rejects {
-                return None;
+                rejects.push(self.table.rules.rules[rule].production);
             }
         }
+        let Shared { grammar, forest, .. } = &self.shared;
+        readings.retain(|&reading| {
+            let Node::Applied(production, _) = forest.node(grammar, reading) else { return true };
+            !rejects.iter().any(|&reject| grammar.rejects(reject, production))
+        });
         self.choose(symbol, span, readings)
     }
 

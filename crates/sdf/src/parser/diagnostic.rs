@@ -2,7 +2,7 @@
 
 use stratego_base::{Diagnostic, FileId, Span};
 
-use super::{ParseError, SyntaxError};
+use super::{ParseError, RefusalCause, SyntaxError};
 use crate::{Ambiguity, Tree, codes};
 
 impl ParseError {
@@ -27,6 +27,14 @@ impl ParseError {
 }
 
 fn syntax_error(error: &SyntaxError, file: FileId, text: &str) -> Diagnostic {
+    if let Some(refusal) = &error.refusal {
+        let phrase = Span::new(file, error.offset..refusal.end);
+        return match refusal.cause {
+            RefusalCause::MalformedPattern(_) => Diagnostic::error(&codes::INVALID_GRAMMAR, error.to_string())
+                .label(phrase, "this has no term")
+                .help("correct the pattern in the grammar"),
+        };
+    }
     let start = if error.found.is_some() { error.offset } else { text.trim_end_matches(['\n', '\r']).len() };
     let place = Span::new(file, start..start + error.found.map_or(0, char::len_utf8));
     let expected = error.expectation().unwrap_or_else(|| "no reading gets past here".into());

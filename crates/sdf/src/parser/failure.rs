@@ -24,6 +24,23 @@ pub struct SyntaxError {
     /// Whether the text could also have ended there.
     pub may_end: bool,
     pub unfinished: Option<Unfinished>,
+    /// Present if the text has a reading, but one that the grammar refuses. Nothing is `expected` then.
+    pub refusal: Option<Box<Refusal>>,
+}
+
+/// A phrase that parses and is an error all the same. It starts at the error's offset.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Refusal {
+    pub end: usize,
+    /// The phrase's production, as it is written.
+    pub production: String,
+    pub cause: RefusalCause,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum RefusalCause {
+    /// The production's `ast` pattern is malformed, for this reason.
+    MalformedPattern(String),
 }
 
 /// A token that the error lies in, or just after.
@@ -105,6 +122,7 @@ impl Run<'_> {
             expected,
             may_end: ends.contains(&place),
             unfinished,
+            refusal: None,
         }
     }
 }
@@ -123,6 +141,12 @@ fn leading_symbols(grammar: &Grammar, symbol: SymbolId, leading: &mut BTreeSet<S
 }
 
 impl SyntaxError {
+    pub(super) fn refusing(text: &str, start: usize, refusal: Refusal) -> SyntaxError {
+        let offset = text.floor_char_boundary(start);
+        let (found, refusal) = (text[offset..].chars().next(), Some(Box::new(refusal)));
+        SyntaxError { offset, found, expected: Vec::new(), may_end: false, unfinished: None, refusal }
+    }
+
     /// `expected Exp or ")"`, unless nothing is.
     pub fn expectation(&self) -> Option<String> {
         const SHOWN: usize = 16;
@@ -139,6 +163,13 @@ impl SyntaxError {
 /// `character '*' unexpected` or `eof unexpected`.
 impl fmt::Display for SyntaxError {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        if let Some(refusal) = &self.refusal {
+            return match &refusal.cause {
+                RefusalCause::MalformedPattern(reason) => {
+                    write!(f, "the `ast` pattern of `{}` is malformed: {reason}", refusal.production)
+                }
+            };
+        }
         match self.found {
             Some(found) => write!(f, "character {found:?} unexpected"),
             None => f.write_str("eof unexpected"),

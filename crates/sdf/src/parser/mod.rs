@@ -19,7 +19,7 @@ use stratego_base::{DecodeError, decode_keeping_line_ends, decode_text};
 use stratego_term::{Heap, Term};
 
 use failure::Attempts;
-pub use failure::{SyntaxError, Unfinished};
+pub use failure::{Refusal, RefusalCause, SyntaxError, Unfinished};
 use run::Engine;
 
 use crate::grammar::{Symbol, SymbolId};
@@ -96,7 +96,25 @@ impl Parser {
         }
     }
 
+    /// A tree that can be turned into a term.
     pub fn parse<'t>(&mut self, text: &'t str, options: &ParseOptions) -> Result<Tree<'t>, ParseError> {
+        let tree = self.parse_for_asfix(text, options)?;
+        let grammar = &*self.grammar;
+        if !grammar.production_ids().any(|id| grammar.malformed_pattern(id).is_some()) {
+            return Ok(tree);
+        }
+        let malformed = |phrase, production| Some((phrase, production, grammar.malformed_pattern(production)?));
+        let Some((phrase, production, pattern)) = tree.find_map(malformed) else { return Ok(tree) };
+        let refusal = Refusal {
+            end: text.ceil_char_boundary(tree.forest.end(phrase.child)),
+            production: grammar.production_name(production),
+            cause: RefusalCause::MalformedPattern(pattern.reason.clone()),
+        };
+        Err(ParseError::Syntax(SyntaxError::refusing(text, phrase.start, refusal)))
+    }
+
+    /// A tree for [`Parser::to_asfix`], to which `ast` patterns do not matter.
+    pub fn parse_for_asfix<'t>(&mut self, text: &'t str, options: &ParseOptions) -> Result<Tree<'t>, ParseError> {
         let start = self.start_symbol(options.start)?;
         if text.len() > Child::LIMIT {
             return Err(ParseError::TooLarge);

@@ -138,8 +138,15 @@ impl Run<'_> {
         reductions.sort_unstable_by(|a, b| (a.rule, self.children_of(a)).cmp(&(b.rule, self.children_of(b))));
         reductions.dedup_by(|a, b| a.rule == b.rule && self.children_of(a) == self.children_of(b));
         let is_cyclic = self.table.rules.rules[first.rule].is_cyclic;
-        if !is_cyclic && reductions.iter().any(|reduction| self.table.rules.rules[reduction.rule].rejects) {
-            return;
+        if !is_cyclic {
+            let rule = |reduction: &Reduction| &self.table.rules.rules[reduction.rule];
+            let rejects: Vec<_> =
+                reductions.iter().map(rule).filter(|rule| rule.rejects).map(|r| r.production).collect();
+            let grammar = self.shared.grammar;
+            reductions.retain(|other| !rejects.iter().any(|&reject| grammar.rejects(reject, rule(other).production)));
+            if reductions.is_empty() {
+                return;
+            }
         }
         let readings: Vec<Reading> = reductions.iter().map(|&reduction| self.reading(reduction)).collect();
         if let ([only], false) = (&readings[..], is_cyclic) {

@@ -159,7 +159,9 @@ impl<'g> Routes<'g> {
                 go(Step::MissingBracket, MISSING_BRACKET_COST, self.free_slot(symbol));
             }
             for &production in grammar.productions_of(symbol) {
-                if grammar[production].attributes.reject || bans.binary_search_by_key(&production, |ban| ban.0).is_ok()
+                if grammar[production].attributes.reject
+                    || grammar.malformed_pattern(production).is_some()
+                    || bans.binary_search_by_key(&production, |ban| ban.0).is_ok()
                 {
                     continue;
                 }

@@ -4,8 +4,8 @@ use stratego_base::FileId;
 
 use super::tree::Associativity;
 use super::{Read, Reader};
-use crate::grammar::{AstPattern, Attributes, Rank};
-use crate::{Grammar, error};
+use crate::Grammar;
+use crate::grammar::{AstPattern, Attributes, MalformedPattern, Rank};
 
 /// The pattern in the string of an `ast` attribute. The error is a message.
 pub(crate) fn read_pattern(text: &str) -> Result<AstPattern, String> {
@@ -32,9 +32,7 @@ impl Reader<'_> {
         }
         self.advance(1);
         self.separated("}", |reader| {
-            let start = reader.offset;
             let AstPattern::Application { name, children, .. } = reader.term(Holes::Anything)? else { return Ok(()) };
-            let invalid = |message: String| error::invalid(reader.span_from(start), message);
             match (name.as_str(), &children[..]) {
                 ("bracket", []) => attributes.bracket = true,
                 ("reject", []) => attributes.reject = true,
@@ -44,8 +42,10 @@ impl Reader<'_> {
                     attributes.constructor.get_or_insert_with(|| name.clone());
                 }
                 ("ast", [AstPattern::Application { name, quoted: true, .. }]) => {
-                    let pattern = read_pattern(name).map_err(|why| invalid(format!("in this pattern: {why}")))?;
-                    attributes.ast.get_or_insert(pattern);
+                    let pattern = read_pattern(name);
+                    let malformed_ast =
+                        pattern.clone().err().map(|reason| MalformedPattern { text: name.clone(), reason });
+                    attributes.unite(Attributes { ast: pattern.ok(), malformed_ast, ..Attributes::default() });
                 }
                 (word, []) => associativity = associativity.and(Associativity::named(word).unwrap_or_default()),
                 _ => {}

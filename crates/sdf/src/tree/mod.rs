@@ -18,7 +18,7 @@ use implode::Imploder;
 pub use position::{area_in_file, location};
 
 use crate::Grammar;
-use crate::grammar::Symbol;
+use crate::grammar::{ProductionId, Symbol};
 
 /// All the readings of a text that the filters left.
 pub struct Tree<'t> {
@@ -105,6 +105,27 @@ impl<'t> Tree<'t> {
                 }
             }
         })
+    }
+
+    /// Tries each production that is applied in any reading, in preorder. Layout and literals are left out.
+    pub(crate) fn find_map<T>(&self, mut test: impl FnMut(Phrase, ProductionId) -> Option<T>) -> Option<T> {
+        // Only the readings of an ambiguity share phrases, so only those are remembered.
+        let mut seen = FxHashSet::default();
+        let mut waiting = vec![(self.root, false)];
+        while let Some((phrase, may_be_shared)) = waiting.pop() {
+            let node = self.node(phrase);
+            if matches!(node, Node::Token) || may_be_shared && !seen.insert(phrase.child) {
+                continue;
+            }
+            if let Node::Applied(production, _) = node
+                && let Some(found) = test(phrase, production)
+            {
+                return Some(found);
+            }
+            let may_be_shared = may_be_shared || matches!(node, Node::Ambiguity(_));
+            waiting.extend(self.children(phrase).rev().map(|part| (part, may_be_shared)));
+        }
+        None
     }
 
     fn describe(&self, phrase: Phrase) -> Ambiguity {

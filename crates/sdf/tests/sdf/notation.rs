@@ -103,8 +103,6 @@ fn errors_point_at_their_cause() {
         ("syntax A 2+ -> B", &GRAMMAR_NOTATION, "2+"),
         ("lexical imports A", &GRAMMAR_NOTATION, "imports"),
         (r#"syntax A -> B {cons("B") left}"#, &GRAMMAR_NOTATION, "left"),
-        (r#"syntax A -> B {ast("F(<0>)")}"#, &INVALID_GRAMMAR, r#"ast("F(<0>)")"#),
-        (r#"syntax A "b" -> B {ast("<2>")}"#, &INVALID_GRAMMAR, r#"A "b" -> B"#),
         ("priorities A -> B <1> > B -> A", &INVALID_GRAMMAR, "<1>"),
         ("aliases B* -> A  A? -> B", &INVALID_GRAMMAR, "A? -> B"),
         ("imports StrategoMix[A B]", &INVALID_GRAMMAR, "StrategoMix"),
@@ -127,4 +125,13 @@ fn a_grammar_that_is_cut_anywhere_loads_or_gives_an_error_inside_it() {
         let error = Loader::new(vec![crate::grammars()]).load_text("Cut.sdf", &text[..end]).err();
         assert!(error.and_then(|error| error.span()).is_none_or(|span| text[..end].get(span.range()).is_some()));
     }
+}
+
+#[test]
+fn a_malformed_pattern_is_a_warning() {
+    let text = r#"module Test exports syntax A -> B {ast("F(<0>)")}  A "b" -> B {ast("<2>")}  -> B {ast("F")}"#;
+    let mut loader = Loader::new(Vec::new());
+    loader.load_text("Test.sdf", text).unwrap();
+    let blamed: Vec<&str> = loader.warnings.iter().map(|warning| &text[warning.span().unwrap().range()]).collect();
+    assert_eq!(blamed, ["A -> B", r#"A "b" -> B"#]);
 }

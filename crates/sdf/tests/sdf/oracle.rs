@@ -94,16 +94,17 @@ impl Search<'_> {
         }
         let mut above = [above, &[symbol]].concat();
         above.sort();
-        let (mut total, mut is_rejected) = (0u64, false);
+        let (mut counts, mut rejects) = (Vec::new(), Vec::new());
         for &production in grammar.productions_of(symbol) {
             if grammar[production].attributes.reject {
-                is_rejected |= self.sequences(production, 0, span.0, &[], span, &above) > 0;
+                rejects.extend((self.sequences(production, 0, span.0, &[], span, &above) > 0).then_some(production));
             } else if !banned.contains(&production) && !deep.contains(&production) {
                 let handed_down = if grammar.is_chain(production) { deep } else { &[] };
-                total = total.wrapping_add(self.sequences(production, 0, span.0, handed_down, span, &above));
+                counts.push((production, self.sequences(production, 0, span.0, handed_down, span, &above)));
             }
         }
-        *self.known.entry(question).or_insert(if is_rejected { 0 } else { total })
+        counts.retain(|(production, _)| rejects.iter().all(|&reject| grammar[reject].spares.contains(production)));
+        *self.known.entry(question).or_insert(counts.iter().map(|&(_, count)| count).fold(0, u64::wrapping_add))
     }
 
     /// The ways in which the symbols from `position` on cover the span from `start` on.

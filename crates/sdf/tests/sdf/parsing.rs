@@ -152,3 +152,42 @@ fn a_parse_tree_implodes_to_the_same_term() {
         assert_eq!(read.into_term(&mut heap), asfix);
     }
 }
+
+#[test]
+fn a_group_of_one_relates_its_member_to_itself() {
+    let grammar = |kind| {
+        format!(
+            r#"context-free syntax Num -> S  S "+" S -> S {{cons("P")}} context-free priorities {{{kind}: S "+" S -> S}}"#
+        )
+    };
+    check(&grammar("left"), &[("1+2+3", r#"P(P("1","2"),"3")"#)]);
+    check(&grammar("right"), &[("1+2+3", r#"P("1",P("2","3"))"#)]);
+    check(&grammar("non-assoc"), &[("1+2", r#"P("1","2")"#), ("1+2+3", "reject")]);
+}
+
+#[test]
+fn a_reject_spares_a_production_that_is_banned_as_a_first_child() {
+    let syntax = r#"context-free syntax  Num -> S  "(" S ")" -> S {bracket}  "~" S -> S {cons("Not")}
+        S "!" -> S {cons("Bang")}  "~" "(" Num ")" -> S {cons("Call")}  "~" "(" S ")" -> S {reject}"#;
+    check(syntax, &[("~(1)", "reject")]);
+    let ranked = format!(r#"{syntax} context-free priorities S "!" -> S > "~" S -> S"#);
+    check(&ranked, &[("~(1)", r#"Not("1")"#), ("~(1)!", r#"Not(Bang("1"))"#)]);
+    let mut heap = Heap::new();
+    let stored = stratego_sdf::Grammar::from_term(parser_for(&ranked).grammar().to_term(&mut heap)).unwrap();
+    assert_eq!(outcome(&mut stratego_sdf::Parser::new(stored), "~(1)"), r#"Not("1")"#);
+}
+
+#[test]
+fn a_malformed_pattern_is_an_error_only_for_a_text_that_needs_it() {
+    let mut parser = parser_for(
+        r#"context-free syntax  T* -> S  Num -> T  "open" -> T {ast("F(G()")}  "few" Num -> T {ast("F(<2>)")}
+        "named" -> T {cons("Named"), ast("F(")}"#,
+    );
+    assert_eq!(outcome(&mut parser, "1 named"), r#"["1",Named]"#);
+    let options = ParseOptions::default();
+    for (text, cause) in [("1 open", "but the text ends"), ("1 few 2", "it uses `<2>`")] {
+        let Err(ParseError::Syntax(error)) = parser.parse(text, &options) else { panic!("{text} has no term") };
+        assert!(error.offset == 2 && error.to_string().contains(cause), "{error}");
+        assert!(parser.parse_for_asfix(text, &options).is_ok());
+    }
+}

@@ -23,7 +23,7 @@ fn version_1_opens() {
 
 #[test]
 fn other_terms_are_refused_with_a_reason() {
-    assert!(open("SdfGrammar(2,[])").unwrap_err().contains("version 2"));
+    assert!(open("SdfGrammar(9,[])").unwrap_err().contains("version 9"));
     assert!(open("parse-table(4,0,[])").unwrap_err().contains("not a parse table"));
     assert!(open("SdfGrammar(1,[Optional(0)],[],[])").unwrap_err().contains("damaged at `Optional(0)`"));
 }

@@ -55,6 +55,7 @@ pub fn run(arguments: Arguments) -> CommandResult {
     let filters = reader.options.filters.with_heuristics(arguments.heuristic_filters);
     reader.options.filters = filters;
     reader.keep_ambiguities = arguments.keep_ambiguities;
+    reader.for_asfix = arguments.parse_tree;
     let mut output = arguments.writing.open()?;
     for input in Input::all(arguments.input.iter().chain(&arguments.files)) {
         let mut heap = Heap::new();

@@ -83,7 +83,7 @@ fn errors_in_grammars() {
         "exports\n  lexical syntax\n    [a-z_]+ -> Id",
         "exports\n  context-free syntax\n    Exp \"+\" Exp = Exp",
         "imports basic/Comments",
-        "exports\n  context-free syntax\n    \"-\" Exp -> Exp {ast(\"Neg(<2>)\")}",
+        "exports\n  context-free priorities\n    \"-\" Exp -> Exp <2> > \"x\" -> Exp",
     ];
     let absent = refusal(Folder::new().stratego(&["parse", "--grammar", "G.sdf"]));
     expect_file!["messages/grammars.txt"].assert_eq(&(parts.map(with_part).join("\n") + "\n" + &absent));

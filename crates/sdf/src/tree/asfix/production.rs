@@ -24,9 +24,9 @@ pub(super) fn write_production(grammar: &Grammar, id: ProductionId, heap: &mut H
         let name = heap.named(name, &[]);
         written.push(heap.named("assoc", &[name]));
     }
-    for (name, text) in
-        [("cons", attributes.constructor.clone()), ("ast", attributes.ast.as_ref().map(ToString::to_string))]
-    {
+    let malformed = grammar.malformed_pattern(id).map(|pattern| pattern.text.clone());
+    let pattern = attributes.ast.as_ref().map(ToString::to_string).or(malformed);
+    for (name, text) in [("cons", attributes.constructor.clone()), ("ast", pattern)] {
         let Some(text) = text.map(|text| heap.string(&text)) else { continue };
         let attribute = heap.named(name, &[text]);
         written.push(heap.named("term", &[attribute]));
@@ -103,7 +103,7 @@ pub(super) fn read_production(term: Term, grammar: &mut Grammar) -> Option<Produ
         }
     }
     let origin = origin_of(grammar, &symbols, result);
-    let id = grammar.add_production(Production { symbols, result, origin, attributes, bans: Vec::new(), span: None });
+    let id = grammar.add_production(Production { attributes, ..Production::new(symbols, result, origin) });
     grammar.has_children_for_pattern(id).then_some(id)
 }
 

@@ -14,6 +14,8 @@ pub struct Diagnostic {
     pub notes: Vec<String>,
     /// Ways out.
     pub help: Vec<String>,
+    /// A warning that is often no mistake, and is shown only if its code is turned on.
+    pub is_opt_in: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -82,6 +84,7 @@ impl Diagnostic {
             labels: Vec::new(),
             notes: Vec::new(),
             help: Vec::new(),
+            is_opt_in: false,
         }
     }
 
@@ -105,6 +108,11 @@ impl Diagnostic {
     pub fn help(mut self, help: impl Into<String>) -> Diagnostic {
         self.help.push(help.into());
         self
+    }
+
+    #[must_use]
+    pub fn opt_in(self) -> Diagnostic {
+        Diagnostic { is_opt_in: true, ..self }
     }
 
     /// Where the problem is, if it has a place.

@@ -11,6 +11,7 @@ mod output;
 mod render;
 mod source;
 pub mod suggest;
+mod warnings;
 
 pub use diagnostic::{Code, Diagnostic, Label, Severity};
 pub use encoding::{DecodeError, decode_bytes, decode_keeping_line_ends, decode_text};
@@ -18,6 +19,7 @@ pub use files::{Disk, Files, InMemory, Inputs, ReadFileError, is_missing};
 pub use output::{OutputFile, describe_io_error, write_file};
 pub use render::Colour;
 pub use source::{FileId, LineColumn, SourceFile, SourceMap, Span};
+pub use warnings::{ALL_WARNINGS, WarningFilter};
 
 /// Runs one step of a recursion over a tree, on a new piece of stack if the current one is nearly used up.
 pub fn with_stack<R>(step: impl FnOnce() -> R) -> R {

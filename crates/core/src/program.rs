@@ -15,6 +15,8 @@ pub struct Program {
     /// What `call(name | .. | ..)` can reach, by the definitions' own names and arities.
     pub callable_by_name: Vec<DefinitionId>,
     pub files: Vec<std::sync::Arc<SourceFile>>,
+    /// Whether variables stay bound after a failure, as in Stratego/XT 0.17.
+    pub keep_bindings: bool,
 }
 
 #[derive(Clone, Debug)]

@@ -2,14 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use stratego_base::{Diagnostic, Files, Inputs, SourceMap};
+use stratego_base::{Diagnostic, Files, Inputs, SourceMap, WarningFilter};
 use stratego_core::{Program, with_deep_stack};
 use stratego_syntax::tree;
 
 use crate::load::{Loader, Modules, SearchPath};
 use crate::lower::{self, Lowered};
 use crate::names::Names;
-use crate::{Analysis, StandardLibrary, codes, library, link};
+use crate::{Analysis, Defines, StandardLibrary, codes, library, link};
 
 /// Compiles a main module together with what it imports.
 pub struct Compiler<'a> {
@@ -23,6 +23,10 @@ pub struct Compiler<'a> {
     pub primitive_exists: Option<PrimitiveExists<'a>>,
     /// Leave the source text out of a library.
     pub strip: bool,
+    pub defines: Defines,
+    /// Leave variables bound after a failure, as Stratego/XT 0.17 does.
+    pub keep_bindings: bool,
+    pub warnings: WarningFilter,
 }
 
 /// A main module.
@@ -80,6 +84,9 @@ impl<'a> Compiler<'a> {
             libraries: Vec::new(),
             primitive_exists: None,
             strip: false,
+            defines: Defines::default(),
+            keep_bindings: false,
+            warnings: WarningFilter::default(),
         }
     }
 
@@ -90,7 +97,7 @@ impl<'a> Compiler<'a> {
                 link::check_entries(names, entries, &mut lowered.diagnostics);
                 if lowered.diagnostics.iter().all(leaves_linkable) {
                     let code = std::mem::take(&mut lowered.modules);
-                    program = Some(link::link(names, code, entries, self.primitive_exists, &mut lowered.diagnostics));
+                    program = Some(link::link(names, code, entries, self, &mut lowered.diagnostics));
                 }
             });
             checked.outcome(program)
@@ -128,7 +135,9 @@ impl<'a> Compiler<'a> {
         let mut diagnostics = Vec::new();
         let modules =
             Loader::new(self.standard_library, &mut search, &mut diagnostics).load_program(source, &self.libraries);
-        Checked::new(modules, search, diagnostics, then)
+        let mut checked = Checked::new(modules, search, diagnostics, then);
+        checked.lowered.diagnostics.retain(|diagnostic| self.warnings.shows(diagnostic));
+        checked
     }
 }
 

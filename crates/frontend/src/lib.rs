@@ -14,6 +14,7 @@ mod check;
 pub mod codes;
 mod compiler;
 mod concrete;
+mod defines;
 mod dynamic;
 mod interface;
 mod library;
@@ -28,4 +29,5 @@ mod walk;
 
 pub use analysis::{AnalysedModule, Analysis, Declaration, DeclarationKind, Occurrence, Origin};
 pub use compiler::{Compiler, Entries, Outcome, PrimitiveExists, Source};
+pub use defines::Defines;
 pub use library::StandardLibrary;

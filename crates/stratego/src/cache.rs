@@ -64,9 +64,20 @@ impl Cache {
         // Builds between releases share a version number.
         let build = env::current_exe().and_then(fs::metadata).ok()?;
         let compiler = (env!("CARGO_PKG_VERSION"), build.len(), build.modified().ok()?);
-        let Options { include, libraries, entries, level, strip, instruments, natives: _ } = options;
-        let key =
-            (compiler, env::current_dir().ok()?, main, include, libraries, entries, level, strip, instruments, style);
+        let Options {
+            include,
+            libraries,
+            defines,
+            keep_bindings,
+            warnings,
+            entries,
+            level,
+            strip,
+            instruments,
+            natives: _,
+        } = options;
+        let sources = (env::current_dir().ok()?, main, include, libraries);
+        let key = (compiler, sources, defines, keep_bindings, warnings, entries, level, strip, instruments, style);
         Some(Cache { folder, key: format!("{key:?}") })
     }
 

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use stratego_frontend::Entries;
 use stratego_optimiser::Instruments;
+use stratego_term::{FlatTerm, Heap, parse_term};
 use strvm::InstrumentFlags;
 
 use crate::messages::MessageFlags;
@@ -22,6 +23,14 @@ pub struct SearchFlags {
     /// With the alias above, this makes `-la` a pair of short flags.
     #[arg(short = 'l', hide = true, action = clap::ArgAction::Count, requires = "link")]
     first_half_of_la: u8,
+
+    /// Make prim("NAME") give this term; a string needs its quotes, as in -D 'VERSION="1.0"'
+    #[arg(short = 'D', long, value_name = "NAME=TERM", value_parser = parse_define)]
+    define: Vec<(String, FlatTerm)>,
+
+    /// Leave variables bound after a failure, as Stratego/XT 0.17 does
+    #[arg(long)]
+    keep_bindings: bool,
 }
 
 #[derive(clap::Args, Clone)]
@@ -40,14 +49,30 @@ pub struct CompileFlags {
 
 impl SearchFlags {
     pub fn options(&self, entries: Entries) -> Options {
-        Options { include: self.include.clone(), libraries: self.link.clone(), entries, ..Options::default() }
+        let mut options = Options {
+            include: self.include.clone(),
+            libraries: self.link.clone(),
+            keep_bindings: self.keep_bindings,
+            entries,
+            ..Options::default()
+        };
+        self.define.iter().for_each(|(name, term)| options.defines.insert(name, term.clone()));
+        options
     }
 }
 
 impl CompileFlags {
     pub fn options(&self, entries: Entries) -> Options {
-        Options { level: self.level, ..self.search.options(entries) }
+        Options { level: self.level, warnings: self.messages.warnings.filter(), ..self.search.options(entries) }
     }
+}
+
+fn parse_define(text: &str) -> Result<(String, FlatTerm), String> {
+    let (name, term) = text.split_once('=').filter(|(name, _)| !name.is_empty()).ok_or("expected NAME=TERM")?;
+    let parsed = parse_term(&mut Heap::new(), term).map(FlatTerm::of).map_err(|error| {
+        format!("{error}; a string needs quotes that the shell leaves alone, as in -D '{name}=\"text\"'")
+    })?;
+    Ok((name.into(), parsed))
 }
 
 pub fn instruments(flags: &InstrumentFlags) -> Instruments {

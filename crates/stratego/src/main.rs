@@ -4,6 +4,7 @@
 //! `standard_library` with it as source.
 
 mod cache;
+mod catalogue;
 mod commands;
 mod depfile;
 mod documentation;

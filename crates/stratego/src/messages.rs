@@ -3,9 +3,11 @@
 use std::env;
 use std::io::{self, IsTerminal, Write};
 
-use stratego_base::{Colour, Diagnostic, SourceMap};
+use stratego_base::{ALL_WARNINGS, Colour, Diagnostic, SourceMap, WarningFilter};
 use stratego_frontend::Outcome;
 use strvm::{CommandError, CommandResult};
+
+use crate::catalogue;
 
 #[derive(clap::Args, Clone, Debug, Default)]
 pub struct MessageFlags {
@@ -13,9 +15,37 @@ pub struct MessageFlags {
     #[arg(long)]
     pub deny_warnings: bool,
 
+    #[command(flatten)]
+    pub warnings: WarningFlags,
+
     /// How to write errors and warnings on standard error
     #[arg(long, value_name = "FORMAT", default_value = "human")]
     message_format: MessageFormat,
+}
+
+#[derive(clap::Args, Clone, Debug, Default)]
+pub struct WarningFlags {
+    /// Show every warning with these codes, or `all`, even those that are off by default
+    #[arg(short = 'W', long, value_name = "CODES", value_delimiter = ',', value_parser = parse_warning_code)]
+    warn: Vec<String>,
+
+    /// Show no warning with these codes, or `all`
+    #[arg(short = 'A', long, value_name = "CODES", value_delimiter = ',', value_parser = parse_warning_code)]
+    allow: Vec<String>,
+}
+
+impl WarningFlags {
+    pub fn filter(&self) -> WarningFilter {
+        WarningFilter { on: self.warn.clone(), off: self.allow.clone() }
+    }
+}
+
+fn parse_warning_code(text: &str) -> Result<String, String> {
+    if text == ALL_WARNINGS {
+        return Ok(text.into());
+    }
+    let code = catalogue::find(text)?;
+    if code.id.starts_with('W') { Ok(code.id.into()) } else { Err(format!("{} is an error, not a warning", code.id)) }
 }
 
 #[derive(clap::ValueEnum, Clone, Copy, Debug, Default, PartialEq)]
@@ -40,7 +70,7 @@ impl MessageFlags {
             return Err(CommandError::Status(1));
         }
         match self.message_format {
-            _ if diagnostics.is_empty() || !self.deny_warnings => Ok(()),
+            _ if !self.deny_warnings || self.shown(diagnostics).next().is_none() => Ok(()),
             MessageFormat::Human => Err(CommandError::message("there are warnings, and --deny-warnings was given")),
             MessageFormat::Json => Err(CommandError::Status(1)),
         }
@@ -52,7 +82,12 @@ impl MessageFlags {
             MessageFormat::Human => diagnostic.render(sources, colour_for(&io::stderr())),
             MessageFormat::Json => diagnostic.to_json(sources),
         };
-        diagnostics.iter().map(|diagnostic| render(diagnostic) + "\n").collect()
+        self.shown(diagnostics).map(|diagnostic| render(diagnostic) + "\n").collect()
+    }
+
+    fn shown<'d>(&self, diagnostics: &'d [Diagnostic]) -> impl Iterator<Item = &'d Diagnostic> {
+        let filter = self.warnings.filter();
+        diagnostics.iter().filter(move |diagnostic| filter.shows(diagnostic))
     }
 }
 

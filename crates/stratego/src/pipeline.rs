@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use stratego_base::{Files, suggest};
+use stratego_base::{Files, WarningFilter, suggest};
 use stratego_bytecode::Program;
-use stratego_frontend::{Compiler, Entries, Outcome, Source};
+use stratego_frontend::{Compiler, Defines, Entries, Outcome, Source};
 use stratego_optimiser::{Instruments, Level, UnknownStrategy};
 use stratego_term::OutOfMemory;
 use stratego_vm::{Effect, Native, primitive_effect};
@@ -17,6 +17,9 @@ pub(crate) const HIGHEST_LEVEL: u8 = 2;
 pub(crate) struct Options {
     pub include: Vec<PathBuf>,
     pub libraries: Vec<String>,
+    pub defines: Defines,
+    pub keep_bindings: bool,
+    pub warnings: WarningFilter,
     pub entries: Entries,
     pub level: u8,
     pub strip: bool,
@@ -67,6 +70,9 @@ pub(crate) fn with_compiler<T>(
         compiler.libraries.clone_from(&options.libraries);
         compiler.primitive_exists = Some(&primitive_exists);
         compiler.strip = options.strip;
+        compiler.defines.clone_from(&options.defines);
+        compiler.keep_bindings = options.keep_bindings;
+        compiler.warnings.clone_from(&options.warnings);
         Ok(work(&compiler))
     };
     OutOfMemory::catch(|| on_large_stack(lend)).map_err(|error| error.to_string())?
@@ -113,6 +119,9 @@ impl Default for Options {
         Options {
             include: Vec::new(),
             libraries: Vec::new(),
+            defines: Defines::default(),
+            keep_bindings: false,
+            warnings: WarningFilter::default(),
             entries: Entries::default(),
             level: HIGHEST_LEVEL,
             strip: false,

@@ -21,13 +21,14 @@ use crate::library::{Code, Reference};
 use crate::load::{Member, ModuleId, Unit};
 use crate::lower::{LoweredModule, parameterless};
 use crate::names::{Group, Names};
-use crate::{Entries, PrimitiveExists};
+use crate::{Compiler, Defines, Entries, PrimitiveExists};
 pub(crate) use entries::check_entries;
 use resolve::{Key, Layers};
 
 pub(crate) struct Linker<'a> {
     names: &'a Names<'a>,
     primitive_exists: Option<PrimitiveExists<'a>>,
+    defines: &'a Defines,
     diagnostics: &'a mut Vec<Diagnostic>,
     program: Program,
     ids: IndexMap<Key, DefinitionId, FxBuildHasher>,
@@ -71,7 +72,7 @@ pub(crate) fn link<'a>(
     names: &'a Names<'a>,
     lowered: Vec<LoweredModule>,
     entries: &Entries,
-    primitive_exists: Option<PrimitiveExists<'a>>,
+    compiler: &'a Compiler<'a>,
     diagnostics: &'a mut Vec<Diagnostic>,
 ) -> Program {
     let mut pieces = FxHashMap::default();
@@ -83,9 +84,10 @@ pub(crate) fn link<'a>(
     }
     let mut linker = Linker {
         names,
-        primitive_exists,
+        primitive_exists: compiler.primitive_exists,
+        defines: &compiler.defines,
         diagnostics,
-        program: Program::default(),
+        program: Program { keep_bindings: compiler.keep_bindings, ..Program::default() },
         ids: IndexMap::default(),
         waiting: VecDeque::new(),
         pieces,

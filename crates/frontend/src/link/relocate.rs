@@ -4,8 +4,8 @@ use stratego_base::Diagnostic;
 use stratego_core::{Callee, Clause, FileId, Name, Position, Strategy, with_deep_stack};
 
 use super::Linker;
-use crate::codes;
-use crate::load::Member;
+use crate::load::{Member, Unit};
+use crate::{Defines, codes};
 
 /// How far to look for the arity that a primitive does have.
 const MAX_PRIMITIVE_ARITY: usize = 16;
@@ -23,6 +23,17 @@ impl Linker<'_> {
         match strategy {
             Strategy::Call { callee: Callee::Definition(id), at, .. } => *id = self.resolve(owner, *id, *at),
             Strategy::CallByName { .. } => self.calls_by_name = true,
+            Strategy::Primitive { name, terms, at }
+                if terms.is_empty()
+                    && let Some(constant) = self.defines.strategy(name, *at) =>
+            {
+                *strategy = constant
+            }
+            Strategy::Primitive { name, at, .. }
+                if owner.module.unit == Unit::Standard && Defines::is_optional(name) =>
+            {
+                *strategy = Strategy::Fail(*at)
+            }
             Strategy::Primitive { name, terms, at } if !self.has_primitive(name, terms.len()) => {
                 *strategy = self.unknown_primitive(name.clone(), terms.len(), owner, *at);
             }
@@ -43,6 +54,10 @@ impl Linker<'_> {
             Some(other) => (
                 format!("the primitive `{name}` does not take this many arguments"),
                 format!("give it {other}, not {arity}"),
+            ),
+            None if arity == 0 => (
+                format!("there is no primitive named `{name}`"),
+                format!("if it is a constant that the build supplies, give it with `-D {name}=TERM`"),
             ),
             None => (
                 format!("there is no primitive named `{name}`"),

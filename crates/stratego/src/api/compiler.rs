@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 use stratego_base::Disk;
 use stratego_bytecode::Verified;
 use stratego_frontend::Source;
+use stratego_term::{FlatTerm, Heap};
 
 use crate::pipeline::{self, Options};
-use crate::{Diagnostic, Error, ErrorKind, Primitive, Program};
+use crate::{Diagnostic, Error, ErrorKind, Primitive, Program, Term};
 
 /// Compiles a module, with what it imports, into a [`Program`].
 ///
@@ -42,6 +43,18 @@ impl Compiler {
     /// no parameters can be.
     pub fn export(mut self, strategy: impl Into<String>) -> Compiler {
         self.options.entries.exports.get_or_insert_default().push(strategy.into());
+        self
+    }
+
+    /// Makes `prim("name")` give this term, as `-D` does.
+    pub fn define(mut self, name: impl Into<String>, term: &Term) -> Compiler {
+        self.options.defines.insert(name, FlatTerm::of(term.to_heap(&mut Heap::new())));
+        self
+    }
+
+    /// Whether variables stay bound after a failure, as in Stratego/XT 0.17. By default failure undoes bindings.
+    pub fn keep_bindings(mut self, keep: bool) -> Compiler {
+        self.options.keep_bindings = keep;
         self
     }
 

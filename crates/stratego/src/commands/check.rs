@@ -29,7 +29,8 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> CommandResult {
     let required = |main| Entries { main, require_main: true, exports: None };
-    let options = arguments.search.options(arguments.main.map(required).unwrap_or_default());
+    let mut options = arguments.search.options(arguments.main.map(required).unwrap_or_default());
+    options.warnings = arguments.messages.warnings.filter();
     let checked = with_compiler(&options, &Disk, |compiler| {
         let check = |path| arguments.messages.accept(compiler.program(Source::File(path), &options.entries)).map(drop);
         // Every file is checked, whatever the ones before it gave.

@@ -1,14 +1,8 @@
 //! `stratego explain`
 
-use stratego_base::Code;
 use strvm::{CommandError, CommandResult, print};
 
-const CATALOGUES: &[&[&Code]] = &[
-    stratego_syntax::codes::CATALOGUE,
-    stratego_frontend::codes::CATALOGUE,
-    stratego_sdf::codes::CATALOGUE,
-    crate::printing::codes::CATALOGUE,
-];
+use crate::catalogue;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -17,13 +11,10 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> CommandResult {
-    let mut codes = CATALOGUES.concat();
-    codes.sort_by_key(|code| code.id);
     let Some(wanted) = arguments.code else {
-        return print(codes.iter().map(|code| format!("{}  {}\n", code.id, code.summary)).collect::<String>());
+        let lines = catalogue::all().into_iter().map(|code| format!("{}  {}\n", code.id, code.summary));
+        return print(lines.collect::<String>());
     };
-    match codes.iter().find(|code| code.id.eq_ignore_ascii_case(wanted.trim_matches(['[', ']']))) {
-        Some(code) => print(format!("{}: {}\n\n{}", code.id, code.summary, code.explanation())),
-        None => Err(CommandError::Message(format!("there is no code `{wanted}`; `stratego explain` lists them"))),
-    }
+    let code = catalogue::find(&wanted).map_err(CommandError::Message)?;
+    print(format!("{}: {}\n\n{}", code.id, code.summary, code.explanation()))
 }

@@ -4,11 +4,16 @@ use stratego_frontend::Entries;
 use strvm::{CommandError, CommandResult};
 
 use crate::flags::SearchFlags;
+use crate::messages::WarningFlags;
+use crate::pipeline::Options;
 
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
     search: SearchFlags,
+
+    #[command(flatten)]
+    warnings: WarningFlags,
 
     /// Some editors pass this; there is no other transport.
     #[arg(long, hide = true)]
@@ -16,5 +21,6 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> CommandResult {
-    crate::lsp::serve(arguments.search.options(Entries::default())).map_err(CommandError::Message)
+    let options = Options { warnings: arguments.warnings.filter(), ..arguments.search.options(Entries::default()) };
+    crate::lsp::serve(options).map_err(CommandError::Message)
 }

@@ -8,6 +8,7 @@ pub mod codes;
 mod describe;
 mod error;
 mod fold;
+pub mod generate;
 pub mod grammar;
 mod graph;
 mod load;

@@ -2,6 +2,7 @@
 
 mod builtin;
 mod instances;
+mod mix;
 mod normalise;
 mod priorities;
 
@@ -11,6 +12,8 @@ use std::rc::Rc;
 use fxhash::FxHashMap;
 use stratego_base::{Diagnostic, Disk, Files, SourceMap};
 
+use self::mix::MixName;
+use crate::generate::ModuleHeader;
 use crate::reader::read_modules;
 use crate::reader::tree::{Import, Item, Module};
 use crate::{Grammar, codes, error};
@@ -25,11 +28,15 @@ pub struct Loader<'a> {
     pub sources: SourceMap,
     /// What is suspect in the grammar, but does not keep it from being used.
     pub warnings: Vec<Diagnostic>,
+    /// The name and the parameters of the main module, once the grammar is loaded.
+    pub main_header: ModuleHeader,
     include: Vec<PathBuf>,
     files: &'a dyn Files,
     modules: FxHashMap<String, Rc<Module>>,
     /// The table of the symbols in `modules`.
     written: Grammar,
+    /// The mix modules that are being generated, the outermost first.
+    mixing: Vec<String>,
 }
 
 impl<'a> Loader<'a> {
@@ -39,8 +46,8 @@ impl<'a> Loader<'a> {
     }
 
     pub fn with_files(include: Vec<PathBuf>, files: &'a dyn Files) -> Self {
-        let (sources, warnings, modules, written) = Default::default();
-        Loader { main_module: None, sources, warnings, include, files, modules, written }
+        let (sources, warnings, main_header, modules, written, mixing) = Default::default();
+        Loader { main_module: None, sources, warnings, main_header, include, files, modules, written, mixing }
     }
 
     /// Loads a `.sdf` or `.def` file.
@@ -68,14 +75,20 @@ impl<'a> Loader<'a> {
     /// Loads the grammar whose main module is `name`, found as an import would be. `None` if there is none.
     pub fn load_module(&mut self, name: &str) -> Load<Option<Grammar>> {
         let main = match self.find_file(name)? {
-            Some((path, modules)) => self.choose_main(&path, &modules).map(Some)?,
+            Some((path, modules)) => {
+                // `a/B` may be the path of a module `B`, which imports from its own folder.
+                self.include.extend(path.parent().filter(|_| name.contains('/')).map(PathBuf::from));
+                Some(self.choose_main(&path, &modules)?)
+            }
             None => self.find_elsewhere(name)?,
         };
         main.map(|main| self.normalise(main)).transpose()
     }
 
     fn normalise(&mut self, main: Rc<Module>) -> Load<Grammar> {
+        let header = self.header(&main);
         let instances = self.instances(main)?;
+        self.main_header = header;
         normalise::normalise(&instances, &mut self.written, &mut self.warnings)
     }
 
@@ -103,6 +116,27 @@ impl<'a> Loader<'a> {
 
     fn imported(&mut self, import: &Import) -> Load<Rc<Module>> {
         let name = &import.name;
+        self.read_file_of(name)?;
+        let mix = MixName::read(name).filter(|_| !self.modules.contains_key(name));
+        if !mix.as_ref().is_some_and(MixName::is_of_stratego)
+            && let Some(module) = self.find_elsewhere(name)?
+        {
+            return Ok(module);
+        }
+        if let Some(mix) = &mix
+            && let Some(module) = self.generate_mix(import, mix)?
+        {
+            return Ok(module);
+        }
+        let shown = |directory: &PathBuf| format!("`{}`", directory.join(format!("{name}.sdf")).display());
+        let tried: Vec<String> = self.include.iter().map(shown).collect();
+        let missing = error::missing_module(Some(import.span), format!("cannot find module `{name}`"))
+            .help(format!("tried {}; add its directory with `-I`", tried.join(", ")));
+        Err(mix.iter().fold(missing, |missing, mix| mix.explain(name, missing)))
+    }
+
+    /// Reads the file that is named after a module, unless the module is known already.
+    fn read_file_of(&mut self, name: &str) -> Load<()> {
         if !self.modules.contains_key(name)
             && let Some((path, modules)) = self.find_file(name)?
         {
@@ -111,14 +145,9 @@ impl<'a> Loader<'a> {
                 [only] => Some(only.clone()),
                 _ => self.modules.get(name).cloned().or_else(|| self.choose_main(&path, &modules).ok()),
             };
-            self.modules.extend(module.map(|module| (name.clone(), module)));
+            self.modules.extend(module.map(|module| (name.into(), module)));
         }
-        self.find_elsewhere(name)?.ok_or_else(|| {
-            let shown = |directory: &PathBuf| format!("`{}`", directory.join(format!("{name}.sdf")).display());
-            let tried: Vec<String> = self.include.iter().map(shown).collect();
-            error::missing_module(Some(import.span), format!("cannot find module `{name}`"))
-                .help(format!("tried {}; add its directory with `-I`", tried.join(", ")))
-        })
+        Ok(())
     }
 
     fn find_file(&mut self, name: &str) -> Load<Option<(PathBuf, Vec<Rc<Module>>)>> {

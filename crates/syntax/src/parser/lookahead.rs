@@ -146,7 +146,7 @@ impl<'a> Place<'a> {
             self = match self.kind() {
                 _ if !self.starts_term() => return None,
                 _ if self.is_variable() && after.is(Kind::At) => after.next(),
-                Kind::Less | Kind::Underscore if after.starts_term() && !after.is_clause_word() => after,
+                Kind::Less | Kind::Underscore if after.starts_term() && !after.continues_construct() => after,
                 _ if self.is_name() => {
                     return after.over_any(Kind::BracketOpen).over_any(Kind::ParenOpen).after_suffixes();
                 }
@@ -185,10 +185,37 @@ impl<'a> Place<'a> {
         }
     }
 
+    /// Whether this is a clause word with something to go on with. In `!(1, <inc> end)` it is a variable.
+    fn continues_construct(self) -> bool {
+        self.is_clause_word() && (!self.kind().is_block_word() || self.may_be_in_block())
+    }
+
+    /// Whether an `if`, `switch`, `let` or `match` may still be open inside the brackets or the section around here.
+    fn may_be_in_block(self) -> bool {
+        let parent = self.token().parent;
+        let first = parent.map_or(0, |opener| opener as usize + 1);
+        let before = (first..self.index).rev().map(|index| self.at(index));
+        let mut closed_blocks = 0_usize;
+        for place in before.filter(|place| place.token().parent == parent).take_while(|place| !place.starts_section()) {
+            let opens = match place.kind() {
+                Kind::If => place.opens_block(Kind::Then),
+                Kind::Switch => place.opens_block(Kind::Case),
+                kind => matches!(kind, Kind::Let | Kind::Sequential),
+            };
+            if opens && closed_blocks == 0 {
+                return true;
+            }
+            // Any other `end` may be a variable, and so is not trusted to close anything.
+            let closes = place.is(Kind::End) && place.previous().kind().ends_operand();
+            closed_blocks = closed_blocks + usize::from(closes) - usize::from(opens);
+        }
+        false
+    }
+
     /// After `<s>` or `_` in a term: whether what comes is its operand.
     pub fn starts_operand(self) -> bool {
         self.starts_term()
-            && !(self.is_name() && (self.is_clause_word() || self.starts_section() || self.starts_neighbour()))
+            && !(self.is_name() && (self.continues_construct() || self.starts_section() || self.starts_neighbour()))
     }
 
     /// Whether the next definition starts here, be it in a section, a `let` or a `rules(...)`.

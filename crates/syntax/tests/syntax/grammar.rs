@@ -189,6 +189,18 @@ fn spans_cover_the_text_of_their_nodes() {
 }
 
 #[test]
+fn a_block_word_is_a_variable_where_no_block_is_open() {
+    same(&[
+        ("!(<a> end, [<b> else])", "!(<a> (end), [<b> (else)])"),
+        ("if a then !F(<b> end) end", "if a then !F(<b> (end)) end"),
+        ("if a then b end; x := <c> end; d", "if a then b end; x := <c> (end); d"),
+        ("(if a then !<b> end, c)", "(if a then !(<b>) end, c)"),
+        ("f(let a = if b then c end in !<d> end)", "f(let a = if b then c end in !(<d>) end)"),
+        ("[if <a> end then !<b> end]", "[if <a> (end) then !(<b>) end]"),
+    ]);
+}
+
+#[test]
 fn an_embedded_piece_is_one_token() {
     let text = "%% ?|[ ) ]|{a}; |[ ( ]| %%";
     let term = parse_term(FileId(0), "1", Dialect::Stratego1).tree;

@@ -24,5 +24,6 @@ mod term;
 mod test;
 mod tiger;
 mod transcripts;
+mod two_parsers;
 
 use folder::Folder;

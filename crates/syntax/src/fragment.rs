@@ -17,6 +17,8 @@ pub struct Fragment<'a> {
     pub dialect: Dialect,
     /// In text order, without overlaps.
     pub embedded: &'a [Embedded],
+    /// Where the other parser found names, in text order. Its grammar may allow more than Stratego does, as `$x`.
+    pub identifiers: &'a [Range<usize>],
 }
 
 /// A piece in another language, such as a quotation in concrete syntax. It counts as one token, or with neither a
@@ -32,7 +34,7 @@ pub struct Embedded {
 
 impl<'a> Fragment<'a> {
     pub fn whole(file: FileId, text: &'a str, dialect: Dialect) -> Fragment<'a> {
-        Fragment { file, text, range: 0..text.len(), dialect, embedded: &[] }
+        Fragment { file, text, range: 0..text.len(), dialect, embedded: &[], identifiers: &[] }
     }
 
     pub fn span(&self) -> Span {

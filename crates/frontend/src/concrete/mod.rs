@@ -1,11 +1,27 @@
-//! Grammars in programs: modules with concrete syntax, and parse tables that `import-term` embeds.
+//! Modules with concrete syntax.
 //!
-//! A module with a `.meta` file is parsed whole by the grammar that the file names, but only to find its quotations
-//! and their escapes. Stratego's own parser then reads the text around them, with each quotation as a ready-made
-//! token. So such a module has the same language, and the same tree, as any other.
+//! A module with a `.meta` file is parsed whole by the grammar that the file names, the embedding, but only to find
+//! its quotations and their escapes. Stratego's own parser then reads the text around them, with each quotation as a
+//! ready-made token. So such a module has the same language, the same messages and the same tree as any other.
+//!
+//! Take a rule in which `e` is a variable of the embedding and `~` starts an escape:
+//!
+//! ```text
+//! Double : |[ twice(e) ]| -> |[ e * ~<two> ]|
+//! ```
+//!
+//! 1. The embedding gives a term for the module, with the place of each node ([`located`]). Somewhere in it is
+//!    `ToTerm(Mul(meta-var("e"), FromTerm(..)))`.
+//! 2. [`host`] looks for the outermost quotations, which it knows by their [`constructors`], and ignores the rest.
+//! 3. [`quotation`] turns each into a pattern, node by node ([`object`]). At the escape it hands the text `<two>` back
+//!    to step 2, since that may hold quotations of its own. The result is `Mul(e, <two>)`.
+//! 4. Stratego's parser reads `Double : Q1 -> Q2`, where each `Q` is one token that carries its pattern.
 
+mod constructors;
 mod host;
+mod located;
 mod meta;
+mod object;
 mod quotation;
 
 use std::path::Path;
@@ -72,7 +88,9 @@ impl Grammars {
         let parser = self.0.entry(name.clone()).or_insert_with(|| {
             let grammar = load_grammar(name, path.parent(), search, sources, diagnostics)
                 .unwrap_or_else(|| Err(missing(name, *named_at, search)));
-            grammar.map(Parser::new).map_err(|error| diagnostics.push(error)).ok()
+            let mut grammar = grammar.map_err(|error| diagnostics.push(error)).ok()?;
+            constructors::limit_escapes(&mut grammar);
+            Some(Parser::new(grammar))
         });
         let text = sources.file(file).text();
         let tree = parser.as_mut()?.parse(text, &meta.options()).map_err(|error| {

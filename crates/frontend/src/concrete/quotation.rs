@@ -3,30 +3,45 @@
 use stratego_base::{Diagnostic, Span, with_stack};
 use stratego_sdf::codes;
 use stratego_syntax::NESTING_LIMIT;
-use stratego_syntax::tree::{Arguments, ConstructorName, Literal, Name, Strategy, StrategyKind, Term, TermKind};
-use stratego_term::{Symbol, Term as Value, View};
+use stratego_syntax::tree::{Arguments, ConstructorName, Name, Strategy, StrategyKind, Term, TermKind};
+use stratego_term::Term as Value;
 
-use super::host::Translator;
+use super::constructors::Escape;
+use super::located::LocatedTerm;
+use super::object::Object;
 
-/// One node of an object term.
-enum Object {
-    Literal(Literal),
-    Application(Symbol, Vec<Value>),
-    /// The elements that are known, and what stands for the rest.
-    List(Vec<Value>, Vec<Value>),
-    Variable(Name),
-    HostTerm(Value),
-    HostStrategy(Value),
-    /// By `WithAnno`, with Stratego terms as annotations.
-    Annotated(Value, Value),
-    /// It has been reported.
-    Invalid,
+/// Reads the Stratego text of an escape, and has the translator deal with any quotations in it.
+pub(super) trait HostParser {
+    fn term(&self, value: Value, span: Span, translator: &mut Translator) -> Term;
+    fn strategy(&self, value: Value, span: Span, translator: &mut Translator) -> Strategy;
 }
 
-impl Translator<'_> {
+/// Translates the quotations of one module.
+pub(super) struct Translator<'a> {
+    module: &'a LocatedTerm<'a>,
+    host: &'a dyn HostParser,
+    /// How many nodes of quoted terms are around the current one, those of outer quotations included.
+    depth: usize,
+    pub meta_variables: Vec<Span>,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl<'a> Translator<'a> {
+    pub fn new(module: &'a LocatedTerm<'a>, host: &'a dyn HostParser) -> Translator<'a> {
+        Translator { module, host, depth: 0, meta_variables: Vec::new(), diagnostics: Vec::new() }
+    }
+
+    pub fn refuse(&mut self, span: Span, title: &str) {
+        self.diagnostics.push(Diagnostic::error(&codes::BAD_QUOTATION, title).label(span, "here"));
+    }
+
+    pub fn report_ambiguity(&mut self, span: Span) {
+        self.diagnostics.push(self.module.ambiguity(span));
+    }
+
     /// `around` stands in for the place of a value that has none.
     pub fn pattern(&mut self, value: Value, around: Span) -> Term {
-        self.deeper(value, around, |this, object, annotations, span| {
+        self.visit(value, around, |this, object, annotations, span| {
             let plain = Term::new(this.plain_pattern(object, span), span);
             match &annotations[..] {
                 [] => plain,
@@ -36,7 +51,7 @@ impl Translator<'_> {
     }
 
     pub fn congruence(&mut self, value: Value, around: Span) -> Strategy {
-        self.deeper(value, around, |this, object, annotations, span| {
+        self.visit(value, around, |this, object, annotations, span| {
             let plain = Strategy::new(this.plain_congruence(object, span), span);
             if annotations.is_empty() {
                 return plain;
@@ -58,14 +73,16 @@ impl Translator<'_> {
             }
             Object::List(elements, segments) => self.list_pattern(&elements, &segments, span),
             Object::Variable(name) => TermKind::Var(name),
-            Object::HostTerm(term) => self.host_term(term, span).into_kind(),
-            Object::HostStrategy(strategy) => TermKind::Apply(Box::new(self.host_strategy(strategy, span)), None),
+            Object::Escape(Escape::Term, term) => self.host_term(term, span).into_kind(),
+            Object::Escape(Escape::Strategy, strategy) => {
+                TermKind::Apply(Box::new(self.host_strategy(strategy, span)), None)
+            }
             Object::Annotated(plain, annotations) => {
                 let annotations = annotations.to_vec().unwrap_or_else(|| vec![annotations]);
                 let plain = Box::new(self.pattern(plain, span));
                 TermKind::Annotated(plain, annotations.into_iter().map(|term| self.host_term(term, span)).collect())
             }
-            Object::Invalid => TermKind::Error,
+            Object::Ambiguity | Object::Invalid => TermKind::Error,
         }
     }
 
@@ -104,23 +121,24 @@ impl Translator<'_> {
                 }
             }
             Object::List(_, segments) if segments.len() > 1 => {
-                let place = self.open(segments[0]).1.unwrap_or(span);
-                self.refuse(place, "in a congruence, a part of a list must come last", StrategyKind::Error)
+                let place = self.module.span(segments[0]).unwrap_or(span);
+                self.refuse(place, "in a congruence, a part of a list must come last");
+                StrategyKind::Error
             }
             Object::List(elements, tail) => {
                 let elements = self.congruences(&elements, span);
                 StrategyKind::ListCongruence(elements, tail.first().map(|&tail| Box::new(self.congruence(tail, span))))
             }
-            Object::HostStrategy(strategy) => self.host_strategy(strategy, span).into_kind(),
+            Object::Escape(Escape::Strategy, strategy) => self.host_strategy(strategy, span).into_kind(),
             Object::Annotated(plain, annotations) => {
                 let plain = Box::new(self.congruence(plain, span));
                 let annotations = Strategy::new(StrategyKind::Match(self.host_term(annotations, span)), span);
                 StrategyKind::AnnotationCongruence(plain, Box::new(annotations))
             }
-            Object::Variable(_) | Object::HostTerm(_) => {
+            Object::Variable(_) | Object::Escape(Escape::Term, _) => {
                 StrategyKind::Match(Term::new(self.plain_pattern(object, span), span))
             }
-            Object::Invalid => StrategyKind::Error,
+            Object::Ambiguity | Object::Invalid => StrategyKind::Error,
         }
     }
 
@@ -132,8 +150,28 @@ impl Translator<'_> {
         values.iter().map(|&value| self.congruence(value, span)).collect()
     }
 
-    /// Hands on the node, the annotations that `ast` patterns gave it, and its place.
-    fn deeper<T>(
+    fn host_term(&mut self, value: Value, around: Span) -> Term {
+        let kind = match (self.module.span(value), value.elements()) {
+            (Some(span), _) => return self.host.term(value, span, self),
+            (None, Some(terms)) => TermKind::List(terms.map(|term| self.host_term(term, around)).collect(), None),
+            (None, None) => {
+                self.refuse(around, "this escape holds no Stratego term");
+                TermKind::Error
+            }
+        };
+        Term::new(kind, around)
+    }
+
+    fn host_strategy(&mut self, value: Value, around: Span) -> Strategy {
+        let Some(span) = self.module.span(value) else {
+            self.refuse(around, "this escape holds no strategy");
+            return Strategy::new(StrategyKind::Error, around);
+        };
+        self.host.strategy(value, span, self)
+    }
+
+    /// Calls `translate` with the node, the annotations that `ast` patterns gave it, and its place.
+    fn visit<T>(
         &mut self,
         mut value: Value,
         mut span: Span,
@@ -142,59 +180,24 @@ impl Translator<'_> {
         let mut annotations = Vec::new();
         loop {
             annotations.extend(value.annotations().elements().into_iter().flatten());
-            let (inner, Some(place)) = self.open(value) else { break };
+            let (inner, Some(place)) = self.module.split(value) else { break };
             (value, span) = (inner, place);
         }
         let object = if self.depth < NESTING_LIMIT {
-            self.classify(value, span)
+            Object::of(value, span, self.module)
         } else {
             let title = format!("this quotation is nested more than {NESTING_LIMIT} levels deep");
             self.diagnostics.push(Diagnostic::error(&codes::GRAMMAR_LIMIT, title).label(span, "here"));
             Object::Invalid
         };
+        match object {
+            Object::Variable(_) => self.meta_variables.push(span),
+            Object::Ambiguity => self.report_ambiguity(span),
+            _ => {}
+        }
         self.depth += 1;
         let translated = with_stack(|| translate(self, object, annotations, span));
         self.depth -= 1;
         translated
-    }
-
-    fn classify(&mut self, value: Value, span: Span) -> Object {
-        let (constructor, children) = match value.view() {
-            View::Int(number) => return Object::Literal(Literal::Int(number)),
-            View::Real(number) => return Object::Literal(Literal::Real(number)),
-            View::String(text) => return Object::Literal(Literal::String(text.into())),
-            View::List(elements) => return Object::List(elements.collect(), Vec::new()),
-            View::Opaque => return Object::Invalid,
-            View::Appl(constructor, children) => (constructor, children),
-        };
-        match (constructor.name(), children) {
-            ("meta-var" | "meta-listvar", &[name]) if let Some(name) = self.open(name).0.as_str() => {
-                self.meta_variables.push(span);
-                Object::Variable(Name::new(name, span))
-            }
-            ("FromTerm" | "FromMetaExpr" | "FromMetaListExpr", &[term]) => Object::HostTerm(term),
-            ("FromApp" | "FromStrategy", &[strategy]) => Object::HostStrategy(strategy),
-            ("WithAnno", &[plain, annotations]) => Object::Annotated(plain, annotations),
-            ("Conc", [_, _]) => self.segments(value),
-            ("amb", [readings]) if readings.is_list() => {
-                self.report_ambiguity(span);
-                Object::Invalid
-            }
-            _ => Object::Application(constructor, children.into()),
-        }
-    }
-
-    fn segments(&self, join: Value) -> Object {
-        let (mut front, mut segments) = (Vec::new(), Vec::new());
-        let mut waiting = vec![join];
-        while let Some(value) = waiting.pop() {
-            match (self.open(value).0.as_named("Conc"), value.elements()) {
-                (Some([left, right]), _) => waiting.extend([right, left]),
-                (None, Some(elements)) if segments.is_empty() => front.extend(elements),
-                (None, _) if value.is_nil() => {}
-                (None, _) => segments.push(value),
-            }
-        }
-        Object::List(front, segments)
     }
 }

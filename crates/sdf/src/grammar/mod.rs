@@ -2,6 +2,7 @@
 
 mod class;
 mod display;
+mod forbid;
 mod pattern;
 mod shape;
 pub(crate) mod stored;

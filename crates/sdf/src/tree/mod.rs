@@ -4,6 +4,7 @@ pub(crate) mod asfix;
 mod forest;
 mod implode;
 mod position;
+mod search;
 
 use std::borrow::Cow;
 use std::fmt;

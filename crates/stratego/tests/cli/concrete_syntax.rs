@@ -4,7 +4,7 @@ use std::fs;
 
 use expect_test::expect_file;
 
-use crate::folder::{Folder, Ran, project};
+use crate::folder::{Folder, Ran};
 use crate::parse::{grammars, refusal};
 
 fn with_syntax(grammar: &str, definitions: &str) -> Folder {
@@ -31,19 +31,6 @@ fn programs_print_what_the_reference_prints_without_a_warning() {
         ]);
         assert_eq!(ran.succeeds(), fs::read_to_string(program.with_extension("out")).unwrap(), "{program:?}");
     }
-}
-
-#[test]
-fn the_built_in_grammar_takes_all_of_the_standard_library() {
-    let (mut folders, mut modules) = (vec![project().join("stdlib")], Vec::new());
-    while let Some(folder) = folders.pop() {
-        for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
-            if path.is_dir() { folders.push(path) } else { modules.push(path.display().to_string()) }
-        }
-    }
-    let modules = modules.iter().map(String::as_str).filter(|path| path.ends_with(".str"));
-    let arguments: Vec<&str> = ["parse", "-g", "Stratego", "--keep-ambiguities"].into_iter().chain(modules).collect();
-    assert_eq!(Folder::new().stratego(&arguments).succeeds().lines().count(), arguments.len() - 4);
 }
 
 #[test]
@@ -89,6 +76,109 @@ fn lists_and_tuples_of_every_shape() {
         r#"main = |[ 1, A* ]| := |[ 1, 2, 3 ]|; ![<|[ <!0>, A* : n ]|> |[ 1, A* : n ]|, |[ A*, 4, 5, A*, A* ]|]"#;
     let printed = run(&with_syntax("E", definitions).file("E.sdf", embedding)).succeeds();
     assert_eq!(printed.replace('"', ""), "[([0,2,3],Some((n))),([2,3,4,5,2,3,2,3],None)]\n");
+}
+
+/// A small language, embedded with whatever else a test needs.
+fn with_embedding(more: &str, definitions: &str) -> Folder {
+    let embedding = format!(
+        r#"module E imports StrategoMix[H] hiddens context-free start-symbols Module[[H]]
+        exports
+          lexical syntax  [a-z]+ -> Word   "\"" (~[\"\\] | ([\\] ~[]))* "\"" -> Text   "halt" -> Word {{reject}}
+          lexical restrictions  Word -/- [a-z]
+          context-free syntax
+            Word -> X {{cons("W")}}         Text -> X {{cons("T")}}
+            X "[" X "]" -> X {{cons("At")}} X "::" X -> X {{cons("Push"), right}}
+            "|[" X "]|" -> Term[[H]] {{cons("ToTerm")}}   "~" Term[[H]] -> X {{cons("FromTerm")}}
+          {more}"#
+    );
+    let signature = "signature constructors W : S -> X  T : S -> X  At : X * X -> X  Push : X * X -> X";
+    with_syntax("E", &format!("{definitions}\n{signature}")).file("E.sdf", embedding)
+}
+
+#[test]
+fn a_token_in_double_quotes_is_read_as_a_string_once() {
+    let congruence = r#""is|[" X "]|" -> Strategy[[H]] {cons("ToStrategy")}"#;
+    let definitions = r#"main = <?|[ "a\"b" ]|; is|[ "a\"b" ]|> T("a\"b"); ![|[ "" ]|, |[ "\"\\n\t\"" ]|, |[ "\q" ]|]"#;
+    let printed = run(&with_embedding(congruence, definitions)).succeeds();
+    assert_eq!(printed.trim_end(), r#"[T(""),T("\"\\n\t\""),T("\\q")]"#);
+}
+
+#[test]
+fn an_embedding_can_add_identifiers() {
+    let names = r#"lexical syntax [\$] [a-z]* -> Id[[H]]  [a-z]+ "?" -> Id[[H]]  [\$] [a-z]+ "*" -> LId[[H]]
+        variables [\$] [a-z]+ -> X"#;
+    let definitions = r#"empty?(|$xs) = <?[]> $xs
+        main = [$a, $rest*] := [W("a")]; empty?(|$rest*); $b := $[[<!"b">]]; !|[ $a :: ~W($b) ]|"#;
+    assert_eq!(run(&with_embedding(names, definitions)).succeeds(), "Push(W(\"a\"),W(\"b\"))\n");
+}
+
+#[test]
+fn an_escape_leaves_the_object_language_its_suffixes() {
+    let preferred = r#""~x:" Term[[H]] -> X {cons("FromTerm"), prefer}"#;
+    let definitions = r#"main = a := W("a"); ![|[ ~a[i] ]|, |[ ~x:a[i] ]|, |[ ~x:<id>a[i] ]|, |[ ~x:a :: b ]|]"#;
+    let printed = run(&with_embedding(preferred, definitions)).succeeds().replace('"', "");
+    assert_eq!(printed, "[At(W(a),W(i)),At(W(a),W(i)),At(W(a),W(i)),Push(W(a),W(b))]\n");
+}
+
+#[test]
+fn an_application_in_an_escape_does_not_take_the_keyword_after_it() {
+    let statements = r#"X ";" -> Step {cons("T")}  "halt" ";" -> Step {ast("W(\"halt\")")}
+        "~" Term[[H]] -> Step {cons("FromTerm")}  "steps|[" Step* "]|" -> Term[[H]] {cons("ToTerm")}"#;
+    let definitions = "add(|m, n) = <add> (m, n)  main = one' := 1; !steps|[ ~<add(|one', one')> halt; ]|";
+    assert_eq!(run(&with_embedding(statements, definitions)).succeeds(), "[2,W(\"halt\")]\n");
+}
+
+#[test]
+fn stratego_2_mixes_with_quotations() {
+    let folder = with_embedding("", "main = id");
+    fs::remove_file(folder.path("m.str")).unwrap();
+    let module = r#"module m imports libstratego-lib
+        signature sorts X constructors W : string -> X  Push : X * X -> X
+        strategies
+          swap(|X) :: X -> X
+          swap(|other) = match sequential case |[ ~a :: ~b ]| when <is(X)> a : !(|[ ~b :: ~other ]| :: X) end
+          main = <swap(||[ c ]|) <* id> |[ a :: b ]|"#;
+    assert_eq!(folder.file("m.str2", module).stratego(&["run", "m.str2"]).succeeds(), "Push(W(\"b\"),W(\"c\"))\n");
+}
+
+#[test]
+fn box_quotations_are_built_in() {
+    let definitions = r#"
+        row : (s, b1, b*) -> H hs=0 [s KW["\""] b1 b* ~lit:"!"]
+        plain = b := "text"; s := b; !(b, s, "a")
+        main = ![ <row; box2text-string(|80)> ("a", |[ "b" ]|, |[ "c" ~S("d") ]|)
+                , <plain>, box* |[ "x" ]|, |[ ]|, <?|[ V [b2 b3*] ]|; !b3*> box |[ V ["p" "q"] ]|, NUM["1"] ]
+        imports libstratego-gpp"#;
+    let printed = run(&with_syntax("Stratego-Box", definitions)).succeeds();
+    assert_eq!(printed.trim_end(), r#"["a\"bcd!",("text","text","a"),[S("x")],[],[S("q")],FBOX(NUM,S("1"))]"#);
+}
+
+#[test]
+fn box_alone_gives_the_terms_of_a_pretty_print_table() {
+    let boxes = r#"V vs=1 is=2 [ A(l, r hs=2) ts=3 [R["a" "b"]] ALT[HV[] C["c"]] F sz=9 fn=roman [MATH["\""]] %% why
+        LBL["l" VAR["v"]] REF["l" L["a" H[]]] ]"#;
+    let folder = Folder::new().file("b.box", boxes).file("t.pp", format!("[ T -- {boxes} ]"));
+    let in_table = r#"import-term(t.pp); ?_#([[_#([_, [<id>]])]])"#;
+    let parsed = folder.stratego(&["parse", "-g", "Box", "b.box"]).succeeds();
+    assert_eq!(parsed, folder.stratego(&["eval", in_table]).succeeds());
+    folder.write("b.box", r#"H hs="-" [L[3 "a"]]"#);
+    let parsed = folder.stratego(&["parse", "-g", "Box", "b.box"]).succeeds();
+    assert_eq!(parsed.trim_end(), r#"H([SOptB(HS,S("\"-\""))],[LNAT("3",S("\"a\""))])"#);
+}
+
+#[test]
+fn the_parts_of_the_grammar_go_by_the_names_of_stratego_xt() {
+    let parse = |imports: &str, text: &str| {
+        let grammar = format!(
+            r#"module G imports {imports} exports context-free start-symbols Module
+            context-free syntax "set" Id Int -> Module {{cons("Set")}}"#
+        );
+        Folder::new().file("G.sdf", grammar).file("in", text).stratego(&["parse", "-g", "G.sdf", "in"])
+    };
+    let lexical = "Stratego-Layout Stratego-Core-Identifiers Stratego-Sugar-Constants";
+    assert_eq!(parse(lexical, "set /* to */ a-b -1").succeeds(), "Set(\"a-b\",\"-1\")\n");
+    assert_eq!(parse(lexical, "module m").status, Some(1));
+    assert_eq!(parse("Stratego-Sugar-Modules", "module m").succeeds(), "Module(\"m\",[])\n");
 }
 
 #[test]

@@ -67,6 +67,7 @@ pub fn tokenise<'a>(fragment: &Fragment<'a>, guesses: Guesses) -> (Tokens<'a>, V
         text,
         at: fragment.range.start,
         next_embedded: embedded.partition_point(|piece| (piece.span.start as usize) < fragment.range.start),
+        identifiers: fragment.identifiers,
         line_start: 0,
         starts_line: true,
         indent: 0,
@@ -104,6 +105,7 @@ struct Lexer<'a> {
     at: usize,
     /// The first embedded piece that we have not passed.
     next_embedded: usize,
+    identifiers: &'a [Range<usize>],
     line_start: usize,
     starts_line: bool,
     indent: u16,
@@ -125,7 +127,7 @@ impl<'a> Lexer<'a> {
             self.push(Kind::EndOfFile, 0);
             return false;
         };
-        if self.embedded() || self.path() || self.close_escape(first) {
+        if self.embedded() || self.path() || self.close_escape(first) || self.name_of_embedding() {
             return true;
         }
         match first {
@@ -134,7 +136,7 @@ impl<'a> Lexer<'a> {
             '-' if self.byte(1).is_ascii_digit() => self.number(),
             '"' => self.string(),
             '\'' => self.character(),
-            '$' if b"[{(<".contains(&self.byte(1)) => self.open_quotation(),
+            '$' if self.starts_quotation() => self.open_quotation(),
             _ => match self.punctuation(first) {
                 Some((kind, length)) => self.push(kind, length),
                 None => self.stray_characters(first),

@@ -20,6 +20,10 @@ pub struct Quotation {
 }
 
 impl Lexer<'_> {
+    pub(super) fn starts_quotation(&self) -> bool {
+        self.byte(0) == b'$' && b"[{(<".contains(&self.byte(1))
+    }
+
     pub(super) fn open_quotation(&mut self) {
         let open = char::from(self.byte(1));
         let close = match open {

@@ -42,6 +42,21 @@ impl<'a> Lexer<'a> {
         self.push_word(kind, length, word, !reserved);
     }
 
+    /// Takes a name that only the embedding's grammar allows, if one starts here. Of several, the longest counts.
+    pub(super) fn name_of_embedding(&mut self) -> bool {
+        let started = &self.identifiers[..self.identifiers.partition_point(|span| span.start <= self.at)];
+        let here = started.last().filter(|span| span.start == self.at && !span.is_empty());
+        let Some(name) = here.and_then(|span| self.text.get(span.clone())) else { return false };
+        let stem = name.strip_suffix('*').filter(|stem| !stem.is_empty());
+        let is_ordinary = !name.starts_with(|first: char| first.is_ascii_digit() || first == '-')
+            && stem.unwrap_or(name).bytes().all(continues_name);
+        if is_ordinary || (name == "$" && self.starts_quotation()) {
+            return false;
+        }
+        self.push_word(if stem.is_some() { Kind::ListName } else { Kind::Name }, name.len(), name, stem.is_none());
+        true
+    }
+
     /// `'in`, which is the name `in`.
     pub(super) fn primed_name(&mut self, length: usize) {
         self.push_word(Kind::Name, length, &self.rest()[1..length], true);

@@ -14,10 +14,12 @@
 mod code;
 mod finish;
 mod instrument;
+mod keep_bindings;
 mod lower;
 mod survey;
 mod tables;
 
+use std::borrow::Cow;
 use std::fmt;
 
 use stratego_bytecode::MAX_REGISTERS;
@@ -54,7 +56,11 @@ pub fn compile(
     program: &stratego_core::Program,
     options: &Options,
 ) -> Result<stratego_bytecode::Program, TooManyRegisters> {
-    finish::assemble(program, lower::lower_program(program, options))
+    let mut program = Cow::Borrowed(program);
+    if program.keep_bindings {
+        keep_bindings::keep_bindings(program.to_mut());
+    }
+    finish::assemble(&program, lower::lower_program(&program, options))
 }
 
 /// Runs a step of a recursion over source, on a new stack segment if this one is nearly full.

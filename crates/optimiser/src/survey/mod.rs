@@ -3,7 +3,7 @@
 mod calls;
 mod heads;
 mod taken_names;
-mod visit;
+pub(crate) mod visit;
 
 use std::rc::Rc;
 

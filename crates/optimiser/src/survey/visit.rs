@@ -5,7 +5,7 @@ use stratego_core::{Build, Clause, Pattern, Strategy, StrategyVar, Var};
 use crate::with_stack;
 
 #[derive(Clone, Copy)]
-pub(super) enum Part<'p> {
+pub(crate) enum Part<'p> {
     Strategy(&'p Strategy),
     TermNode,
     Built(&'p Build),
@@ -14,7 +14,13 @@ pub(super) enum Part<'p> {
     DeclareStrategy(StrategyVar),
 }
 
-pub(super) fn visit_clauses<'p>(clauses: &'p [Clause], visit: &mut impl FnMut(Part<'p>)) {
+impl Part<'_> {
+    pub(crate) fn used_var(self) -> Option<Var> {
+        if let Part::Use(var) = self { Some(var) } else { None }
+    }
+}
+
+pub(crate) fn visit_clauses<'p>(clauses: &'p [Clause], visit: &mut impl FnMut(Part<'p>)) {
     for clause in clauses {
         clause.strategy_params.iter().for_each(|&var| visit(Part::DeclareStrategy(var)));
         clause.term_params.iter().for_each(|&var| visit(Part::Declare(var)));
@@ -22,7 +28,7 @@ pub(super) fn visit_clauses<'p>(clauses: &'p [Clause], visit: &mut impl FnMut(Pa
     }
 }
 
-pub(super) fn visit_strategy<'p>(strategy: &'p Strategy, visit: &mut impl FnMut(Part<'p>)) {
+pub(crate) fn visit_strategy<'p>(strategy: &'p Strategy, visit: &mut impl FnMut(Part<'p>)) {
     visit(Part::Strategy(strategy));
     with_stack(|| match strategy {
         Strategy::Id | Strategy::Fail(_) => {}
@@ -70,7 +76,7 @@ fn visit_all<'p>(strategies: &'p [Strategy], terms: &'p [Build], visit: &mut imp
     terms.iter().for_each(|term| visit_build(term, visit));
 }
 
-fn visit_pattern<'p>(pattern: &'p Pattern, visit: &mut impl FnMut(Part<'p>)) {
+pub(crate) fn visit_pattern<'p>(pattern: &'p Pattern, visit: &mut impl FnMut(Part<'p>)) {
     let mut waiting = vec![pattern];
     while let Some(pattern) = waiting.pop() {
         visit(if let Pattern::Var(var) | Pattern::As(var, _) = pattern { Part::Use(*var) } else { Part::TermNode });
@@ -84,7 +90,7 @@ fn visit_pattern<'p>(pattern: &'p Pattern, visit: &mut impl FnMut(Part<'p>)) {
     }
 }
 
-fn visit_build<'p>(term: &'p Build, visit: &mut impl FnMut(Part<'p>)) {
+pub(crate) fn visit_build<'p>(term: &'p Build, visit: &mut impl FnMut(Part<'p>)) {
     let mut waiting = vec![term];
     while let Some(term) = waiting.pop() {
         visit(if let Build::Var(var) = term { Part::Use(*var) } else { Part::Built(term) });

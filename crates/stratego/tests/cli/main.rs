@@ -9,6 +9,7 @@ mod embedding;
 mod failures;
 mod folder;
 mod instruments;
+mod keep_bindings;
 mod libraries;
 mod lsp;
 mod parse;

@@ -28,6 +28,7 @@ mod table;
 pub(crate) mod trace;
 mod trie;
 mod tuple;
+mod variable;
 
 const MODULES: &[&[Primitive]] = &[
     // One line a module.
@@ -37,6 +38,7 @@ const MODULES: &[&[Primitive]] = &[
     table::PRIMITIVES,
     trie::PRIMITIVES,
     tuple::PRIMITIVES,
+    variable::PRIMITIVES,
     dynamic_rule::PRIMITIVES,
     generic::PRIMITIVES,
     rule_flow::PRIMITIVES,

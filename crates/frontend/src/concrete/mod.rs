@@ -24,7 +24,7 @@ mod meta;
 mod object;
 mod quotation;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use fxhash::FxHashMap;
 use stratego_base::{Diagnostic, FileId, SourceMap, Span};
@@ -36,9 +36,24 @@ use crate::load::SearchPath;
 use crate::load::grammar_files::{load_grammar, missing};
 use meta::Meta;
 
-/// The parsers of one compilation, by the name of their grammar. `None` for a grammar whose error has been reported.
+/// The parsers of one compilation. `None` for an embedding whose error has been reported.
 #[derive(Default)]
-pub(crate) struct Grammars(FxHashMap<String, Option<Parser>>);
+pub(crate) struct Grammars(FxHashMap<Embedding, Option<Parser>>);
+
+/// Modules share a parser if they name the same grammar, unless each has a file of that name beside it.
+#[derive(PartialEq, Eq, Hash)]
+struct Embedding {
+    name: String,
+    file_beside_module: Option<PathBuf>,
+}
+
+impl Embedding {
+    fn new(name: &str, module: &Path, search: &SearchPath) -> Embedding {
+        let mut beside =
+            ["sdf", "def"].into_iter().map(|extension| module.with_file_name(format!("{name}.{extension}")));
+        Embedding { name: name.into(), file_beside_module: beside.find(|path| search.files().read(path).is_ok()) }
+    }
+}
 
 impl Grammars {
     /// Parses a module as the `.meta` file beside it says, or plainly if there is none. Gives no tree if an error
@@ -85,7 +100,7 @@ impl Grammars {
         let Some((meta @ Meta { syntax: Some(name), .. }, named_at)) = &meta else {
             return Some(parse_module(file, sources.file(file).text(), dialect));
         };
-        let parser = self.0.entry(name.clone()).or_insert_with(|| {
+        let parser = self.0.entry(Embedding::new(name, path, search)).or_insert_with(|| {
             let grammar = load_grammar(name, path.parent(), search, sources, diagnostics)
                 .unwrap_or_else(|| Err(missing(name, *named_at, search)));
             let mut grammar = grammar.map_err(|error| diagnostics.push(error)).ok()?;

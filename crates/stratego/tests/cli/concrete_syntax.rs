@@ -198,6 +198,24 @@ fn a_change_to_the_grammar_or_the_meta_file_is_seen_through_the_cache() {
 }
 
 #[test]
+fn each_module_gets_the_embedding_beside_it() {
+    let folder = Folder::new().file("m.str", "module m imports a/q b/q strategies main = !(<a>, <b>)");
+    for name in ["a", "b"] {
+        let embedding = format!(
+            r#"module E imports StrategoRenamed hiddens context-free start-symbols StrategoModule
+            exports context-free syntax "@@" -> Q {{ast("\"{name}\"")}}  "|[" Q "]|" -> StrategoTerm {{cons("ToTerm")}}"#
+        );
+        folder.write(&format!("{name}/E.sdf"), embedding);
+        folder.write(&format!("{name}/q.meta"), r#"Meta([Syntax("E")])"#);
+        folder.write(
+            &format!("{name}/q.str"),
+            format!("module {name}/q imports libstratego-lib strategies {name} = !|[ @@ ]|"),
+        );
+    }
+    assert_eq!(run(&folder).succeeds(), "(\"a\",\"b\")\n");
+}
+
+#[test]
 fn a_compiled_program_needs_no_grammar() {
     let folder = with_syntax("StrategoTiger", "main = !|[ 1 + p ]|");
     folder.stratego(&["compile", "-I", grammars().to_str().unwrap(), "m.str", "-o", "m.strbc"]).succeeds();

@@ -3,6 +3,7 @@
 use std::hash::Hash;
 
 use fxhash::FxHashSet;
+use petgraph::graph::{DiGraph, NodeIndex};
 
 /// The roots and all that they lead to.
 pub(crate) fn reachable<N: Copy + Eq + Hash, I: IntoIterator<Item = N>>(
@@ -27,37 +28,18 @@ pub(crate) struct Components {
 }
 
 impl Components {
-    /// Tarjan's algorithm, with its own stack.
+    /// `edges` lists the successors of each node.
     pub fn new(edges: &[Vec<usize>]) -> Components {
-        const UNSET: u32 = u32::MAX;
-        let mut components = Components { of: vec![UNSET; edges.len()], is_cyclic: Vec::new() };
-        let mut lowest = vec![UNSET; edges.len()];
-        let mut open = Vec::new();
-        // A node, how many of its edges are done, and its place in `open`.
-        let mut path: Vec<(usize, usize, usize)> = Vec::new();
-        for root in 0..edges.len() {
-            path.extend((lowest[root] == UNSET).then_some((root, 0, 0)));
-            while let Some((node, done, place)) = path.pop() {
-                if lowest[node] == UNSET {
-                    lowest[node] = place as u32;
-                    open.push(node);
-                }
-                match edges[node].get(done) {
-                    Some(&next) if lowest[next] == UNSET => path.extend([(node, done, place), (next, 0, open.len())]),
-                    Some(&next) => {
-                        if components.of[next] == UNSET {
-                            lowest[node] = lowest[node].min(lowest[next]);
-                        }
-                        path.push((node, done + 1, place));
-                    }
-                    None if lowest[node] as usize == place => {
-                        let number = components.is_cyclic.len() as u32;
-                        components.is_cyclic.push(open.len() > place + 1 || edges[node].contains(&node));
-                        open.drain(place..).for_each(|member| components.of[member] = number);
-                    }
-                    None => {}
-                }
-            }
+        let mut graph = DiGraph::<(), ()>::new();
+        edges.iter().for_each(|_| _ = graph.add_node(()));
+        for (from, successors) in edges.iter().enumerate() {
+            graph.extend_with_edges(successors.iter().map(|&to| (NodeIndex::new(from), NodeIndex::new(to))));
+        }
+        let mut components = Components { of: vec![0; edges.len()], is_cyclic: Vec::new() };
+        // petgraph's version of Tarjan's algorithm recurses, which a long chain of sorts would overflow.
+        for (number, members) in (0..).zip(petgraph::algo::kosaraju_scc(&graph)) {
+            members.iter().for_each(|member| components.of[member.index()] = number);
+            components.is_cyclic.push(members.len() > 1 || graph.contains_edge(members[0], members[0]));
         }
         components
     }

@@ -16,6 +16,7 @@ mod parser;
 mod print;
 mod reader;
 pub mod signature;
+mod stored;
 mod table;
 mod tree;
 

@@ -5,7 +5,6 @@ mod display;
 mod forbid;
 mod pattern;
 mod shape;
-pub(crate) mod stored;
 
 use std::ops::Index;
 
@@ -22,7 +21,7 @@ use crate::error;
 /// How deep symbols, and the brackets of the notation, may nest. This is what lets code recurse over them.
 pub(crate) const NESTING_LIMIT: usize = 100;
 /// How many parts a symbol may have when written out, which renamings could otherwise double again and again.
-const SIZE_LIMIT: usize = 100_000;
+pub(crate) const SIZE_LIMIT: usize = 100_000;
 
 /// Index it by [`SymbolId`] or [`ProductionId`].
 ///

@@ -3,60 +3,36 @@
 
 use std::ops::Range;
 
-use fxhash::FxHashMap;
-
-use super::reduce::Reading;
-use super::run::{Run, Shared};
-use crate::grammar::SymbolId;
-use crate::table::{ContextId, Part, RuleId};
-use crate::tree::{Child, Node, Phrase};
+use super::agenda::Reading;
+use super::run::{Environment, Run};
+use crate::table::{ContextId, RuleId, RuleSymbol};
+use crate::tree::{Child, Node};
 
 /// A cycle of many symbols has exponentially many ways through it. After this many steps they are shared, so that
 /// some are lost, of what is an ambiguity in any case.
 const EXACT_STEPS: usize = 10_000;
 
-type Known = FxHashMap<(ContextId, Range<usize>), Option<Child>>;
-
-#[derive(Default)]
-pub(super) struct Derivations {
-    known: Known,
-    /// The trees of ambiguous tokens. All stacks must get the same one, or it would count as another reading.
-    pub tokens: FxHashMap<Phrase, Child>,
-    /// The symbols in cycles that are being derived.
-    open: Vec<(SymbolId, Range<usize>)>,
-    steps: usize,
-    shared_in_cycle: Known,
-}
-
-impl Derivations {
-    #[inline]
-    pub fn clear(&mut self) {
-        if !self.known.is_empty() || !self.tokens.is_empty() {
-            self.known.clear();
-            self.tokens.clear();
-        }
-    }
-}
-
 impl Run<'_> {
     #[inline]
-    pub fn empty(&mut self, part: Part, offset: usize) -> Option<Child> {
+    pub fn empty(&mut self, part: RuleSymbol, offset: usize) -> Option<Child> {
         match part {
-            Part::Token(token) => {
+            RuleSymbol::Token(token) => {
                 let &(end, is_ambiguous) = self.scan(token, offset).ends.first()?;
                 (end as usize == offset).then(|| self.token_child(token, offset..offset, is_ambiguous))
             }
-            Part::Phrase(context) if self.shared.lexicon.is_nullable(self.table.rules.contexts[context].symbol) => {
+            RuleSymbol::Nonterminal(context)
+                if self.environment.analysis.is_nullable(self.table.rules.contexts[context].symbol) =>
+            {
                 self.derive(context, offset..offset, &[])
             }
-            Part::Phrase(_) => None,
+            RuleSymbol::Nonterminal(_) => None,
         }
     }
 
     /// `found` are the readings of the span, by symbols of this one's cycle, in which none of them fills it again.
     pub fn derive(&mut self, context: ContextId, span: Range<usize>, found: &[Reading]) -> Option<Child> {
         let symbol = self.table.rules.contexts[context].symbol;
-        let (nesting, derivations) = (&self.shared.lexicon.nesting, &mut self.work.derivations);
+        let (nesting, derivations) = (&self.environment.analysis.nesting, &mut self.buffers.derivations);
         let is_in_cycle = derivations.open.last().is_some_and(|(outer, outer_span)| {
             *outer_span == span && nesting.of[outer.index()] == nesting.of[symbol.index()]
         });
@@ -71,8 +47,8 @@ impl Run<'_> {
         let is_cyclic = nesting.is_in_cycle(symbol.index());
         derivations.open.extend(is_cyclic.then(|| (symbol, span.clone())));
         derivations.steps += usize::from(is_in_cycle);
-        let child = stacker::maybe_grow(64 << 10, 1 << 20, || self.derive_anew(context, span, found));
-        let derivations = &mut self.work.derivations;
+        let child = stratego_base::with_stack(|| self.derive_anew(context, span, found));
+        let derivations = &mut self.buffers.derivations;
         derivations.open.truncate(derivations.open.len() - usize::from(is_cyclic));
         if !is_in_cycle {
             derivations.known.insert(key, child);
@@ -88,7 +64,7 @@ impl Run<'_> {
 
     fn derive_anew(&mut self, context: ContextId, span: Range<usize>, found: &[Reading]) -> Option<Child> {
         let symbol = self.table.rules.contexts[context].symbol;
-        if self.shared.is_restricted(symbol, span.end) {
+        if self.environment.is_restricted(symbol, span.end) {
             return None;
         }
         let mut readings = Vec::new();
@@ -107,7 +83,7 @@ impl Run<'_> {
                 rejects.push(self.table.rules.rules[rule].production);
             }
         }
-        let Shared { grammar, forest, .. } = &self.shared;
+        let Environment { grammar, forest, .. } = &self.environment;
         readings.retain(|&reading| {
             let Node::Applied(production, _) = forest.node(grammar, reading) else { return true };
             !rejects.iter().any(|&reject| grammar.rejects(reject, production))
@@ -123,20 +99,20 @@ impl Run<'_> {
         span: Range<usize>,
         found: &[Reading],
     ) -> Option<Child> {
-        let (rules, lexicon) = (&self.table.rules, self.shared.lexicon);
+        let (rules, analysis) = (&self.table.rules, self.environment.analysis);
         let (production, parts) = (rules.rules[rule].production, rules.rules[rule].parts.clone());
         if let Some(filler) = filler
-            && (lexicon.nesting.of[rules.symbol(parts[filler]).index()] != rules.rules[rule].nesting
-                || !parts[..filler].iter().all(|&part| lexicon.is_nullable(rules.symbol(part))))
+            && (analysis.nesting.of[rules.symbol(parts[filler]).index()] != rules.rules[rule].nesting
+                || !parts[..filler].iter().all(|&part| analysis.is_nullable(rules.symbol(part))))
         {
             return None;
         }
-        let child = |(index, &part): (usize, &Part)| match part {
-            Part::Phrase(context) if Some(index) == filler => self.derive(context, span.clone(), found),
-            Part::Token(_) if Some(index) == filler => None,
+        let child = |(index, &part): (usize, &RuleSymbol)| match part {
+            RuleSymbol::Nonterminal(context) if Some(index) == filler => self.derive(context, span.clone(), found),
+            RuleSymbol::Token(_) if Some(index) == filler => None,
             _ => self.empty(part, if Some(index) < filler { span.start } else { span.end }),
         };
         let children = parts.iter().enumerate().map(child).collect::<Option<Vec<Child>>>()?;
-        Some(self.shared.forest.apply(self.shared.grammar, production, &children, span.end))
+        Some(self.environment.forest.apply(self.environment.grammar, production, &children, span.end))
     }
 }

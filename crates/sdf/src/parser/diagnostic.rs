@@ -2,7 +2,7 @@
 
 use stratego_base::{Diagnostic, FileId, Span};
 
-use super::{ParseError, RefusalCause, SyntaxError};
+use super::error::{ParseError, RefusalCause, SyntaxError};
 use crate::{Ambiguity, Tree, codes};
 
 impl ParseError {

@@ -3,24 +3,13 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use fxhash::FxHashMap;
-
+use super::caches::Counts;
 use super::run::Run;
 use crate::grammar::{ProductionId, Rank, SymbolId};
 use crate::tree::{Child, Node, Phrase};
 
-pub(super) type Tallies = FxHashMap<Phrase, Tally>;
-
-/// The marks are those not below another mark.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Tally {
-    prefers: usize,
-    avoids: usize,
-    injections: usize,
-}
-
 /// Enough of a reading to settle most comparisons of rank, of which a highly ambiguous text needs very many.
-struct Outline {
+struct Summary {
     phrase: Phrase,
     top: Option<ProductionId>,
     rank: Rank,
@@ -33,43 +22,47 @@ impl Run<'_> {
     /// The one reading that the filters leave, or else the ambiguity of those that they do.
     pub fn choose(&mut self, symbol: SymbolId, span: Range<usize>, mut readings: Vec<Child>) -> Option<Child> {
         let phrase = |child| Phrase { child, symbol, start: span.start };
-        let filters = self.shared.filters;
-        if readings.len() > 1 && filters.preference && self.shared.lexicon.has_ranks {
-            let outlines: Vec<Outline> = readings.iter().map(|&reading| self.outline(phrase(reading))).collect();
-            keep_unbeaten(&mut readings, &outlines, |one, other| {
+        let filters = self.environment.filters;
+        if readings.len() > 1 && filters.preference && self.environment.analysis.has_ranks {
+            let summaries: Vec<Summary> = readings.iter().map(|&reading| self.summary(phrase(reading))).collect();
+            keep_unbeaten(&mut readings, &summaries, |one, other| {
                 one.compare(other).unwrap_or_else(|| self.compare_ranks(one.phrase, other.phrase))
             });
         }
-        if readings.len() > 1 && filters.preference_count && self.shared.lexicon.has_ranks {
-            let tallies: Vec<Tally> = readings.iter().map(|&reading| self.tally(phrase(reading))).collect();
-            keep_unbeaten(&mut readings, &tallies, |one, other| one.compare_marks(*other));
+        if readings.len() > 1 && filters.preference_count && self.environment.analysis.has_ranks {
+            let counts: Vec<Counts> = readings.iter().map(|&reading| self.count(phrase(reading))).collect();
+            keep_unbeaten(&mut readings, &counts, |one, other| one.compare_marks(*other));
         }
         if readings.len() > 1 && filters.injection_count {
-            let fewest = readings.iter().map(|&reading| self.tally(phrase(reading)).injections).min();
-            readings.retain(|&reading| Some(self.tally(phrase(reading)).injections) == fewest);
+            let fewest = readings.iter().map(|&reading| self.count(phrase(reading)).injections).min();
+            readings.retain(|&reading| Some(self.count(phrase(reading)).injections) == fewest);
         }
-        if readings.len() > 1 { Some(self.shared.forest.ambiguity(&readings, span.end)) } else { readings.pop() }
+        if readings.len() > 1 { Some(self.environment.forest.ambiguity(&readings, span.end)) } else { readings.pop() }
     }
 
-    fn outline(&self, phrase: Phrase) -> Outline {
-        let (grammar, top) = (self.shared.grammar, self.top(phrase));
-        Outline {
+    fn summary(&self, phrase: Phrase) -> Summary {
+        let (grammar, top) = (self.environment.grammar, self.top(phrase));
+        Summary {
             phrase,
             top,
             rank: top.map_or(Rank::Plain, |top| grammar[top].attributes.rank),
             is_injection: top.is_some_and(|top| grammar.is_injection(top)),
-            splits: self.shared.forest.parts(grammar, phrase).fold(0, |hash, part| fxhash::hash(&(hash, part.start))),
+            splits: self
+                .environment
+                .forest
+                .parts(grammar, phrase)
+                .fold(0, |hash, part| fxhash::hash(&(hash, part.start))),
         }
     }
 
     /// The greater wins.
     fn compare_ranks(&mut self, mut one: Phrase, mut other: Phrase) -> Ordering {
-        let grammar = self.shared.grammar;
+        let grammar = self.environment.grammar;
         loop {
-            (one, other) = (self.shared.expand(one), self.shared.expand(other));
+            (one, other) = (self.environment.expand(one), self.environment.expand(other));
             let tops = [self.top(one), self.top(other)];
             if tops[0] == tops[1] {
-                let parts = |phrase| self.shared.forest.parts(grammar, phrase);
+                let parts = |phrase| self.environment.forest.parts(grammar, phrase);
                 let mut differing = parts(one).zip(parts(other)).filter(|(left, right)| left != right);
                 let (Some(_), Some(only), None) = (tops[0], differing.next(), differing.next()) else {
                     return Ordering::Equal;
@@ -90,75 +83,80 @@ impl Run<'_> {
     }
 
     fn below_injections(&mut self, mut phrase: Phrase) -> Phrase {
-        let grammar = self.shared.grammar;
+        let grammar = self.environment.grammar;
         let is_unranked_injection = |top| grammar.is_injection(top) && grammar[top].attributes.rank == Rank::Plain;
         while self.top(phrase).is_some_and(is_unranked_injection) {
-            let only = self.shared.forest.parts(grammar, phrase).next();
-            phrase = only.map_or(phrase, |only| self.shared.expand(only));
+            let only = self.environment.forest.parts(grammar, phrase).next();
+            phrase = only.map_or(phrase, |only| self.environment.expand(only));
         }
         phrase
     }
 
     fn top(&self, phrase: Phrase) -> Option<ProductionId> {
-        match self.shared.forest.node(self.shared.grammar, phrase.child) {
+        match self.environment.forest.node(self.environment.grammar, phrase.child) {
             Node::Applied(production, _) => Some(production),
             Node::Token | Node::Ambiguity(_) => None,
         }
     }
 
     /// An ambiguity counts as its first reading.
-    fn tally(&mut self, root: Phrase) -> Tally {
-        let grammar = self.shared.grammar;
+    fn count(&mut self, root: Phrase) -> Counts {
+        let grammar = self.environment.grammar;
         // Each phrase, and its tree once its parts have been queued.
         let mut waiting = vec![(root, None)];
         while let Some((phrase, tree)) = waiting.pop() {
-            if self.work.tallies.contains_key(&phrase) {
+            if self.buffers.counts.contains_key(&phrase) {
                 continue;
             }
-            let (is_ready, tree) = (tree.is_some(), tree.unwrap_or_else(|| self.shared.expand(phrase)));
+            let (is_ready, tree) = (tree.is_some(), tree.unwrap_or_else(|| self.environment.expand(phrase)));
             let top = self.top(tree);
-            let parts = self.shared.forest.parts(grammar, tree).take(if top.is_some() { usize::MAX } else { 1 });
+            let parts = self.environment.forest.parts(grammar, tree).take(if top.is_some() { usize::MAX } else { 1 });
             let parts = parts.filter(|part| !grammar.is_layout(part.symbol) && !grammar.is_literal(part.symbol));
             if !is_ready {
                 waiting.push((phrase, Some(tree)));
                 waiting.extend(parts.map(|part| (part, None)));
                 continue;
             }
-            let mut tally = parts.fold(Tally::default(), |sum, part| sum.plus(self.work.tallies[&part]));
+            let mut counts = parts.fold(Counts::default(), |sum, part| sum.plus(self.buffers.counts[&part]));
+            // A literal of one character is derived by an injection, as in `[v] -> "v"`.
+            let forest = &self.environment.forest;
+            let is_injected = |part: &Phrase| grammar.is_literal(part.symbol) && forest.span(*part).len() == 1;
+            counts.injections =
+                counts.injections.saturating_add(forest.parts(grammar, tree).filter(is_injected).count());
             if let Some(top) = top {
-                tally.injections = tally.injections.saturating_add(grammar.is_injection(top).into());
+                counts.injections = counts.injections.saturating_add(grammar.is_injection(top).into());
                 match grammar[top].attributes.rank {
-                    Rank::Prefer => (tally.prefers, tally.avoids) = (1, 0),
-                    Rank::Avoid => (tally.prefers, tally.avoids) = (0, 1),
+                    Rank::Prefer => (counts.prefers, counts.avoids) = (1, 0),
+                    Rank::Avoid => (counts.prefers, counts.avoids) = (0, 1),
                     Rank::Plain => {}
                 }
             }
-            self.work.tallies.insert(phrase, tally);
+            self.buffers.counts.insert(phrase, counts);
         }
-        self.work.tallies[&root]
+        self.buffers.counts[&root]
     }
 }
 
-impl Outline {
+impl Summary {
     /// What [`Run::compare_ranks`] would say, if that is plain from here.
     #[inline]
-    fn compare(&self, other: &Outline) -> Option<Ordering> {
+    fn compare(&self, other: &Summary) -> Option<Ordering> {
         let is_settled =
             if self.top == other.top { self.splits != other.splits } else { !self.is_injection && !other.is_injection };
         is_settled.then(|| self.rank.cmp(&other.rank))
     }
 }
 
-impl Tally {
-    fn plus(self, other: Tally) -> Tally {
-        Tally {
+impl Counts {
+    fn plus(self, other: Counts) -> Counts {
+        Counts {
             prefers: self.prefers.saturating_add(other.prefers),
             avoids: self.avoids.saturating_add(other.avoids),
             injections: self.injections.saturating_add(other.injections),
         }
     }
 
-    fn compare_marks(self, other: Tally) -> Ordering {
+    fn compare_marks(self, other: Counts) -> Ordering {
         let (prefers, avoids) = (self.prefers.cmp(&other.prefers), other.avoids.cmp(&self.avoids));
         if prefers == avoids.reverse() { Ordering::Equal } else { prefers.then(avoids) }
     }

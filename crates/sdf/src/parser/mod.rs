@@ -1,29 +1,55 @@
-//! A scannerless generalised parser for any grammar.
+//! A scannerless GLR parser, for any context-free grammar.
+//!
+//! An LR parser has one stack, and is stuck when its table offers two actions. This one takes both. Its stacks share
+//! their common parts in a graph ([`stack`]), and their trees share subtrees in a forest. Take `E "+" E -> E` without
+//! associativity, and the text `a+b+c`. At the second `+` the parser may reduce or shift, so it forks:
+//!
+//! ```text
+//! after a+b      0 <-E(a)- 1 <-"+"- 2 <-E(b)- 3
+//!
+//! after a+b+     0 <-E(a)- 1 <-"+"- 2 <-E(b)- 3 <-"+"-.
+//!                ^                                     2    one node, since both stacks are in state 2 again
+//!                '-E(a+b)- 1 <--------------------"+"-'
+//!
+//! after a+b+c    reducing along each path gives E(b+c), and then two readings of E over the whole text:
+//!                (a+b)+c and a+(b+c)
+//! ```
+//!
+//! At each offset, phrases are completed from the shortest outwards, and over one span from the innermost symbol
+//! outwards. So both readings are known before anything uses that `E`. Rejects and the [`filter`]s run at once, and
+//! what they leave becomes one node of the forest: the reading, or an ambiguity.
+//!
+//! The parser is right-nulled (Scott and Johnstone): a reduction starts at the last child that is not empty, and what
+//! is empty is derived from the grammar ([`derive`]), so nullable symbols and hidden left recursion need no search.
 
+mod agenda;
+mod caches;
 mod dead_ends;
 mod derive;
 mod diagnostic;
+mod error;
 mod failure;
 mod filter;
+mod options;
 mod reduce;
 mod run;
+mod shift;
 mod stack;
 mod tokens;
 
 use std::borrow::Cow;
-use std::fmt;
 use std::sync::Arc;
 
 use fxhash::FxHashMap;
 use stratego_base::{DecodeError, decode_keeping_line_ends, decode_text};
 use stratego_term::{Heap, Term};
 
-use failure::Attempts;
-pub use failure::{Refusal, RefusalCause, SyntaxError, Unfinished};
-use run::Engine;
+pub use error::{ParseError, Refusal, RefusalCause, SyntaxError, Unfinished};
+pub use options::{Filters, ParseOptions};
+use run::{Engine, Environment, ErrorTrace};
 
 use crate::grammar::{Symbol, SymbolId};
-use crate::table::{ContextId, Lexicon, Scanner, Table};
+use crate::table::{Analysis, ContextId, Scanner, Table};
 use crate::tree::{Child, Forest, Phrase, asfix};
 use crate::{Grammar, Tree};
 
@@ -31,55 +57,23 @@ use crate::{Grammar, Tree};
 pub struct Parser {
     grammar: Arc<Grammar>,
     /// By whether rejects and priorities count.
-    syntaxes: FxHashMap<(bool, bool), Syntax>,
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-pub struct ParseOptions<'a> {
-    /// One of the grammar's start symbols, as it is written. Without it they all compete.
-    pub start: Option<&'a str>,
-    pub filters: Filters,
-}
-
-/// The steps of disambiguation that can be switched, in order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Filters {
-    pub reject: bool,
-    pub priority: bool,
-    /// `prefer` and `avoid` at the top of a phrase.
-    pub preference: bool,
-    /// The heuristic that counts them all over it.
-    pub preference_count: bool,
-    /// The heuristic that takes the fewest injections.
-    pub injection_count: bool,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum ParseError {
-    Syntax(SyntaxError),
-    /// The start symbol asked for is not among those declared, or none is declared.
-    NoSuchStart {
-        asked: Option<String>,
-        declared: Vec<String>,
-    },
-    /// The text, or the forest of its readings, passes a limit.
-    TooLarge,
+    tables: FxHashMap<(bool, bool), Tables>,
 }
 
 /// A grammar with its tables.
-struct Syntax {
+struct Tables {
     grammar: Arc<Grammar>,
-    lexicon: Lexicon,
+    analysis: Analysis,
     scanner: Scanner,
-    coarse: Engine,
-    fine: Engine,
+    token_engine: Engine,
+    byte_engine: Engine,
     /// By the name of the start symbol.
     roots: FxHashMap<String, ContextId>,
 }
 
 impl Parser {
     pub fn new(grammar: impl Into<Arc<Grammar>>) -> Parser {
-        Parser { grammar: grammar.into(), syntaxes: FxHashMap::default() }
+        Parser { grammar: grammar.into(), tables: FxHashMap::default() }
     }
 
     pub fn grammar(&self) -> &Arc<Grammar> {
@@ -119,18 +113,18 @@ impl Parser {
         if text.len() > Child::LIMIT {
             return Err(ParseError::TooLarge);
         }
-        let syntax = self.syntax(options.filters, start);
-        let root = syntax.root(start, options.start);
+        let tables = self.tables(options.filters, start);
+        let root = tables.root(start, options.start);
         let mut forest = Forest::default();
-        let (engine, shared) = syntax.split(text.as_bytes(), options.filters, &mut forest);
-        let mut run = engine.start(shared, root, 0);
+        let (engine, environment) = tables.token_engine_for(text.as_bytes(), options.filters, &mut forest);
+        let mut run = engine.start(environment, root, 0);
         run.up_to(text.len());
         let (stopped_at, accepted) = (run.offset, run.accepted.pop());
         if forest.is_full() {
             return Err(ParseError::TooLarge);
         } else if let Some(child) = accepted.filter(|&child| forest.end(child) == text.len()) {
             return Ok(Tree::new(
-                syntax.grammar.clone(),
+                tables.grammar.clone(),
                 text.as_bytes().into(),
                 forest,
                 Phrase { child, symbol: start, start: 0 },
@@ -138,17 +132,21 @@ impl Parser {
         }
 
         forest = Forest::default();
-        let (engine, shared) = syntax.split(text.as_bytes(), Filters::NONE, &mut forest);
-        let mut run = engine.start(shared, root, 0);
-        run.attempts = Some(Attempts::near(stopped_at));
+        let (engine, environment) = tables.token_engine_for(text.as_bytes(), Filters::NONE, &mut forest);
+        let mut run = engine.start(environment, root, 0);
+        run.error_trace = Some(ErrorTrace::near(stopped_at));
         run.up_to(text.len());
-        Err(if run.shared.forest.is_full() { ParseError::TooLarge } else { ParseError::Syntax(run.syntax_error(text)) })
+        Err(if run.environment.forest.is_full() {
+            ParseError::TooLarge
+        } else {
+            ParseError::Syntax(run.syntax_error(text))
+        })
     }
 
     /// The parse tree, in AsFix, of a tree that this parser made with these filters.
     pub fn to_asfix(&mut self, mut tree: Tree, filters: Filters, heap: &mut Heap) -> Term {
-        let (syntax, input) = (self.syntax(filters, tree.root.symbol), &*tree.input);
-        let expand = |forest: &mut Forest, phrase| syntax.split(input, filters, forest).1.expand(phrase);
+        let (tables, input) = (self.tables(filters, tree.root.symbol), &*tree.input);
+        let expand = |forest: &mut Forest, phrase| tables.token_engine_for(input, filters, forest).1.expand(phrase);
         asfix::write(&tree.grammar, input, &mut tree.forest, tree.root, asfix::Notes::default(), heap, expand)
     }
 
@@ -159,8 +157,8 @@ impl Parser {
             .ok_or_else(|| ParseError::NoSuchStart { asked: asked.map(Into::into), declared: names().collect() })
     }
 
-    fn syntax(&mut self, filters: Filters, start: SymbolId) -> &mut Syntax {
-        self.syntaxes.entry((filters.reject, filters.priority)).or_insert_with(|| {
+    fn tables(&mut self, filters: Filters, start: SymbolId) -> &mut Tables {
+        self.tables.entry((filters.reject, filters.priority)).or_insert_with(|| {
             let mut grammar = self.grammar.clone();
             if !filters.reject {
                 Arc::make_mut(&mut grammar).drop_rejects();
@@ -168,17 +166,38 @@ impl Parser {
             if !filters.priority {
                 Arc::make_mut(&mut grammar).drop_priorities();
             }
-            let lexicon = Lexicon::new(&grammar);
-            let coarse = Engine::new(Table::over_tokens(&grammar, &lexicon, start));
-            let fine = Engine::new(Table::over_bytes(&grammar, &lexicon, &coarse.table));
-            Syntax { grammar, lexicon, scanner: Scanner::default(), coarse, fine, roots: FxHashMap::default() }
+            let analysis = Analysis::new(&grammar);
+            let token_engine = Engine::new(Table::over_tokens(&grammar, &analysis, start));
+            let byte_engine = Engine::new(Table::over_bytes(&grammar, &analysis, &token_engine.table));
+            Tables {
+                grammar,
+                analysis,
+                scanner: Scanner::default(),
+                token_engine,
+                byte_engine,
+                roots: FxHashMap::default(),
+            }
         })
     }
 }
 
-impl Syntax {
+impl Tables {
+    /// The engine for whole texts, and what a run of it needs.
+    fn token_engine_for<'a>(
+        &'a mut self,
+        input: &'a [u8],
+        filters: Filters,
+        forest: &'a mut Forest,
+    ) -> (&'a mut Engine, Environment<'a>) {
+        let Tables { grammar, analysis, scanner, token_engine, byte_engine, .. } = self;
+        (
+            token_engine,
+            Environment { grammar, analysis, filters, input, scanner, forest, byte_engine: Some(byte_engine) },
+        )
+    }
+
     fn root(&mut self, start: SymbolId, asked: Option<&str>) -> ContextId {
-        let (grammar, rules) = (&self.grammar, &mut self.coarse.table.rules);
+        let (grammar, rules) = (&self.grammar, &mut self.token_engine.table.rules);
         let Some(asked) = asked else { return rules.roots[&start] };
         *self.roots.entry(asked.into()).or_insert_with(|| {
             rules.narrowed(rules.roots[&start], |production| {
@@ -194,35 +213,3 @@ impl Syntax {
 fn is_called(name: &str, asked: &str) -> bool {
     name.strip_prefix(asked).is_some_and(|rest| rest.is_empty() || rest.starts_with("[["))
 }
-
-impl Filters {
-    /// No choice among readings.
-    const NONE: Filters =
-        Filters { reject: true, priority: true, preference: false, preference_count: false, injection_count: false };
-
-    pub fn with_heuristics(self, on: bool) -> Filters {
-        Filters { preference_count: on, injection_count: on, ..self }
-    }
-}
-
-/// All but the heuristics.
-impl Default for Filters {
-    fn default() -> Filters {
-        Filters { preference: true, ..Filters::NONE }
-    }
-}
-
-impl fmt::Display for ParseError {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            ParseError::Syntax(error) => error.fmt(f),
-            ParseError::NoSuchStart { asked: Some(asked), .. } => {
-                write!(f, "`{asked}` is not a start symbol of the grammar")
-            }
-            ParseError::NoSuchStart { asked: None, .. } => f.write_str("the grammar declares no start symbol"),
-            ParseError::TooLarge => f.write_str("the text is over 1 GiB long, or has too many readings to hold"),
-        }
-    }
-}
-
-impl std::error::Error for ParseError {}

@@ -1,72 +1,39 @@
 //! Reductions, and the completion of a phrase from all its readings.
 
-use std::collections::BinaryHeap;
-
+use super::agenda::{Reading, Reduction, Reductions};
 use super::run::Run;
-use super::stack::{NodeId, Walk};
-use crate::table::{ContextId, Part, RuleId};
+use super::stack::{NodeId, PathWalk};
+use crate::table::{ContextId, RuleId, RuleSymbol};
 use crate::tree::Child;
 
 /// A production of k symbols that can be split anywhere has some n^k readings, all of which wait here at once.
 const MOST_WAITING: usize = 1 << 20;
 
-#[derive(Default)]
-pub(super) struct Reductions {
-    waiting: BinaryHeap<Reduction>,
-    /// The children of the reductions at this offset.
-    children: Vec<Child>,
-    walk: Walk,
-}
-
-/// The greatest is done first: the latest start, then the innermost symbol.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Reduction {
-    /// The start in the upper half, and the complement of the rule's nesting in the lower.
-    turn: u64,
-    rule: RuleId,
-    below: NodeId,
-    first_child: u32,
-}
-
-/// One way to derive a phrase, as a node of the forest.
-#[derive(Clone, Copy)]
-pub(super) struct Reading {
-    pub rule: RuleId,
-    pub child: Child,
-}
-
-impl Reductions {
-    pub fn clear(&mut self) {
-        self.waiting.clear();
-        self.children.clear();
-    }
-}
-
 impl Run<'_> {
     /// Queues the reductions by `rule` whose first `passed` parts end with `last`, and whose other parts are empty.
     #[inline]
     pub fn reduce(&mut self, rule: RuleId, passed: usize, top: NodeId, last: Child) {
-        let first = self.work.reductions.children.len();
-        self.work.reductions.children.extend(std::iter::repeat_n(last, passed));
+        let first = self.buffers.reductions.children.len();
+        self.buffers.reductions.children.extend(std::iter::repeat_n(last, passed));
         let length = self.table.rules.rules[rule].parts.len();
         for index in passed..length {
             let Some(child) = self.empty(self.table.rules.rules[rule].parts[index], self.offset) else {
-                return self.work.dead_ends.rule_out();
+                return self.buffers.dead_ends.note_progress();
             };
-            self.work.reductions.children.push(child);
+            self.buffers.reductions.children.push(child);
         }
         let nesting = self.table.rules.rules[rule].nesting;
-        let (stack, Reductions { waiting, children, walk }) = (&self.work.stack, &mut self.work.reductions);
+        let (stack, Reductions { waiting, children, walk }) = (&self.buffers.stack, &mut self.buffers.reductions);
         let mut path = Some(stack.first_path(walk, top, &mut children[first..first + passed - 1]));
         while let Some(below) = path {
             if waiting.len() == MOST_WAITING {
-                self.shared.forest.give_up();
-                *walk = Walk::default();
+                self.environment.forest.give_up();
+                *walk = PathWalk::default();
                 return;
             }
             let first = children.len() - length;
-            let turn = u64::from(stack.node(below).offset) << 32 | u64::from(!nesting);
-            waiting.push(Reduction { turn, rule, below, first_child: first as u32 });
+            let order = u64::from(stack.node(below).offset) << 32 | u64::from(!nesting);
+            waiting.push(Reduction { order, rule, below, first_child: first as u32 });
             if !walk.is_over() {
                 children.extend_from_within(first..);
             }
@@ -75,35 +42,36 @@ impl Run<'_> {
     }
 
     pub fn complete_phrases(&mut self) {
-        while let Some(reduction) = self.work.reductions.waiting.pop().filter(|_| !self.shared.forest.is_full()) {
+        while let Some(reduction) = self.buffers.reductions.waiting.pop().filter(|_| !self.environment.forest.is_full())
+        {
             let rule = &self.table.rules.rules[reduction.rule];
-            let is_alone = self.work.reductions.waiting.peek().is_none_or(|next| next.turn != reduction.turn);
+            let is_alone = self.buffers.reductions.waiting.peek().is_none_or(|next| next.order != reduction.order);
             if !is_alone || rule.is_cyclic {
                 self.complete_from_several(reduction);
-                self.work.dead_ends.rule_out();
+                self.buffers.dead_ends.note_progress();
             } else if rule.rejects {
-                self.work.dead_ends.rule_out();
+                self.buffers.dead_ends.note_progress();
             } else if !self.is_dead_end(reduction.below, reduction.rule) {
                 let reading = self.reading(reduction);
                 self.accept_reading(reading, reduction);
-                self.go_on_from(reduction.below, reading);
+                self.goto(reduction.below, reading);
             }
         }
-        self.work.reductions.children.clear();
-        self.work.dead_ends.finish_offset();
+        self.buffers.reductions.children.clear();
+        self.buffers.dead_ends.finish_offset();
     }
 
     #[inline]
     fn children_of(&self, reduction: &Reduction) -> &[Child] {
-        &self.work.reductions.children[reduction.first_child as usize..]
+        &self.buffers.reductions.children[reduction.first_child as usize..]
             [..self.table.rules.rules[reduction.rule].parts.len()]
     }
 
     #[inline]
     fn reading(&mut self, reduction: Reduction) -> Reading {
         let rule = &self.table.rules.rules[reduction.rule];
-        let children = &self.work.reductions.children[reduction.first_child as usize..][..rule.parts.len()];
-        let child = self.shared.forest.apply(self.shared.grammar, rule.production, children, self.offset);
+        let children = &self.buffers.reductions.children[reduction.first_child as usize..][..rule.parts.len()];
+        let child = self.environment.forest.apply(self.environment.grammar, rule.production, children, self.offset);
         Reading { rule: reduction.rule, child }
     }
 
@@ -111,21 +79,21 @@ impl Run<'_> {
     fn accept_reading(&mut self, reading: Reading, reduction: Reduction) {
         if reduction.start() == self.start && self.table.rules.contexts[self.root].allows(reading.rule) {
             self.accepted.push(reading.child);
-            self.work.dead_ends.rule_out();
+            self.buffers.dead_ends.note_progress();
         }
     }
 
     #[inline]
-    fn go_on_from(&mut self, below: NodeId, reading: Reading) {
-        if let Some(target) = self.table.after_rule(self.work.stack.node(below).state, reading.rule) {
-            self.arrive(target, below, reading.child);
+    fn goto(&mut self, below: NodeId, reading: Reading) {
+        if let Some(target) = self.table.after_rule(self.buffers.stack.node(below).state, reading.rule) {
+            self.push_state(target, below, reading.child);
         }
     }
 
-    /// The reductions whose turn it is, and the nodes below them.
-    fn take_turn(&mut self, turn: u64, mut reductions: Vec<Reduction>) -> (Vec<Reduction>, Vec<NodeId>) {
-        while self.work.reductions.waiting.peek().is_some_and(|next| next.turn == turn) {
-            reductions.extend(self.work.reductions.waiting.pop());
+    /// The reductions that have this order, and the nodes below them.
+    fn take_batch(&mut self, order: u64, mut reductions: Vec<Reduction>) -> (Vec<Reduction>, Vec<NodeId>) {
+        while self.buffers.reductions.waiting.peek().is_some_and(|next| next.order == order) {
+            reductions.extend(self.buffers.reductions.waiting.pop());
         }
         let mut sources: Vec<NodeId> = reductions.iter().map(|reduction| reduction.below).collect();
         sources.sort_unstable();
@@ -134,7 +102,7 @@ impl Run<'_> {
     }
 
     fn complete_from_several(&mut self, first: Reduction) {
-        let (mut reductions, mut sources) = self.take_turn(first.turn, vec![first]);
+        let (mut reductions, mut sources) = self.take_batch(first.order, vec![first]);
         reductions.sort_unstable_by(|a, b| (a.rule, self.children_of(a)).cmp(&(b.rule, self.children_of(b))));
         reductions.dedup_by(|a, b| a.rule == b.rule && self.children_of(a) == self.children_of(b));
         let is_cyclic = self.table.rules.rules[first.rule].is_cyclic;
@@ -142,7 +110,7 @@ impl Run<'_> {
             let rule = |reduction: &Reduction| &self.table.rules.rules[reduction.rule];
             let rejects: Vec<_> =
                 reductions.iter().map(rule).filter(|rule| rule.rejects).map(|r| r.production).collect();
-            let grammar = self.shared.grammar;
+            let grammar = self.environment.grammar;
             reductions.retain(|other| !rejects.iter().any(|&reject| grammar.rejects(reject, rule(other).production)));
             if reductions.is_empty() {
                 return;
@@ -151,41 +119,41 @@ impl Run<'_> {
         let readings: Vec<Reading> = reductions.iter().map(|&reduction| self.reading(reduction)).collect();
         if let ([only], false) = (&readings[..], is_cyclic) {
             self.accept_reading(*only, first);
-            return sources.into_iter().for_each(|below| self.go_on_from(below, *only));
+            return sources.into_iter().for_each(|below| self.goto(below, *only));
         }
 
         let mut phrase =
-            Completion { start: first.start(), nesting: !first.turn as u32, is_cyclic, readings, chosen: Vec::new() };
+            Completion { start: first.start(), nesting: !first.order as u32, is_cyclic, readings, chosen: Vec::new() };
         if phrase.start == self.start {
             let accepted = self.child_in(self.root, &mut phrase);
             self.accepted.extend(accepted);
         }
         let mut served = Vec::new();
         while !sources.is_empty() {
-            sources.iter().for_each(|&below| self.go_on_in_each_context(below, &mut phrase));
+            sources.iter().for_each(|&below| self.goto_in_each_context(below, &mut phrase));
             // A cycle leads back here. Its readings are known by now, but it may bring other stacks.
             served.append(&mut sources);
-            sources = self.take_turn(first.turn, Vec::new()).1;
+            sources = self.take_batch(first.order, Vec::new()).1;
             sources.retain(|below| !served.contains(below));
         }
     }
 
     /// Priorities may let each context see other readings.
-    fn go_on_in_each_context(&mut self, below: NodeId, phrase: &mut Completion) {
-        let state = self.work.stack.node(below).state;
+    fn goto_in_each_context(&mut self, below: NodeId, phrase: &mut Completion) {
+        let state = self.buffers.stack.node(below).state;
         for edge in 0..self.table.states[state].edges.len() {
-            if let Part::Phrase(context) = self.table.states[state].edges[edge].part
+            if let RuleSymbol::Nonterminal(context) = self.table.states[state].edges[edge].part
                 && let Some(child) = self.child_in(context, phrase)
             {
                 let target = self.table.after_edge(state, edge);
-                self.arrive(target, below, child);
+                self.push_state(target, below, child);
             }
         }
     }
 
     fn child_in(&mut self, context: ContextId, phrase: &mut Completion) -> Option<Child> {
         let allowed = &self.table.rules.contexts[context];
-        if self.shared.lexicon.nesting.of[allowed.symbol.index()] != phrase.nesting {
+        if self.environment.analysis.nesting.of[allowed.symbol.index()] != phrase.nesting {
             return None;
         }
         if phrase.is_cyclic {
@@ -210,10 +178,4 @@ struct Completion {
     readings: Vec<Reading>,
     /// The outcome for each set of readings that a context has allowed so far.
     chosen: Vec<(Vec<Child>, Option<Child>)>,
-}
-
-impl Reduction {
-    fn start(self) -> usize {
-        (self.turn >> 32) as usize
-    }
 }

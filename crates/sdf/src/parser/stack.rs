@@ -34,12 +34,12 @@ const LEAST_GARBAGE: usize = 4096;
 
 /// The state of a walk over the paths of one length.
 #[derive(Default)]
-pub(super) struct Walk {
+pub(super) struct PathWalk {
     /// Links not yet taken, each with how many children lie before it.
     forks: Vec<(LinkId, usize)>,
 }
 
-impl Walk {
+impl PathWalk {
     #[inline]
     pub fn is_over(&self) -> bool {
         self.forks.is_empty()
@@ -77,7 +77,7 @@ impl Stack {
 
     /// Follows the first links down from `top`, filling `children` from the right, and gives the node reached.
     #[inline]
-    pub fn first_path(&self, walk: &mut Walk, mut top: NodeId, children: &mut [Child]) -> NodeId {
+    pub fn first_path(&self, walk: &mut PathWalk, mut top: NodeId, children: &mut [Child]) -> NodeId {
         for (index, child) in children.iter_mut().enumerate().rev() {
             (top, *child) = self.take(walk, self.nodes[top].first_link, index);
         }
@@ -86,7 +86,7 @@ impl Stack {
 
     /// Changes `children` to those of the next path, if there is one.
     #[inline]
-    pub fn next_path(&self, walk: &mut Walk, children: &mut [Child]) -> Option<NodeId> {
+    pub fn next_path(&self, walk: &mut PathWalk, children: &mut [Child]) -> Option<NodeId> {
         let (link, index) = walk.forks.pop()?;
         let below;
         (below, children[index]) = self.take(walk, link, index);
@@ -94,7 +94,7 @@ impl Stack {
     }
 
     #[inline]
-    fn take(&self, walk: &mut Walk, link: LinkId, index: usize) -> (NodeId, Child) {
+    fn take(&self, walk: &mut PathWalk, link: LinkId, index: usize) -> (NodeId, Child) {
         let Link { below, child, next } = self.links[link];
         if next != NO_LINK {
             walk.forks.push((next, index));

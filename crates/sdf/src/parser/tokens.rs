@@ -2,39 +2,17 @@
 
 use std::ops::Range;
 
-use super::Filters;
-use super::run::{Run, Shared};
+use super::caches::Scans;
+use super::options::Filters;
+use super::run::{Environment, Run};
 use crate::grammar::{Symbol, SymbolId};
 use crate::table::{RuleId, Scan, StateId, Table, TokenId, TokenSet};
 use crate::tree::{Child, Phrase};
 
-/// For each token, the last place where it was looked for, and the result.
-#[derive(Default)]
-pub(super) struct Scans(Vec<(usize, Scan)>);
-
-const NOWHERE: usize = usize::MAX;
-
-impl Scans {
-    pub fn reset(&mut self, tokens: usize) {
-        self.0.resize_with(tokens, Default::default);
-        self.0.iter_mut().for_each(|(start, _)| *start = NOWHERE);
-    }
-
-    #[inline]
-    fn at(&mut self, token: TokenId, table: &Table, start: usize, shared: &mut Shared) -> &Scan {
-        let (scanned_at, scan) = &mut self.0[token];
-        if *scanned_at != start {
-            *scanned_at = start;
-            shared.scan(table.rules.tokens[token], start, scan);
-        }
-        scan
-    }
-}
-
 impl Run<'_> {
     #[inline]
     pub fn scan(&mut self, token: TokenId, start: usize) -> &Scan {
-        self.work.scans.at(token, self.table, start, &mut self.shared)
+        self.buffers.scans.at(token, start, |scan| self.environment.scan(self.table.rules.tokens[token], start, scan))
     }
 
     #[inline]
@@ -50,57 +28,59 @@ impl Run<'_> {
             return child;
         }
         let phrase = Phrase { child, symbol: self.table.rules.tokens[token], start: span.start };
-        *self.work.derivations.tokens.entry(phrase).or_insert_with(|| self.shared.expand(phrase).child)
+        *self.buffers.derivations.tokens.entry(phrase).or_insert_with(|| self.environment.expand(phrase).child)
     }
 
     #[inline]
     pub fn may_continue(&mut self, state: StateId) -> bool {
-        let is_explaining = self.is_explaining();
+        let is_tracing_error = self.is_tracing_error();
         let state = &self.table.states[state];
-        let mut ahead = Ahead { table: self.table, scans: &mut self.work.scans, shared: &mut self.shared };
+        let mut ahead =
+            Lookahead { table: self.table, scans: &mut self.buffers.scans, environment: &mut self.environment };
         !state.edges.is_empty()
-            && (is_explaining || state.continuing.as_ref().is_none_or(|set| ahead.has(set, self.offset)))
+            && (is_tracing_error || state.continuing.as_ref().is_none_or(|set| ahead.has(set, self.offset)))
     }
 
     #[inline]
     pub fn may_follow(&mut self, rule: RuleId) -> bool {
-        let is_explaining = self.is_explaining();
-        let mut ahead = Ahead { table: self.table, scans: &mut self.work.scans, shared: &mut self.shared };
-        if !is_explaining && self.table.follow(rule).is_some_and(|set| !ahead.has(set, self.offset)) {
+        let is_tracing_error = self.is_tracing_error();
+        let mut ahead =
+            Lookahead { table: self.table, scans: &mut self.buffers.scans, environment: &mut self.environment };
+        if !is_tracing_error && self.table.follow(rule).is_some_and(|set| !ahead.has(set, self.offset)) {
             return false;
         }
-        let is_restricted = self.shared.is_restricted(self.table.rules.rules[rule].result, self.offset);
+        let is_restricted = self.environment.is_restricted(self.table.rules.rules[rule].result, self.offset);
         if is_restricted {
-            self.work.dead_ends.rule_out();
+            self.buffers.dead_ends.note_progress();
         }
         !is_restricted
     }
 }
 
-struct Ahead<'r, 'a> {
+struct Lookahead<'r, 'a> {
     table: &'r Table,
     scans: &'r mut Scans,
-    shared: &'r mut Shared<'a>,
+    environment: &'r mut Environment<'a>,
 }
 
-impl Ahead<'_, '_> {
+impl Lookahead<'_, '_> {
     #[inline]
     fn has(&mut self, set: &TokenSet, offset: usize) -> bool {
         if let Some(layout) = self.table.layout {
             for index in 0..self.scan(layout, offset).ends.len() {
-                let end = self.scans.0[layout].1.ends[index].0 as usize;
+                let end = self.scans.latest(layout).ends[index].0 as usize;
                 if self.has_at(&set.after_layout, end) {
                     return true;
                 }
             }
         }
-        self.has_at(&set.at_once, offset)
+        self.has_at(&set.immediate, offset)
     }
 
     #[inline]
     fn has_at(&mut self, tokens: &fixedbitset::FixedBitSet, offset: usize) -> bool {
         let table = self.table;
-        let rest = &self.shared.input[offset..];
+        let rest = &self.environment.input[offset..];
         if rest.is_empty() {
             return tokens.contains(table.rules.tokens.len());
         }
@@ -113,18 +93,18 @@ impl Ahead<'_, '_> {
 
     #[inline]
     fn scan(&mut self, token: TokenId, start: usize) -> &Scan {
-        self.scans.at(token, self.table, start, self.shared)
+        self.scans.at(token, start, |scan| self.environment.scan(self.table.rules.tokens[token], start, scan))
     }
 }
 
-impl Shared<'_> {
+impl Environment<'_> {
     #[inline]
     pub fn is_restricted(&self, symbol: SymbolId, offset: usize) -> bool {
         crate::grammar::any_follows(self.grammar.restrictions_of(symbol), self.input, offset)
     }
 
     fn scan(&mut self, token: SymbolId, start: usize, scan: &mut Scan) {
-        if !self.scanner.scan((self.grammar, self.lexicon), token, self.input, start, scan) {
+        if !self.scanner.scan((self.grammar, self.analysis), token, self.input, start, scan) {
             self.parse_irregular(token, start, scan);
         }
     }
@@ -132,29 +112,34 @@ impl Shared<'_> {
     /// Only layout can be irregular and yet a token, and its tree is not kept.
     #[cold]
     fn parse_irregular(&mut self, token: SymbolId, start: usize, scan: &mut Scan) {
-        let Shared { grammar, lexicon, input, scanner, forest, fine: Some(fine), .. } = self else { return };
+        let Environment { grammar, analysis, input, scanner, forest, byte_engine: Some(byte_engine), .. } = self else {
+            return;
+        };
         forest.scratch(|forest| {
-            let shared = Shared { grammar, lexicon, filters: Filters::NONE, input, scanner, forest, fine: None };
-            let mut run = fine.start(shared, fine.table.rules.roots[&token], start);
+            let environment =
+                Environment { grammar, analysis, filters: Filters::NONE, input, scanner, forest, byte_engine: None };
+            let mut run = byte_engine.start(environment, byte_engine.table.rules.roots[&token], start);
             run.up_to(input.len());
-            scan.ends = run.accepted.iter().map(|&tree| (run.shared.forest.end(tree) as u32, false)).collect();
+            scan.ends = run.accepted.iter().map(|&tree| (run.environment.forest.end(tree) as u32, false)).collect();
             scan.reach = run.offset;
         });
     }
 
     /// Gives a token its tree. Anything else, and a single byte of a class, stays as it is.
     pub fn expand(&mut self, phrase: Phrase) -> Phrase {
-        let Shared { grammar, lexicon, filters, input, scanner, forest, fine: Some(fine) } = self else {
+        let Environment { grammar, analysis, filters, input, scanner, forest, byte_engine: Some(byte_engine) } = self
+        else {
             return phrase;
         };
         if !phrase.child.is_token() || matches!(grammar[phrase.symbol], Symbol::Class(_)) {
             return phrase;
         }
         let end = forest.end(phrase.child);
-        let shared = Shared { grammar, lexicon, filters: *filters, input, scanner, forest, fine: None };
-        let mut run = fine.start(shared, fine.table.rules.roots[&phrase.symbol], phrase.start);
+        let environment =
+            Environment { grammar, analysis, filters: *filters, input, scanner, forest, byte_engine: None };
+        let mut run = byte_engine.start(environment, byte_engine.table.rules.roots[&phrase.symbol], phrase.start);
         run.up_to(end);
-        let tree = run.accepted.last().filter(|&&tree| run.shared.forest.end(tree) == end);
+        let tree = run.accepted.last().filter(|&&tree| run.environment.forest.end(tree) == end);
         tree.map_or(phrase, |&child| Phrase { child, ..phrase })
     }
 }

@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use fxhash::FxHashMap;
 
-use super::lexical::Lexicon;
-use super::matching::{Piece, take_apart};
+use super::lexical::TokenAutomata;
+use super::matching::{Piece, match_production};
 use super::routes::{Route, Routes, Slot, Target};
 use super::subject::{Subject, is_ambiguity};
 use crate::fold::Fold;
@@ -16,7 +16,7 @@ pub(super) struct Chooser<'a> {
     pub(super) grammar: &'a Grammar,
     pub(super) subject: &'a Subject,
     pub(super) routes: Routes<'a>,
-    pub(super) lexicon: Lexicon<'a>,
+    pub(super) automata: TokenAutomata<'a>,
     fits: FxHashMap<Goal, Fit>,
 }
 
@@ -52,8 +52,8 @@ pub(super) struct ListSyntax<'g> {
 
 impl<'a> Chooser<'a> {
     pub(super) fn new(grammar: &'a Grammar, subject: &'a Subject) -> Chooser<'a> {
-        let (routes, lexicon) = (Routes::new(grammar), Lexicon::new(grammar));
-        Chooser { grammar, subject, routes, lexicon, fits: FxHashMap::default() }
+        let (routes, automata) = (Routes::new(grammar), TokenAutomata::new(grammar));
+        Chooser { grammar, subject, routes, automata, fits: FxHashMap::default() }
     }
 
     /// The best choice. If none fits all the way down, it is one that fits at the top, which leads to the culprit.
@@ -105,13 +105,13 @@ impl<'a> Chooser<'a> {
 
     fn choices(&mut self, goal: Goal) -> Vec<Choice> {
         let mut choices = Vec::new();
-        for route in self.routes.fillers(goal.slot).for_term(self.subject.term(goal.piece.place)) {
+        for route in self.routes.routes_from(goal.slot).for_term(self.subject.term(goal.piece.place)) {
             let mut add = |children| choices.push(Choice { route: route.clone(), children });
             match route.target {
                 Target::Token(symbol) => self.token_text(goal.piece, symbol).map_or((), |_| add(Vec::new())),
                 Target::List(symbol) => self.elements(goal.piece, symbol, route.slot).map_or((), add),
                 Target::Production(production) => {
-                    for parts in take_apart(self.grammar, self.subject, production, goal.piece) {
+                    for parts in match_production(self.grammar, self.subject, production, goal.piece) {
                         let child = |(position, piece)| {
                             let slot = self.routes.slot_below(route.slot, production, position);
                             (position, self.goal(piece, slot))
@@ -140,7 +140,7 @@ impl<'a> Chooser<'a> {
     fn fit_of(&mut self, goal: Goal, choice: &Choice, children: &[Fit]) -> Fit {
         if let Target::Token(symbol) = choice.route.target {
             let text = self.token_text(goal.piece, symbol).unwrap_or_default();
-            return if self.lexicon.of(symbol).accepts(&text) { Fit::Good } else { Fit::Doubtful };
+            return if self.automata.of(symbol).accepts(&text) { Fit::Good } else { Fit::Doubtful };
         }
         children.iter().copied().min().unwrap_or(Fit::Good)
     }

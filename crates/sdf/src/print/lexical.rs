@@ -104,14 +104,14 @@ impl Automaton {
 }
 
 /// The automata of single symbols, each made when it is first needed.
-pub(super) struct Lexicon<'g> {
+pub(super) struct TokenAutomata<'g> {
     grammar: &'g Grammar,
     automata: FxHashMap<SymbolId, Automaton>,
 }
 
-impl<'g> Lexicon<'g> {
-    pub(super) fn new(grammar: &'g Grammar) -> Lexicon<'g> {
-        Lexicon { grammar, automata: FxHashMap::default() }
+impl<'g> TokenAutomata<'g> {
+    pub(super) fn new(grammar: &'g Grammar) -> TokenAutomata<'g> {
+        TokenAutomata { grammar, automata: FxHashMap::default() }
     }
 
     pub(super) fn of(&mut self, symbol: SymbolId) -> &mut Automaton {

@@ -33,8 +33,8 @@ impl Piece {
     }
 }
 
-/// The ways in which a production gives this piece. [`super::routes::Fillers`] has checked the constructor.
-pub(super) fn take_apart(grammar: &Grammar, subject: &Subject, id: ProductionId, piece: Piece) -> Vec<Parts> {
+/// The ways in which a production gives this piece. [`super::routes::RouteTable`] has checked the constructor.
+pub(super) fn match_production(grammar: &Grammar, subject: &Subject, id: ProductionId, piece: Piece) -> Vec<Parts> {
     let children = || subject.children(piece.place).map(Piece::whole);
     let positions = || grammar.child_positions(id);
     let term = subject.term(piece.place);

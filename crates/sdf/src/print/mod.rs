@@ -1,9 +1,17 @@
 //! From a term to text, by a grammar alone.
 //!
+//! Printing is parsing in reverse. For `Mul(Add(Var("a"), Var("b")), Var("c"))`:
+//!
+//! 1. `Mul` with two arguments selects `E "*" E -> E`, which has a *slot* for each `E`.
+//! 2. The priorities ban `E "+" E -> E` from the first slot, so the cheapest *route* from that slot to it goes through
+//!    `"(" E ")" -> E`. The route from a slot to `Var` is empty.
+//! 3. The leaves of the resulting tree are `( a + b ) * c`. Blanks and line breaks go between them.
+//! 4. The text is parsed. It gives the term back, so no more brackets are needed.
+//!
 //! | Stage | Gives |
 //! |---|---|
 //! | [`routes`], [`choose`], [`tree`] | the parse tree, with the brackets that priorities need |
-//! | [`conflicts`] | more brackets, against ambiguities that can be foreseen |
+//! | [`conflicts`] | more brackets, against ambiguities that can be predicted |
 //! | [`style`], [`spacing`], [`render`] | the text |
 //! | [`repair`] | parses the text, and adds or drops brackets until it reads as the term |
 
@@ -32,7 +40,7 @@ use crate::Parser;
 use crate::grammar::{Grammar, Symbol, SymbolId};
 use choose::{Chooser, Fit, Goal};
 use matching::Piece;
-use repair::Drafter;
+use repair::Printer;
 use subject::{Place, Subject};
 use tree::{Kind, Tree};
 
@@ -67,13 +75,13 @@ pub fn print(parser: &mut Parser, heap: &Heap, term: Term, options: &PrintOption
     let (grammar, subject) = (parser.grammar().clone(), Subject::new(heap, term));
     let mut chooser = Chooser::new(&grammar, &subject);
     let (root, tree) = derive_root(&mut chooser, Place::ROOT, options.start)?;
-    if let Some(problem) = problem::misfit(&mut chooser, &tree) {
+    if let Some(problem) = problem::first_unprintable(&mut chooser, &tree) {
         return Err(problem);
     }
-    let mut drafter = Drafter::new(chooser, root, options.width);
-    let draft = if options.check { drafter.checked(parser, tree) } else { drafter.unchecked(tree) };
+    let mut printer = Printer::new(chooser, root, options.width);
+    let draft = if options.check { printer.checked(parser, tree) } else { printer.unchecked(tree) };
     if let Some(offset) = draft.syntax_error {
-        return Err(problem::unreadable(&mut drafter.chooser, &draft, offset));
+        return Err(problem::unreadable(&mut printer.chooser, &draft, offset));
     }
     let warnings =
         draft.misreadings.iter().take(MOST_WARNINGS).map(|found| problem::misread(&subject, found)).collect();
@@ -93,12 +101,13 @@ pub fn parenthesise(parser: &mut Parser, heap: &mut Heap, term: Term, options: &
             waiting.extend(subject.children(place));
             continue;
         };
-        waiting.extend(tree.strays.iter().flat_map(|stray| subject.children(stray.piece.place)));
-        let is_complete = tree.strays.is_empty() && tree.nodes.iter().all(|node| node.kind != Kind::MissingBracket);
+        waiting.extend(tree.unprintable.iter().flat_map(|goal| subject.children(goal.piece.place)));
+        let is_complete =
+            tree.unprintable.is_empty() && tree.nodes.iter().all(|node| node.kind != Kind::MissingBracket);
         if options.check && is_complete && place == Place::ROOT {
-            let mut drafter = Drafter::new(chooser, root, options.width);
-            tree = drafter.checked(parser, tree).tree;
-            chooser = drafter.chooser;
+            let mut printer = Printer::new(chooser, root, options.width);
+            tree = printer.checked(parser, tree).tree;
+            chooser = printer.chooser;
         } else {
             wrapped.extend(conflicts::places_to_bracket(&grammar, &mut chooser.routes, &tree));
         }
@@ -120,7 +129,7 @@ fn derive_root(chooser: &mut Chooser, place: Place, start: Option<&str>) -> Resu
     if let ([only], Place::ROOT) = (&declared[..], place) {
         let root = goal(chooser, *only);
         let tree = Tree::derive(chooser, root, &FxHashSet::default());
-        if tree.strays.is_empty() || start.is_some() {
+        if tree.unprintable.is_empty() || start.is_some() {
             return Ok((root, tree));
         }
     }
@@ -137,7 +146,7 @@ fn derive_root(chooser: &mut Chooser, place: Place, start: Option<&str>) -> Resu
     });
     match rated.min_by_key(|&(rating, _)| rating) {
         Some((_, root)) => Ok((root, Tree::derive(chooser, root, &FxHashSet::default()))),
-        None => Err(problem::stray(chooser, place, start.and(symbols.first().copied()))),
+        None => Err(problem::no_production(chooser, place, start.and(symbols.first().copied()))),
     }
 }
 

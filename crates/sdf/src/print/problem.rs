@@ -31,9 +31,9 @@ impl PrintProblem {
 }
 
 /// The first subterm that the grammar cannot give in its place.
-pub(super) fn misfit(chooser: &mut Chooser, tree: &Tree) -> Option<PrintProblem> {
-    if let Some(goal) = tree.strays.first() {
-        return Some(stray(chooser, goal.piece.place, Some(chooser.routes.symbol(goal.slot))));
+pub(super) fn first_unprintable(chooser: &mut Chooser, tree: &Tree) -> Option<PrintProblem> {
+    if let Some(goal) = tree.unprintable.first() {
+        return Some(no_production(chooser, goal.piece.place, Some(chooser.routes.symbol(goal.slot))));
     }
     let node = tree.nodes.iter().find(|node| node.kind == Kind::MissingBracket)?;
     let sort = chooser.grammar.symbol_name(node.symbol);
@@ -42,7 +42,7 @@ pub(super) fn misfit(chooser: &mut Chooser, tree: &Tree) -> Option<PrintProblem>
     Some(PrintProblem::new(chooser.subject, node.place, message).with_notes([note]))
 }
 
-pub(super) fn stray(chooser: &Chooser, place: Place, expected: Option<SymbolId>) -> PrintProblem {
+pub(super) fn no_production(chooser: &Chooser, place: Place, expected: Option<SymbolId>) -> PrintProblem {
     let (grammar, term) = (chooser.grammar, chooser.subject.term(place));
     let message = match expected {
         Some(symbol) => format!("no production for `{}` gives {}", grammar.symbol_name(symbol), describe_top(term)),

@@ -13,7 +13,7 @@ use super::choose::{Chooser, Goal};
 use super::compare::{Misreading, misreadings};
 use super::conflicts::places_to_bracket;
 use super::render::{Rendering, render};
-use super::spacing::{Closeness, Spacing};
+use super::spacing::{Density, Spacing};
 use super::style::Style;
 use super::subject::{Place, Subject};
 use super::tree::{Layout, Tree};
@@ -33,29 +33,21 @@ pub(super) struct Draft {
     pub(super) misreadings: Vec<Misreading>,
 }
 
-pub(super) struct Drafter<'a> {
+pub(super) struct Printer<'a> {
     pub(super) chooser: Chooser<'a>,
     spacing: Spacing<'a>,
     root: Goal,
     width: usize,
-    closeness: Closeness,
+    density: Density,
     /// The brackets that priorities do not ask for.
     extra: FxHashSet<Place>,
     rounds_left: usize,
 }
 
-impl<'a> Drafter<'a> {
-    pub(super) fn new(chooser: Chooser<'a>, root: Goal, width: usize) -> Drafter<'a> {
+impl<'a> Printer<'a> {
+    pub(super) fn new(chooser: Chooser<'a>, root: Goal, width: usize) -> Printer<'a> {
         let spacing = Spacing::new(chooser.grammar);
-        Drafter {
-            chooser,
-            spacing,
-            root,
-            width,
-            closeness: Closeness::Snug,
-            extra: FxHashSet::default(),
-            rounds_left: 0,
-        }
+        Printer { chooser, spacing, root, width, density: Density::Tight, extra: FxHashSet::default(), rounds_left: 0 }
     }
 
     /// `plain` is the tree without extra brackets.
@@ -80,23 +72,23 @@ impl<'a> Drafter<'a> {
         if best.syntax_error.is_some() {
             return best;
         }
-        let foreseen = Vec::from_iter(self.extra.iter().map(|&place| vec![place]));
-        let (widened, mut added) = self.widen(parser, best);
-        best = if widened.misreadings.is_empty() { widened } else { self.try_loose(parser, widened) };
-        // Foreseen brackets are nearly always needed, so a long text keeps them.
+        let predicted = Vec::from_iter(self.extra.iter().map(|&place| vec![place]));
+        let (bracketed, mut added) = self.add_brackets(parser, best);
+        best = if bracketed.misreadings.is_empty() { bracketed } else { self.try_loose(parser, bracketed) };
+        // Predicted brackets are nearly always needed, so a long text keeps them.
         if self.extra.len() <= self.rounds_left {
-            added.extend(foreseen);
+            added.extend(predicted);
             added.sort_unstable();
             let singly = added.concat().into_iter().map(|place| vec![place]);
-            return singly.fold(best, |best, batch| self.prune(parser, best, batch));
+            return singly.fold(best, |best, batch| self.remove_brackets(parser, best, batch));
         }
         let batch = |index: usize| added.iter().filter_map(|places| places.get(index).copied()).collect();
         (0..added.iter().map(Vec::len).max().unwrap_or(0))
-            .fold(best, |best, index| self.prune(parser, best, batch(index)))
+            .fold(best, |best, index| self.remove_brackets(parser, best, batch(index)))
     }
 
     /// Brackets all that can be at each misreading, or failing that one thing at a time. Gives what helped, by place.
-    fn widen(&mut self, parser: &mut Parser, mut best: Draft) -> (Draft, Vec<Vec<Place>>) {
+    fn add_brackets(&mut self, parser: &mut Parser, mut best: Draft) -> (Draft, Vec<Vec<Place>>) {
         let mut tries: FxHashMap<Place, usize> = FxHashMap::default();
         let mut helpful = Vec::new();
         while self.rounds_left > LEAST_ROUNDS / 2 && !best.misreadings.is_empty() {
@@ -128,7 +120,7 @@ impl<'a> Drafter<'a> {
     }
 
     /// Drops those of the brackets that the text can do without.
-    fn prune(&mut self, parser: &mut Parser, best: Draft, mut batch: Vec<Place>) -> Draft {
+    fn remove_brackets(&mut self, parser: &mut Parser, best: Draft, mut batch: Vec<Place>) -> Draft {
         // Within a misreading it cannot be seen whether a bracket helps.
         batch.retain(|&place| !self.is_misread(&best, place));
         while !batch.is_empty() && self.rounds_left > 0 {
@@ -148,14 +140,14 @@ impl<'a> Drafter<'a> {
 
     /// Tries a blank in every gap that can have one.
     fn try_loose(&mut self, parser: &mut Parser, best: Draft) -> Draft {
-        let before = std::mem::replace(&mut self.closeness, Closeness::Loose);
+        let before = std::mem::replace(&mut self.density, Density::Loose);
         let loose = self.attempt(parser);
         if loose.syntax_error.is_none()
             && (best.syntax_error.is_some() || loose.misreadings.len() < best.misreadings.len())
         {
             return loose;
         }
-        self.closeness = before;
+        self.density = before;
         best
     }
 
@@ -181,7 +173,7 @@ impl<'a> Drafter<'a> {
             tree.final_layout = Layout::Allowed;
         }
         let mut style = Style::of(grammar, &tree);
-        self.spacing.enforce(&tree, &mut style.gaps, self.closeness);
+        self.spacing.enforce(&tree, &mut style.gaps, self.density);
         let rendering = render(&tree, &style, self.spacing.blank, self.width);
         let allows_final_newline = self.spacing.allows_final_newline(&tree);
         Draft { tree, rendering, allows_final_newline, syntax_error: None, misreadings: Vec::new() }

@@ -53,7 +53,7 @@ pub(super) struct Route {
 
 /// For each target the cheapest route without a bracket and the cheapest with one, cheapest first.
 #[derive(Default)]
-pub(super) struct Fillers {
+pub(super) struct RouteTable {
     by_head: FxHashMap<Head, Vec<Rc<Route>>>,
     unbracketed: FxHashSet<Target>,
     bracketed: FxHashSet<Target>,
@@ -69,7 +69,7 @@ pub(super) struct Routes<'g> {
     grammar: &'g Grammar,
     slots: IndexSet<SlotKey, FxBuildHasher>,
     below: FxHashMap<(Option<Slot>, ProductionId, usize), Slot>,
-    fillers: FxHashMap<Slot, Rc<Fillers>>,
+    tables: FxHashMap<Slot, Rc<RouteTable>>,
     groupings: FxHashMap<ProductionId, bool>,
 }
 
@@ -80,8 +80,8 @@ const MISSING_BRACKET_COST: u32 = 10_000_000;
 
 impl<'g> Routes<'g> {
     pub(super) fn new(grammar: &'g Grammar) -> Routes<'g> {
-        let (slots, below, fillers, groupings) = Default::default();
-        Routes { grammar, slots, below, fillers, groupings }
+        let (slots, below, tables, groupings) = Default::default();
+        Routes { grammar, slots, below, tables, groupings }
     }
 
     pub(super) fn free_slot(&mut self, symbol: SymbolId) -> Slot {
@@ -110,27 +110,27 @@ impl<'g> Routes<'g> {
         slot
     }
 
-    pub(super) fn fillers(&mut self, slot: Slot) -> Rc<Fillers> {
-        if let Some(fillers) = self.fillers.get(&slot) {
-            return fillers.clone();
+    pub(super) fn routes_from(&mut self, slot: Slot) -> Rc<RouteTable> {
+        if let Some(table) = self.tables.get(&slot) {
+            return table.clone();
         }
-        let fillers = Rc::new(self.search(slot));
-        self.fillers.insert(slot, fillers.clone());
-        fillers
+        let table = Rc::new(self.search(slot));
+        self.tables.insert(slot, table.clone());
+        table
     }
 
     /// Whether the production can fill the slot without a bracket.
     pub(super) fn admits(&mut self, slot: Slot, production: ProductionId) -> bool {
-        self.fillers(slot).unbracketed.contains(&Target::Production(production))
+        self.routes_from(slot).unbracketed.contains(&Target::Production(production))
     }
 
     fn intern(&mut self, key: SlotKey) -> Slot {
         Slot(self.slots.insert_full(key).0 as u32)
     }
 
-    fn search(&mut self, from: Slot) -> Fillers {
+    fn search(&mut self, from: Slot) -> RouteTable {
         let grammar = self.grammar;
-        let mut fillers = Fillers::default();
+        let mut table = RouteTable::default();
         let mut paths: Vec<Vec<Step>> = vec![Vec::new()];
         let mut queue = BinaryHeap::from([Reverse((0, 0, from, false))]);
         let mut seen = FxHashSet::default();
@@ -140,7 +140,7 @@ impl<'g> Routes<'g> {
             }
             let steps = std::mem::take(&mut paths[path]);
             let mut arrive = |target| {
-                fillers.add(grammar, Route { steps: steps.clone(), target, slot, cost, is_bracketed });
+                table.add(grammar, Route { steps: steps.clone(), target, slot, cost, is_bracketed });
             };
             let mut go = |step: Step, extra: u32, next: Slot| {
                 paths.push([&steps[..], &[step]].concat());
@@ -183,7 +183,7 @@ impl<'g> Routes<'g> {
                 }
             }
         }
-        fillers
+        table
     }
 
     /// Where the production has its content, if it is a bracket around something that could also stand alone.
@@ -201,7 +201,7 @@ impl<'g> Routes<'g> {
     }
 }
 
-impl Fillers {
+impl RouteTable {
     /// The routes to what might stand for this term.
     pub(super) fn for_term(&self, term: Term) -> impl Iterator<Item = &Rc<Route>> {
         let heads = term.as_appl().map(|(symbol, _)| Head::Application(symbol)).into_iter().chain([Head::Other]);

@@ -1,13 +1,13 @@
 //! Which separators the grammar allows between two tokens.
 
-use super::lexical::{Automaton, Lexicon};
+use super::lexical::{Automaton, TokenAutomata};
 use super::style::{Gap, Line};
 use super::tree::{Layout, Tree};
 use crate::grammar::{Grammar, Lookahead, Symbol};
 
 pub(super) struct Spacing<'g> {
     grammar: &'g Grammar,
-    lexicon: Lexicon<'g>,
+    automata: TokenAutomata<'g>,
     literals: Automaton,
     layout: Automaton,
     /// A blank, or else another byte that is layout.
@@ -17,8 +17,8 @@ pub(super) struct Spacing<'g> {
 
 /// Whether to leave out a blank where that looks better and seems safe.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Closeness {
-    Snug,
+pub(super) enum Density {
+    Tight,
     Loose,
 }
 
@@ -29,11 +29,11 @@ impl<'g> Spacing<'g> {
         let mut layout = Automaton::new(grammar, grammar.symbol_ids().filter(is_layout));
         let blank = b" \t\n".iter().copied().find(|&byte| layout.accepts(&[byte]));
         let has_newline = layout.accepts(b"\n");
-        Spacing { grammar, lexicon: Lexicon::new(grammar), literals, layout, blank, has_newline }
+        Spacing { grammar, automata: TokenAutomata::new(grammar), literals, layout, blank, has_newline }
     }
 
     /// Changes the wishes that the grammar does not allow, or that would run two tokens together.
-    pub(super) fn enforce(&mut self, tree: &Tree, gaps: &mut [Gap], closeness: Closeness) {
+    pub(super) fn enforce(&mut self, tree: &Tree, gaps: &mut [Gap], density: Density) {
         let mut restricted = &tree.restricted[..];
         let mut restrictions: Vec<&Lookahead> = Vec::new();
         // Backwards, so that it is known how far the text after a gap runs without a blank.
@@ -57,7 +57,7 @@ impl<'g> Spacing<'g> {
             let may_blank = self.blank.is_some_and(|blank| permits(&[blank]));
             let may_break = self.has_newline && permits(b"\n");
             let touches_space = [tree.text[left.text.end - 1], following[0]].iter().any(u8::is_ascii_whitespace);
-            let wants_tight = gap.is_tight && closeness == Closeness::Snug || touches_space;
+            let wants_tight = gap.is_tight && density == Density::Tight || touches_space;
             let joined = &tree.text[left.text.start..right.text.start + following.len()];
             gap.is_tight = match right.layout_before {
                 Layout::Forbidden => true,
@@ -90,7 +90,7 @@ impl<'g> Spacing<'g> {
         let is_longer = |automaton: &mut Automaton| automaton.longest_match(joined).is_some_and(|end| end > length);
         is_word(joined[length - 1]) && is_word(joined[length])
             || is_longer(&mut self.literals)
-            || [left.symbol, right.symbol].into_iter().any(|symbol| is_longer(self.lexicon.of(symbol)))
+            || [left.symbol, right.symbol].into_iter().any(|symbol| is_longer(self.automata.of(symbol)))
             || !joined[0].is_ascii_whitespace() && self.layout.may_start(&joined[..=length])
     }
 }

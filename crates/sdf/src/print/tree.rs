@@ -20,7 +20,7 @@ pub(super) struct Tree {
     pub(super) restricted: Vec<(usize, SymbolId)>,
     pub(super) final_layout: Layout,
     /// The subterms that no production gives. Each has one made-up token.
-    pub(super) strays: Vec<Goal>,
+    pub(super) unprintable: Vec<Goal>,
 }
 
 pub(super) struct Node {
@@ -72,7 +72,7 @@ impl Tree {
             match task {
                 Task::Derive(goal) => match builder.chooser.choose(goal, bracketed.contains(&goal.piece.place)) {
                     Some(choice) => builder.expand(goal, &choice),
-                    None => builder.stray(goal),
+                    None => builder.unprintable_leaf(goal),
                 },
                 Task::Fixed(symbol, place) => builder.fixed(symbol, place),
                 Task::Close(node) => builder.close(node),
@@ -167,17 +167,17 @@ impl Builder<'_, '_> {
                 }
             }
         }
-        let can_bracket = self.chooser.routes.fillers(goal.slot).can_bracket(choice.route.target);
+        let can_bracket = self.chooser.routes.routes_from(goal.slot).can_bracket(choice.route.target);
         let node = &mut self.tree.nodes[outermost];
         (node.symbol, node.slot) = (outer_symbol, Some(goal.slot));
         node.can_bracket = can_bracket && !choice.route.is_bracketed;
     }
 
-    fn stray(&mut self, goal: Goal) {
+    fn unprintable_leaf(&mut self, goal: Goal) {
         let symbol = self.chooser.routes.symbol(goal.slot);
         self.open(Kind::Lexeme, symbol, goal.piece.place);
         self.token(b"?", symbol, goal.piece.place);
-        self.tree.strays.push(goal);
+        self.tree.unprintable.push(goal);
     }
 
     fn fixed(&mut self, symbol: SymbolId, place: Place) {

@@ -1,11 +1,11 @@
 //! Narrows down which tokens can start at a place, so that hundreds of keywords cost no more than a few.
 
-use super::{Lexicon, TokenId};
+use super::{Analysis, TokenId};
 use crate::Grammar;
 use crate::grammar::{Symbol, SymbolId};
 
 /// A trie of the literals. Node `b` is that of the first byte `b`.
-pub(crate) struct Candidates {
+pub(crate) struct TokenTrie {
     nodes: Vec<Node>,
 }
 
@@ -16,8 +16,8 @@ struct Node {
     tokens: Vec<TokenId>,
 }
 
-impl Candidates {
-    pub fn new(grammar: &Grammar, lexicon: &Lexicon, tokens: &[SymbolId]) -> Candidates {
+impl TokenTrie {
+    pub fn new(grammar: &Grammar, analysis: &Analysis, tokens: &[SymbolId]) -> TokenTrie {
         let mut nodes: Vec<Node> = (0..256).map(|_| Node::default()).collect();
         for (token, &symbol) in (0..).map(TokenId).zip(tokens) {
             match &grammar[symbol] {
@@ -32,7 +32,7 @@ impl Candidates {
                     });
                     nodes[last].tokens.push(token);
                 }
-                _ => lexicon.first_bytes(symbol).bytes().for_each(|byte| nodes[usize::from(byte)].tokens.push(token)),
+                _ => analysis.first_bytes(symbol).bytes().for_each(|byte| nodes[usize::from(byte)].tokens.push(token)),
             }
         }
         for parent in 0..nodes.len() {
@@ -41,7 +41,7 @@ impl Candidates {
                 later[child - parent - 1].tokens.extend(&earlier[parent].tokens);
             }
         }
-        Candidates { nodes }
+        TokenTrie { nodes }
     }
 
     /// Includes every token that some of this text starts with.

@@ -5,13 +5,13 @@ use std::collections::VecDeque;
 use fixedbitset::FixedBitSet;
 
 use super::rules::ItemId;
-use super::{Lexicon, Part, RuleId, Rules};
+use super::{Analysis, RuleId, RuleSymbol, Rules};
 use crate::Grammar;
 
 /// Indexed by token. The index after the last token is the end of the input.
 #[derive(Clone)]
 pub(crate) struct TokenSet {
-    pub at_once: FixedBitSet,
+    pub immediate: FixedBitSet,
     pub after_layout: FixedBitSet,
 }
 
@@ -31,7 +31,7 @@ enum Flow {
 }
 
 impl Lookaheads {
-    pub fn new(grammar: &Grammar, lexicon: &Lexicon, rules: &Rules) -> Lookaheads {
+    pub fn new(grammar: &Grammar, analysis: &Analysis, rules: &Rules) -> Lookaheads {
         let first_rule = rules.items.len();
         let first_context = first_rule + rules.rules.len();
         let context_sets = |context: usize| (first_context + 2 * context, first_context + 2 * context + 1);
@@ -48,15 +48,15 @@ impl Lookaheads {
             }
         }
         for root in rules.roots.values() {
-            sets[context_sets(root.0 as usize).1].at_once.insert(rules.tokens.len());
+            sets[context_sets(root.0 as usize).1].immediate.insert(rules.tokens.len());
         }
         for (index, rule) in rules.rules.iter().enumerate() {
             for (dot, &part) in rule.parts.iter().enumerate().rev() {
                 let (item, symbol) = (rule.first_item.0 as usize + dot, rules.symbol(part));
                 match part {
-                    Part::Token(_) if Some(symbol) == layout => {}
-                    Part::Token(token) => sets[item].at_once.insert(token.0 as usize),
-                    Part::Phrase(context) => {
+                    RuleSymbol::Token(_) if Some(symbol) == layout => {}
+                    RuleSymbol::Token(token) => sets[item].immediate.insert(token.0 as usize),
+                    RuleSymbol::Nonterminal(context) => {
                         let (first, follow) = context_sets(context.0 as usize);
                         flows[first].push((item, Flow::Unchanged));
                         flows[item + 1].push((follow, Flow::Unchanged));
@@ -65,10 +65,10 @@ impl Lookaheads {
                         outer.extend(ends_blank[item + 1].then_some((follow, Flow::AfterLayout)));
                     }
                 }
-                let vanishes = lexicon.is_nullable(symbol) && Some(symbol) != layout;
+                let vanishes = analysis.is_nullable(symbol) && Some(symbol) != layout;
                 flows[item + 1].extend(vanishes.then_some((item, Flow::Unchanged)));
-                flows[item + 1].extend(lexicon.may_be_blank(symbol).then_some((item, Flow::AfterLayout)));
-                ends_blank[item] = dot >= rule.nullable_from && (ends_blank[item + 1] || lexicon.may_be_blank(symbol));
+                flows[item + 1].extend(analysis.may_be_blank(symbol).then_some((item, Flow::AfterLayout)));
+                ends_blank[item] = dot >= rule.nullable_from && (ends_blank[item + 1] || analysis.may_be_blank(symbol));
             }
         }
         propagate(&mut sets, &flows);
@@ -97,7 +97,7 @@ impl Lookaheads {
 impl TokenSet {
     fn empty(rules: &Rules) -> TokenSet {
         let none = FixedBitSet::with_capacity(rules.tokens.len() + 1);
-        TokenSet { at_once: none.clone(), after_layout: none }
+        TokenSet { immediate: none.clone(), after_layout: none }
     }
 
     /// Whether that added anything.
@@ -108,10 +108,10 @@ impl TokenSet {
             grows
         };
         let target = match flow {
-            Flow::Unchanged => &mut self.at_once,
+            Flow::Unchanged => &mut self.immediate,
             Flow::AfterLayout => &mut self.after_layout,
         };
-        grow(target, &other.at_once) | grow(&mut self.after_layout, &other.after_layout)
+        grow(target, &other.immediate) | grow(&mut self.after_layout, &other.after_layout)
     }
 }
 

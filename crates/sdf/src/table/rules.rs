@@ -4,7 +4,7 @@
 use fxhash::{FxBuildHasher, FxHashMap, FxHashSet};
 use indexmap::IndexSet;
 
-use super::{Lexicon, index_type};
+use super::{Analysis, index_type};
 use crate::Grammar;
 use crate::grammar::{ProductionId, SymbolId};
 
@@ -30,20 +30,20 @@ pub(crate) struct Rules {
 pub(crate) struct Rule {
     pub production: ProductionId,
     pub result: SymbolId,
-    pub parts: Box<[Part]>,
+    pub parts: Box<[RuleSymbol]>,
     pub first_item: ItemId,
     /// The parts from here on may all be empty.
     pub nullable_from: usize,
-    /// The result's number in [`Lexicon::nesting`].
+    /// The result's number in [`Analysis::nesting`].
     pub nesting: u32,
     pub is_cyclic: bool,
     pub rejects: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) enum Part {
+pub(crate) enum RuleSymbol {
     Token(TokenId),
-    Phrase(ContextId),
+    Nonterminal(ContextId),
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -55,7 +55,12 @@ pub(crate) struct Context {
 
 impl Rules {
     /// The rules that the roots need, which stop at tokens.
-    pub fn new(grammar: &Grammar, lexicon: &Lexicon, roots: &[SymbolId], is_token: impl Fn(SymbolId) -> bool) -> Rules {
+    pub fn new(
+        grammar: &Grammar,
+        analysis: &Analysis,
+        roots: &[SymbolId],
+        is_token: impl Fn(SymbolId) -> bool,
+    ) -> Rules {
         let mut builder =
             Builder { grammar, variants: Default::default(), contexts: Default::default(), below: Default::default() };
         let roots = roots.iter().map(|&root| (root, builder.context(root, &[], &[]))).collect();
@@ -65,7 +70,7 @@ impl Rules {
             let production = &grammar[id];
             let part = |(position, &symbol): (usize, &SymbolId)| {
                 if is_token(symbol) {
-                    return Part::Token(TokenId(tokens.insert_full(symbol).0 as u32));
+                    return RuleSymbol::Token(TokenId(tokens.insert_full(symbol).0 as u32));
                 }
                 let here = production.bans.iter().filter(|ban| ban.position == position);
                 let direct: Vec<ProductionId> = here.clone().map(|ban| ban.child).collect();
@@ -73,9 +78,9 @@ impl Rules {
                 deep.extend(&inherited);
                 deep.sort_unstable();
                 deep.dedup();
-                Part::Phrase(builder.context(symbol, &direct, &deep))
+                RuleSymbol::Nonterminal(builder.context(symbol, &direct, &deep))
             };
-            let parts: Box<[Part]> = production.symbols.iter().enumerate().map(part).collect();
+            let parts: Box<[RuleSymbol]> = production.symbols.iter().enumerate().map(part).collect();
             let first_item = ItemId(items.len() as u32);
             items.extend(std::iter::repeat_n(RuleId(rules.len() as u32), parts.len() + 1));
             rules.push(Rule {
@@ -83,9 +88,9 @@ impl Rules {
                 result: production.result,
                 parts,
                 first_item,
-                nullable_from: production.symbols.iter().rposition(|&s| !lexicon.is_nullable(s)).map_or(0, |n| n + 1),
-                nesting: lexicon.nesting.of[production.result.index()],
-                is_cyclic: lexicon.nesting.is_in_cycle(production.result.index()),
+                nullable_from: production.symbols.iter().rposition(|&s| !analysis.is_nullable(s)).map_or(0, |n| n + 1),
+                nesting: analysis.nesting.of[production.result.index()],
+                is_cyclic: analysis.nesting.is_in_cycle(production.result.index()),
                 rejects: production.attributes.reject,
             });
         }
@@ -104,15 +109,15 @@ impl Rules {
         (rule, (item.0 - self.rules[rule].first_item.0) as usize)
     }
 
-    pub fn after_dot(&self, item: ItemId) -> &[Part] {
+    pub fn after_dot(&self, item: ItemId) -> &[RuleSymbol] {
         let (rule, dot) = self.item(item);
         &self.rules[rule].parts[dot..]
     }
 
-    pub fn symbol(&self, part: Part) -> SymbolId {
+    pub fn symbol(&self, part: RuleSymbol) -> SymbolId {
         match part {
-            Part::Token(token) => self.tokens[token],
-            Part::Phrase(context) => self.contexts[context].symbol,
+            RuleSymbol::Token(token) => self.tokens[token],
+            RuleSymbol::Nonterminal(context) => self.contexts[context].symbol,
         }
     }
 

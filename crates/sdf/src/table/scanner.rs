@@ -6,8 +6,8 @@
 use fxhash::{FxBuildHasher, FxHashMap};
 use indexmap::IndexSet;
 
-use super::Lexicon;
-use super::lexicon::is_repetition;
+use super::Analysis;
+use super::analysis::is_repetition;
 use crate::Grammar;
 use crate::grammar::{CharClass, Lookahead, ProductionId, Symbol, SymbolId};
 
@@ -86,7 +86,7 @@ impl Scanner {
     /// False if the text has a part that is not regular, such as a nested comment, so that the token must be parsed.
     pub fn scan(
         &mut self,
-        grammar: (&Grammar, &Lexicon),
+        grammar: (&Grammar, &Analysis),
         token: SymbolId,
         input: &[u8],
         start: usize,
@@ -123,11 +123,11 @@ impl Scanner {
     }
 
     #[cold]
-    fn start(&mut self, (grammar, lexicon): (&Grammar, &Lexicon), token: SymbolId) -> usize {
+    fn start(&mut self, (grammar, analysis): (&Grammar, &Analysis), token: SymbolId) -> usize {
         if self.states.len() >= STATE_LIMIT {
             *self = Scanner::default();
         }
-        let mut closure = Closure::new(grammar, lexicon, &mut self.continuations);
+        let mut closure = Closure::new(grammar, analysis, &mut self.continuations);
         let end = closure.thread(Continuation::End { rejects: false }, Vec::new());
         closure.enter(token, end);
         for &production in grammar.productions_of(token).iter().filter(|&&id| grammar[id].attributes.reject) {
@@ -142,12 +142,12 @@ impl Scanner {
     }
 
     #[cold]
-    fn add_transition(&mut self, (grammar, lexicon): (&Grammar, &Lexicon), from: usize, byte: u8) -> u32 {
+    fn add_transition(&mut self, (grammar, analysis): (&Grammar, &Analysis), from: usize, byte: u8) -> u32 {
         let state = &self.states[from];
         let forbids = |lookahead: &Lookahead| matches!(lookahead[..], [only] if only.contains(byte));
-        let mut closure = Closure::new(grammar, lexicon, &mut self.continuations);
+        let mut closure = Closure::new(grammar, analysis, &mut self.continuations);
         for (class, thread, ways) in &state.waiting {
-            if lexicon.first_bytes(*class).contains(byte) && !thread.unless.iter().any(forbids) {
+            if analysis.first_bytes(*class).contains(byte) && !thread.unless.iter().any(forbids) {
                 let threatening = thread.unless.iter().filter(|lookahead| lookahead[0].contains(byte));
                 let unless: Vec<Lookahead> = threatening.map(|lookahead| lookahead[1..].to_vec()).collect();
                 (0..*ways).for_each(|_| {
@@ -201,7 +201,7 @@ impl State {
 /// Runs threads up to where they need a byte.
 struct Closure<'a> {
     grammar: &'a Grammar,
-    lexicon: &'a Lexicon,
+    analysis: &'a Analysis,
     continuations: &'a mut IndexSet<Continuation, FxBuildHasher>,
     running: Vec<Thread>,
     visits: FxHashMap<Thread, Ways>,
@@ -212,11 +212,11 @@ struct Closure<'a> {
 impl<'a> Closure<'a> {
     fn new(
         grammar: &'a Grammar,
-        lexicon: &'a Lexicon,
+        analysis: &'a Analysis,
         continuations: &'a mut IndexSet<Continuation, FxBuildHasher>,
     ) -> Self {
         let (running, visits, waiting, gives_up_on) = Default::default();
-        Closure { grammar, lexicon, continuations, running, visits, waiting, gives_up_on }
+        Closure { grammar, analysis, continuations, running, visits, waiting, gives_up_on }
     }
 
     fn thread(&mut self, continuation: Continuation, unless: Vec<Lookahead>) -> Thread {
@@ -231,7 +231,7 @@ impl<'a> Closure<'a> {
     fn enter(&mut self, symbol: SymbolId, after: Thread) {
         if matches!(self.grammar[symbol], Symbol::Class(_)) {
             self.waiting.push((symbol, after));
-        } else if self.lexicon.is_irregular(symbol) {
+        } else if self.analysis.is_irregular(symbol) {
             self.give_up(symbol);
         } else {
             let leave = self.thread(Continuation::Leave { symbol, then: after.next }, after.unless);
@@ -241,7 +241,7 @@ impl<'a> Closure<'a> {
 
     fn give_up(&mut self, symbol: SymbolId) {
         let anything = CharClass::range(0, CharClass::END);
-        let first = if self.lexicon.is_nullable(symbol) { anything } else { self.lexicon.first_bytes(symbol) };
+        let first = if self.analysis.is_nullable(symbol) { anything } else { self.analysis.first_bytes(symbol) };
         self.gives_up_on = self.gives_up_on.union(first);
     }
 
@@ -280,7 +280,7 @@ impl<'a> Closure<'a> {
                 [list] if is_repetition(grammar, &grammar[production]) => {
                     self.start_productions(list, &Thread { next: then, unless });
                 }
-                [symbol, ..] if self.lexicon.has_rejects(symbol) => self.give_up(symbol),
+                [symbol, ..] if self.analysis.has_rejects(symbol) => self.give_up(symbol),
                 [symbol, ..] => {
                     let after = self.thread(Continuation::Symbols { production, from: from + 1, then }, unless);
                     self.enter(symbol, after);

@@ -3,10 +3,10 @@
 use fixedbitset::FixedBitSet;
 use fxhash::{FxHashMap, FxHashSet};
 
-use super::candidates::Candidates;
+use super::candidates::TokenTrie;
 use super::lookahead::Lookaheads;
 use super::rules::ItemId;
-use super::{ContextId, Lexicon, Part, RuleId, Rules, TokenId, TokenSet, index_type};
+use super::{Analysis, ContextId, RuleId, RuleSymbol, Rules, TokenId, TokenSet, index_type};
 use crate::Grammar;
 use crate::grammar::{Symbol, SymbolId};
 
@@ -16,7 +16,7 @@ pub(crate) struct Table {
     pub rules: Rules,
     pub states: Vec<State>,
     pub layout: Option<TokenId>,
-    pub candidates: Candidates,
+    pub candidates: TokenTrie,
     lookaheads: Option<Lookaheads>,
     nullable: FxHashSet<SymbolId>,
     by_kernel: FxHashMap<Vec<ItemId>, StateId>,
@@ -39,7 +39,7 @@ pub(crate) struct State {
 }
 
 pub(crate) struct Edge {
-    pub part: Part,
+    pub part: RuleSymbol,
     /// The kernel of the target.
     items: Vec<ItemId>,
     target: Option<StateId>,
@@ -47,23 +47,23 @@ pub(crate) struct Edge {
 
 impl Table {
     /// Parses a whole text from its tokens.
-    pub fn over_tokens(grammar: &Grammar, lexicon: &Lexicon, start: SymbolId) -> Table {
-        let rules = Rules::new(grammar, lexicon, &[start], |symbol| lexicon.is_token(symbol));
-        let lookaheads = Lookaheads::new(grammar, lexicon, &rules);
-        Table { lookaheads: Some(lookaheads), ..Table::new(grammar, lexicon, rules) }
+    pub fn over_tokens(grammar: &Grammar, analysis: &Analysis, start: SymbolId) -> Table {
+        let rules = Rules::new(grammar, analysis, &[start], |symbol| analysis.is_token(symbol));
+        let lookaheads = Lookaheads::new(grammar, analysis, &rules);
+        Table { lookaheads: Some(lookaheads), ..Table::new(grammar, analysis, rules) }
     }
 
-    /// Parses any one of the tokens of `coarse` from its bytes, wherever it may end.
-    pub fn over_bytes(grammar: &Grammar, lexicon: &Lexicon, coarse: &Table) -> Table {
+    /// Parses any one of the tokens of `token_table` from its bytes, wherever it may end.
+    pub fn over_bytes(grammar: &Grammar, analysis: &Analysis, token_table: &Table) -> Table {
         let is_class = |symbol| matches!(grammar[symbol], Symbol::Class(_));
-        Table::new(grammar, lexicon, Rules::new(grammar, lexicon, &coarse.rules.tokens, is_class))
+        Table::new(grammar, analysis, Rules::new(grammar, analysis, &token_table.rules.tokens, is_class))
     }
 
-    fn new(grammar: &Grammar, lexicon: &Lexicon, rules: Rules) -> Table {
-        let candidates = Candidates::new(grammar, lexicon, &rules.tokens);
+    fn new(grammar: &Grammar, analysis: &Analysis, rules: Rules) -> Table {
+        let candidates = TokenTrie::new(grammar, analysis, &rules.tokens);
         let layout = grammar.optional_layout();
         let layout = rules.tokens.iter().position(|&symbol| Some(symbol) == layout).map(|index| TokenId(index as u32));
-        let nullable = grammar.symbol_ids().filter(|&symbol| lexicon.is_nullable(symbol)).collect();
+        let nullable = grammar.symbol_ids().filter(|&symbol| analysis.is_nullable(symbol)).collect();
         let (states, by_kernel, initial, after_rule) = Default::default();
         Table { rules, states, layout, candidates, lookaheads: None, nullable, by_kernel, initial, after_rule }
     }
@@ -105,8 +105,7 @@ impl Table {
 
     #[cold]
     fn add_rule_edge(&mut self, state: StateId, rule: RuleId) -> Option<StateId> {
-        let allows =
-            |edge: &&Edge| matches!(edge.part, Part::Phrase(context) if self.rules.contexts[context].allows(rule));
+        let allows = |edge: &&Edge| matches!(edge.part, RuleSymbol::Nonterminal(context) if self.rules.contexts[context].allows(rule));
         let edges = self.states[state].edges.iter().filter(allows);
         let mut kernel: Vec<ItemId> = edges.flat_map(|edge| edge.items.iter().copied()).collect();
         kernel.sort_unstable();
@@ -128,15 +127,18 @@ impl Table {
         let rules = &self.rules;
         let closure = closure(rules, &kernel, root);
         let step = |&item: &ItemId| Some((*rules.after_dot(item).first()?, ItemId(item.0 + 1)));
-        let mut steps: Vec<(Part, ItemId)> = closure.iter().filter_map(step).collect();
+        let mut steps: Vec<(RuleSymbol, ItemId)> = closure.iter().filter_map(step).collect();
         steps.sort_unstable();
-        let edge =
-            |same: &[(Part, ItemId)]| Edge { part: same[0].0, items: same.iter().map(|s| s.1).collect(), target: None };
+        let edge = |same: &[(RuleSymbol, ItemId)]| Edge {
+            part: same[0].0,
+            items: same.iter().map(|s| s.1).collect(),
+            target: None,
+        };
         let edges: Vec<Edge> = steps.chunk_by(|a, b| a.0 == b.0).map(edge).collect();
 
         let mut token_edges = vec![0; if edges.is_empty() { 0 } else { rules.tokens.len() }];
         for (number, edge) in (1..).zip(&edges) {
-            if let Part::Token(token) = edge.part {
+            if let RuleSymbol::Token(token) = edge.part {
                 token_edges[token] = number;
             }
         }
@@ -158,7 +160,7 @@ impl Table {
 /// The kernel, and the first item of every rule that it, or the root, predicts.
 fn closure(rules: &Rules, kernel: &[ItemId], root: Option<ContextId>) -> Vec<ItemId> {
     let awaited = |item: &ItemId| match rules.after_dot(*item).first() {
-        Some(&Part::Phrase(context)) => Some(context),
+        Some(&RuleSymbol::Nonterminal(context)) => Some(context),
         _ => None,
     };
     let mut items = kernel.to_vec();

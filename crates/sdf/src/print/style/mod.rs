@@ -49,35 +49,35 @@ impl Style {
         let style =
             Style { gaps: vec![Gap::default(); tree.tokens.len()], indent_changes: vec![0; tree.tokens.len() + 1] };
         let (cores, blocks) = (tree.cores(), vec![false; tree.nodes.len()]);
-        let mut stylist = Stylist { grammar, tree, style, cores, blocks, handed_down: FxHashMap::default() };
+        let mut builder = StyleBuilder { grammar, tree, style, cores, blocks, inherited: FxHashMap::default() };
         for node in (0..tree.nodes.len()).rev() {
-            stylist.blocks[node] = stylist.find_block(node);
+            builder.blocks[node] = builder.find_block(node);
         }
         for (index, node) in tree.nodes.iter().enumerate() {
-            match (node.kind, stylist.handed_down.remove(&index)) {
-                (_, Some(HandedDown::Done)) => {}
-                _ if stylist.cores[index] != index || node.tokens.len() < 2 => {}
-                (Kind::List(symbol), role) => stylist.list(index, symbol, role),
-                (_, Some(HandedDown::Group(group))) => stylist.phrase(index, group),
-                _ => stylist.phrase(index, node.tokens.clone()),
+            match (node.kind, builder.inherited.remove(&index)) {
+                (_, Some(Inherited::Done)) => {}
+                _ if builder.cores[index] != index || node.tokens.len() < 2 => {}
+                (Kind::List(symbol), role) => builder.list(index, symbol, role),
+                (_, Some(Inherited::Group(group))) => builder.phrase(index, group),
+                _ => builder.phrase(index, node.tokens.clone()),
             }
         }
-        stylist.style
+        builder.style
     }
 }
 
-struct Stylist<'a> {
+struct StyleBuilder<'a> {
     grammar: &'a Grammar,
     tree: &'a Tree,
     style: Style,
     cores: Vec<usize>,
     /// Whether a node's parts each want a line.
     blocks: Vec<bool>,
-    handed_down: FxHashMap<usize, HandedDown>,
+    inherited: FxHashMap<usize, Inherited>,
 }
 
 /// What a node's parent has decided for it.
-enum HandedDown {
+enum Inherited {
     /// Its parts were styled as the parent's own.
     Done,
     /// It breaks when these tokens do, and is indented already.
@@ -86,14 +86,14 @@ enum HandedDown {
     Block,
 }
 
-impl<'a> Stylist<'a> {
-    fn list(&mut self, node: usize, symbol: SymbolId, role: Option<HandedDown>) {
+impl<'a> StyleBuilder<'a> {
+    fn list(&mut self, node: usize, symbol: SymbolId, role: Option<Inherited>) {
         let tokens = self.tokens(node);
         let parts: Vec<usize> = self.tree.parts(node).collect();
         let is_separator = |part: usize| self.tree.nodes[part].slot.is_none();
         let elements: Vec<usize> = parts.iter().copied().filter(|&part| !is_separator(part)).collect();
         let separator = self.separator(symbol);
-        let is_block = role.as_ref().map_or(self.blocks[node], |role| matches!(role, HandedDown::Block));
+        let is_block = role.as_ref().map_or(self.blocks[node], |role| matches!(role, Inherited::Block));
         let is_path = is_one_of(separator, ". :: /") && !is_block;
         let fills = elements.iter().all(|&element| self.tokens(element).len() == 1);
         for pair in elements.windows(2) {
@@ -107,7 +107,7 @@ impl<'a> Stylist<'a> {
                 }
                 _ if is_path => Line::Never,
                 _ if fills || separator.is_empty() => Line::Unless(previous.end - 1..next.end),
-                Some(HandedDown::Group(group)) => Line::Unless(group.clone()),
+                Some(Inherited::Group(group)) => Line::Unless(group.clone()),
                 _ => Line::Unless(tokens.clone()),
             };
             let trails = is_one_of(separator, ", ; .") || is_path;

@@ -6,7 +6,7 @@ use super::words::{
     CONTINUING_KEYWORDS, CONTROL_KEYWORDS, DEFINERS, OPENING_KEYWORDS, POSTFIX_OPERATORS, PREFIX_OPERATORS, closer_of,
     is_keyword, is_one_of,
 };
-use super::{Gap, HandedDown, Line, Stylist};
+use super::{Gap, Inherited, Line, StyleBuilder};
 use crate::grammar::{Origin, ProductionId, Symbol};
 use crate::print::tree::Kind;
 
@@ -40,7 +40,7 @@ impl Part<'_> {
 enum Role {
     Inline,
     /// On the same line, though it is a body: it has brackets of its own, or is an `if` after `else`.
-    Hugged,
+    SameLine,
     Body,
     /// After `=` or the like.
     Definition,
@@ -50,7 +50,7 @@ enum Role {
     },
 }
 
-impl<'a> Stylist<'a> {
+impl<'a> StyleBuilder<'a> {
     pub(super) fn phrase(&mut self, node: usize, group: Range<usize>) {
         let parts = self.gather(node);
         let mut before = if self.blocks[parts[0].node] { Role::Block { is_indented: false } } else { Role::Inline };
@@ -88,7 +88,7 @@ impl<'a> Stylist<'a> {
                     self.share_group(part.node, &group);
                 }
                 Role::Body if previous.is("in") && is_last && parts.iter().any(|part| part.is(DEFINERS)) => {}
-                Role::Hugged if previous.is("else") && self.first_literal(part.node) == parts[0].literal => {
+                Role::SameLine if previous.is("else") && self.first_literal(part.node) == parts[0].literal => {
                     self.share_group(part.node, &group);
                 }
                 Role::Inline if before == Role::Definition && part.is("where") => {
@@ -123,7 +123,7 @@ impl<'a> Stylist<'a> {
                 let first = waiting.len();
                 waiting.extend(self.tree.parts(next));
                 waiting[first..].reverse();
-                self.handed_down.extend((next != node).then_some((next, HandedDown::Done)));
+                self.inherited.extend((next != node).then_some((next, Inherited::Done)));
                 continue;
             }
             // A constant such as `nil` is an operand, but an operator of a sort of its own is an operator.
@@ -180,9 +180,9 @@ impl<'a> Stylist<'a> {
             && parts.iter().skip(1).step_by(2).all(is_operator);
         if is_body {
             let is_grouping = matches!(self.tree.nodes[core].kind, Kind::Bracket(_));
-            if is_bracketed && !is_grouping || is_else_if { Role::Hugged } else { Role::Body }
+            if is_bracketed && !is_grouping || is_else_if { Role::SameLine } else { Role::Body }
         } else if is_definition {
-            if is_bracketed || ends_in_list { Role::Hugged } else { Role::Definition }
+            if is_bracketed || ends_in_list { Role::SameLine } else { Role::Definition }
         } else if is_infix && !previous.is(". ,") && (!previous.is(":") || index > 2) {
             Role::Operand
         } else {
@@ -218,8 +218,8 @@ impl<'a> Stylist<'a> {
         }
         self.indent(opener.tokens.end..closer.tokens.start);
         if separator.is_some() {
-            let role = if is_block { HandedDown::Block } else { HandedDown::Group(group) };
-            self.handed_down.insert(self.cores[content[0].node], role);
+            let role = if is_block { Inherited::Block } else { Inherited::Group(group) };
+            self.inherited.insert(self.cores[content[0].node], role);
         }
     }
 
@@ -228,7 +228,7 @@ impl<'a> Stylist<'a> {
     }
 
     fn share_group(&mut self, node: usize, group: &Range<usize>) {
-        self.handed_down.insert(self.cores[node], HandedDown::Group(group.clone()));
+        self.inherited.insert(self.cores[node], Inherited::Group(group.clone()));
     }
 
     fn is_tight(&self, node: usize, parts: &[Part], index: usize) -> bool {

@@ -4,10 +4,10 @@ use stratego_base::decode_bytes;
 use stratego_term::{Heap, Term};
 
 use crate::Grammar;
-use crate::grammar::stored::{list, read_all};
 use crate::grammar::{
     Attributes, CharClass, List, NESTING_LIMIT, Origin, Production, ProductionId, Rank, Symbol, SymbolId,
 };
+use crate::stored::{list, read_all};
 
 const START: &str = "<START>";
 

@@ -16,9 +16,9 @@
 
 use stratego_term::{Heap, Term, abbreviated};
 
-use super::{
-    Attributes, Ban, CharClass, Grammar, List, MalformedPattern, Origin, Production, ProductionId, Rank, Symbol,
-    SymbolId,
+use crate::grammar::{
+    Attributes, Ban, CharClass, Grammar, List, MalformedPattern, Origin, Production, ProductionId, Rank, SIZE_LIMIT,
+    Symbol, SymbolId,
 };
 
 const VERSION: i32 = 2;
@@ -42,7 +42,7 @@ const ORIGINS: [(&str, Origin); 13] = [
 impl Grammar {
     pub fn to_term(&self, heap: &mut Heap) -> Term {
         let symbols = list(heap, self.symbol_ids(), |heap, id| write_symbol(heap, &self[id]));
-        let productions = list(heap, &self.productions, write_production);
+        let productions = list(heap, self.production_ids(), |heap, id| write_production(heap, &self[id]));
         let restricted = self.symbol_ids().filter(|&id| !self.restrictions_of(id).is_empty());
         let restrictions = list(heap, restricted, |heap, id| {
             let lookaheads = list(heap, self.restrictions_of(id), |heap, classes| list(heap, classes, write_class));
@@ -219,7 +219,7 @@ fn read_production(term: Term, symbol_count: usize, production_count: usize) -> 
     let [symbols, result, origin, attribute_terms, bans] = term.as_named("Production")?;
     let symbols = read_all(symbols, |symbol| read_id(symbol, symbol_count))?;
     let origin = match origin.as_named("Alternative") {
-        Some([index]) => Origin::Alternative(index_below(index, super::SIZE_LIMIT)?),
+        Some([index]) => Origin::Alternative(index_below(index, SIZE_LIMIT)?),
         None => ORIGINS.iter().find(|(name, _)| origin.as_named::<0>(name).is_some())?.1,
     };
     let production_id = |term| Some(ProductionId(index_below(term, production_count)? as u32));
@@ -256,7 +256,7 @@ fn read_production(term: Term, symbol_count: usize, production_count: usize) -> 
 
 fn read_restriction(term: Term, grammar: &mut Grammar) -> Option<()> {
     let [symbol, lookaheads] = term.as_named("Restriction")?;
-    let symbol = read_id(symbol, grammar.symbols.len())?;
+    let symbol = read_id(symbol, grammar.symbol_ids().len())?;
     for lookahead in lookaheads.elements()? {
         grammar.restrict(symbol, read_all(lookahead, read_class).filter(|classes| !classes.is_empty())?);
     }

@@ -4,7 +4,7 @@ use crate::Grammar;
 use crate::grammar::{CharClass, Origin, Production, ProductionId, Rank, Symbol, SymbolId};
 use crate::graph::{Components, reachable};
 
-pub(crate) struct Lexicon {
+pub(crate) struct Analysis {
     nullable: Vec<bool>,
     /// Can be nothing but layout.
     blank: Vec<bool>,
@@ -19,8 +19,8 @@ pub(crate) struct Lexicon {
     pub has_ranks: bool,
 }
 
-impl Lexicon {
-    pub fn new(grammar: &Grammar) -> Lexicon {
+impl Analysis {
+    pub fn new(grammar: &Grammar) -> Analysis {
         let count = grammar.symbol_ids().len();
         let productions: Vec<&Production> =
             grammar.symbol_ids().flat_map(|symbol| grammar.productions_of(symbol)).map(|&id| &grammar[id]).collect();
@@ -29,46 +29,48 @@ impl Lexicon {
             production.symbols.iter().for_each(|symbol| users[symbol.index()].push(production));
         }
 
-        let nullable = least_solution(vec![false; count], &productions, &users, |nullable, production| {
+        let nullable = least_fixed_point(vec![false; count], &productions, &users, |nullable, production| {
             let all_empty = !production.attributes.reject && production.symbols.iter().all(|s| nullable[s.index()]);
             nullable[production.result.index()] || all_empty
         });
         let is_nullable = |symbol: &SymbolId| nullable[symbol.index()];
         let layout = grammar.optional_layout();
         let only_layout = grammar.symbol_ids().map(|symbol| Some(symbol) == layout).collect();
-        let blank = least_solution(only_layout, &productions, &users, |blank, Production { symbols, result, .. }| {
-            blank[result.index()] || (symbols.iter().all(is_nullable) && symbols.iter().any(|s| blank[s.index()]))
-        });
+        let blank =
+            least_fixed_point(only_layout, &productions, &users, |blank, Production { symbols, result, .. }| {
+                blank[result.index()] || (symbols.iter().all(is_nullable) && symbols.iter().any(|s| blank[s.index()]))
+            });
         let class = |symbol| if let Symbol::Class(class) = grammar[symbol] { class } else { CharClass::default() };
         let first_bytes =
-            least_solution(grammar.symbol_ids().map(class).collect(), &productions, &users, |first, p| {
+            least_fixed_point(grammar.symbol_ids().map(class).collect(), &productions, &users, |first, p| {
                 let leading = p.symbols.iter().take(p.symbols.iter().take_while(|s| is_nullable(s)).count() + 1);
                 leading.fold(first[p.result.index()], |all, symbol| all.union(first[symbol.index()]))
             });
 
-        let mut fillers = vec![Vec::new(); count];
+        let mut unit_children = vec![Vec::new(); count];
         let mut has_rejects = vec![false; count];
         for Production { symbols, result, attributes, .. } in &productions {
-            let solid = symbols.iter().filter(|symbol| !is_nullable(symbol)).count();
-            let filling = symbols.iter().filter(|symbol| solid == usize::from(!is_nullable(symbol)));
-            fillers[result.index()].extend(filling.map(|symbol| symbol.index()));
+            let non_nullable = symbols.iter().filter(|symbol| !is_nullable(symbol)).count();
+            let filling = symbols.iter().filter(|symbol| non_nullable == usize::from(!is_nullable(symbol)));
+            unit_children[result.index()].extend(filling.map(|symbol| symbol.index()));
             has_rejects[result.index()] |= attributes.reject;
         }
-        let nesting = Components::new(&fillers);
+        let nesting = Components::new(&unit_children);
         let irregular = irregular_symbols(grammar, &productions, &nesting);
 
         let users_of = |symbol: SymbolId| users[symbol.index()].iter().map(|production| production.result);
         let above_rejects = grammar.symbol_ids().filter(|symbol| has_rejects[symbol.index()]).flat_map(users_of);
-        let tainted = reachable(grammar.symbol_ids().filter(|s| irregular[s.index()]).chain(above_rejects), users_of);
+        let not_regular =
+            reachable(grammar.symbol_ids().filter(|s| irregular[s.index()]).chain(above_rejects), users_of);
         let is_token = grammar.symbol_ids().map(|symbol| match grammar[symbol] {
             Symbol::Class(_) => true,
             Symbol::Literal(_) | Symbol::AnyCaseLiteral(_) | Symbol::Lexical(_) | Symbol::Variable(_) => {
-                !tainted.contains(&symbol)
+                !not_regular.contains(&symbol)
             }
             _ => Some(symbol) == layout,
         });
         let has_ranks = productions.iter().any(|production| production.attributes.rank != Rank::Plain);
-        Lexicon {
+        Analysis {
             is_token: is_token.collect(),
             has_ranks,
             nullable,
@@ -139,7 +141,7 @@ fn irregular_symbols(grammar: &Grammar, productions: &[&Production], nesting: &C
 }
 
 /// Raises the value of each production's result to what `raised` says, until nothing changes.
-fn least_solution<T: PartialEq>(
+fn least_fixed_point<T: PartialEq>(
     mut values: Vec<T>,
     productions: &[&Production],
     users: &[Vec<&Production>],

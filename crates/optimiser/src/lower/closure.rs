@@ -7,7 +7,7 @@ use stratego_core::{Callee, Clause, DefinitionId, Local, Position, Strategy, Str
 use super::knowledge::Slot;
 use super::scope::{Env, Meaning};
 use super::{Compiler, Scene};
-use crate::survey::{Roots, Summary, peeled};
+use crate::survey::{Reaches, Roots, Summary, peeled};
 use crate::tables::ByAddress;
 use crate::with_stack;
 
@@ -118,7 +118,7 @@ impl<'p> Compiler<'p> {
             Body::Normalise(_) | Body::Reduce(_) | Body::ByName { .. } => roots.is_open = true,
         }
         for var in unknown {
-            match known.strategies.iter().find(|(captured, _)| *captured == var).filter(|_| self.budget > 0) {
+            match known.strategies.iter().find(|(captured, _)| *captured == var).filter(|_| self.effort.budget > 0) {
                 Some((_, inner)) => roots.add(&with_stack(|| self.roots(inner))),
                 None => roots.is_open = true,
             }
@@ -130,14 +130,26 @@ impl<'p> Compiler<'p> {
     /// Whether it always does the same to the same term.
     pub(super) fn is_pure_function(&mut self, closure: &Closure<'p>) -> bool {
         let Closure::Known(known) = closure else { return false };
-        let is_stateful = match known.body {
-            Body::Definition(id) => self.survey.definition(id).is_stateful,
-            Body::Local { group, index } => self.survey.local(group.0, index).is_stateful,
-            Body::Argument(strategy) => self.survey.argument(strategy.0).is_stateful,
-            Body::Normalise(_) | Body::Reduce(_) => false,
-            Body::ByName { .. } => true,
-        };
-        !is_stateful && known.vars.is_empty() && known.strategies.iter().all(|(_, inner)| self.is_pure_function(inner))
+        !self.reached_by(known.body).state
+            && known.vars.is_empty()
+            && known.strategies.iter().all(|(_, inner)| self.is_pure_function(inner))
+    }
+
+    /// What a closure on the heap does is no concern of its caller's code, so that does not count.
+    pub(super) fn leads_to_innermost(&mut self, closure: &Closure<'p>) -> bool {
+        let Closure::Known(known) = closure else { return false };
+        self.reached_by(known.body).innermost
+            || known.strategies.iter().any(|(_, inner)| self.leads_to_innermost(inner))
+    }
+
+    fn reached_by(&mut self, body: Body<'p>) -> Reaches {
+        match body {
+            Body::Definition(id) => self.survey.definition(id).reaches,
+            Body::Local { group, index } => self.survey.local(group.0, index).reaches,
+            Body::Argument(strategy) => self.survey.argument(strategy.0).reaches,
+            Body::Normalise(_) | Body::Reduce(_) => Reaches { innermost: true, ..Reaches::default() },
+            Body::ByName { .. } => self.survey.reached_by_name(),
+        }
     }
 
     fn capture(&mut self, body: Body<'p>, summary: &Summary, env: &Env<'p>, owner: DefinitionId) -> Closure<'p> {

@@ -155,8 +155,7 @@ impl<'p> Lowering<'_, 'p> {
 
     fn normalise(&mut self, value: Value, normaliser: &mut Normaliser<'p>, next: Next) -> Option<Value> {
         let (blame, normality) = (normaliser.blame, self.values[value].normality);
-        let is_fused = self.compiler.level >= Level::O2;
-        if is_fused && normality == Normality::Normal {
+        if normality == Normality::Normal {
             return Some(value);
         }
         let shape = self.built_shape(value).filter(|_| self.compiler.may(Level::O2) && normaliser.nodes_left > 0);
@@ -170,7 +169,7 @@ impl<'p> Lowering<'_, 'p> {
                 return self.reduce_node(constructor, children, value, normaliser, next);
             }
             Some(Shape { test: Test::Literal(_), .. }) => Some(value),
-            None => Some(value).filter(|_| is_fused && normality == Normality::ChildrenNormal),
+            None => Some(value).filter(|_| normality == Normality::ChildrenNormal),
         };
         match node {
             Some(node) if self.shape(node).is_some_and(|shape| !normaliser.roots.admits(shape.test)) => Some(node),
@@ -229,7 +228,7 @@ impl<'p> Lowering<'_, 'p> {
 
     fn mark_for(&mut self, strategy: &Closure<'p>) -> Option<Mark> {
         let has_spare_mark = self.compiler.normalisers.marked.len() < Term::LAST_MARK.into();
-        if has_spare_mark && self.compiler.level >= Level::O2 && self.compiler.is_pure_function(strategy) {
+        if has_spare_mark && self.compiler.is_pure_function(strategy) {
             self.compiler.normalisers.marked.insert(strategy.clone());
         }
         self.compiler.normalisers.marked.get_index_of(strategy).map(|index| Mark(index as u8 + 1))

@@ -52,12 +52,20 @@ pub(crate) struct Lowered {
 
 struct Compiler<'p> {
     program: &'p Program,
-    level: Level,
+    /// For the function that is being written.
+    effort: Effort,
+    /// For the functions that lead to an `innermost`; see [`Compiler::lower`].
+    innermost_effort: Effort,
     survey: Survey<'p>,
     heads: Heads<'p>,
     tables: Tables,
     wanted: Set<Rc<Key<'p>>>,
     normalisers: Normalisers<'p>,
+}
+
+/// How far to optimise, and how much work may still be spent on it.
+struct Effort {
+    level: Level,
     budget: usize,
 }
 
@@ -112,10 +120,11 @@ struct Blame {
 
 pub(crate) fn lower_program<'p>(program: &'p Program, options: &Options<'p>) -> Lowered {
     let survey = Survey::new(program, options);
+    let budget = survey.weight * BUDGET_FACTOR + BUDGET_ALLOWANCE;
     let mut compiler = Compiler {
         program,
-        level: options.level,
-        budget: survey.weight * BUDGET_FACTOR + BUDGET_ALLOWANCE,
+        effort: Effort { level: options.level, budget },
+        innermost_effort: Effort { level: Level::O2, budget },
         survey,
         heads: Heads::new(program),
         tables: Tables::default(),
@@ -127,7 +136,7 @@ pub(crate) fn lower_program<'p>(program: &'p Program, options: &Options<'p>) -> 
     let mut entry = |id: DefinitionId| {
         let function = compiler.function(Key::entry(compiler.definition(id)));
         while let Some(key) = compiler.wanted.get_index(drafts.len()).cloned() {
-            drafts.push(Lowering::function(&mut compiler, key));
+            drafts.push(compiler.lower(key));
         }
         function
     };
@@ -141,13 +150,27 @@ impl<'p> Compiler<'p> {
         FunctionId(crate::tables::enter(&mut self.wanted, Rc::new(key)))
     }
 
+    /// Fusion decides which subterms `innermost` tries its rules on again, and rules with effects can tell. So for one
+    /// result at every level, each function on the way to an `innermost` is compiled at `-O2`, from a budget that the
+    /// other functions do not touch.
+    fn lower(&mut self, key: Rc<Key<'p>>) -> Draft {
+        let target = Closure::Known(key.target.clone());
+        if !key.arguments.iter().chain([&target]).any(|closure| self.leads_to_innermost(closure)) {
+            return Lowering::function(self, key);
+        }
+        std::mem::swap(&mut self.effort, &mut self.innermost_effort);
+        let draft = Lowering::function(self, key);
+        std::mem::swap(&mut self.effort, &mut self.innermost_effort);
+        draft
+    }
+
     /// Whether to do what makes code faster and larger.
     fn may(&self, level: Level) -> bool {
-        self.level >= level && self.budget > 0
+        self.effort.level >= level && self.effort.budget > 0
     }
 
     fn spend(&mut self) {
-        self.budget = self.budget.saturating_sub(1);
+        self.effort.budget = self.effort.budget.saturating_sub(1);
     }
 }
 

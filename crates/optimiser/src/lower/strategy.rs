@@ -127,9 +127,6 @@ impl<'p> Lowering<'_, 'p> {
     }
 
     pub(super) fn primitive(&mut self, name: &str, terms: &[Value], blame: Blame) -> Option<Value> {
-        if let ("SSL_is_list", &[term]) = (name, terms) {
-            return self.require_list(term, blame).map(|()| term);
-        }
         let primitive = self.compiler.tables.primitive(name, terms.len());
         let arguments = self.sources(terms);
         let (result, to) = self.fresh();
@@ -231,10 +228,7 @@ impl<'p> Lowering<'_, 'p> {
                 self.fail_with(Some(terms[0]), &"".into(), blame);
                 None
             }
-            Intrinsic::IsSame => match self.arguments(strategies, scene).as_slice() {
-                [first, second] if first == second => Some(subject),
-                _ => self.fail_again(next),
-            },
+            Intrinsic::IsSame => self.is_same(strategies, scene, blame, next),
             Intrinsic::FailAgain => self.fail_again(next),
             Intrinsic::FailUndefined => {
                 let blame = self.blame(Reason::UndefinedRule, at, subject, scene, next);
@@ -246,6 +240,16 @@ impl<'p> Lowering<'_, 'p> {
             }
             Intrinsic::ApplyReference => self.call_closure(terms[0], Arguments::only(subject), blame, next),
         }
+    }
+
+    /// The library asks this to choose between two ways to one result. They are the same only if it is all as written:
+    /// no definition on either way is overridden, and no primitive replaced, which only the machine can tell.
+    fn is_same(&mut self, strategies: &'p [Strategy], scene: &Scene<'p>, blame: Blame, next: Next) -> Option<Value> {
+        let closures = self.arguments(strategies, scene);
+        if closures[0] != closures[1] || self.compiler.survey.definition(scene.owner).reaches.user_code {
+            return self.fail_again(next);
+        }
+        self.primitive("SSL_none_replaced", &[], blame).map(|_| blame.subject)
     }
 
     fn catch_with(

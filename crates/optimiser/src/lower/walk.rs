@@ -103,7 +103,7 @@ impl<'p> Lowering<'_, 'p> {
         self.known.roll_back(checkpoint);
 
         self.code.place(skip);
-        let fewer = self.primitive("SSL_subti", &[to_go, one], Blame { fail: failed, ..blame })?;
+        let fewer = self.primitive("SSL_path_step", &[to_go], Blame { fail: failed, ..blame })?;
         self.store(counter, fewer);
         self.emit(Instruction::SkipSon { to, again });
         self.code.place(exhausted);

@@ -21,10 +21,9 @@ pub(crate) const SMALL: usize = 40;
 /// Inlining a higher-order definition also saves a specialised copy of it.
 const SMALL_HIGHER_ORDER: usize = 70;
 const LARGEST_USED_ONCE: usize = 600;
-/// `memo` records results in this rule, which does not make them depend on when they were computed.
-const MEMO_RULE: &str = "Memo";
 
 pub(crate) struct Survey<'p> {
+    program: &'p Program,
     is_pure: &'p dyn Fn(&str, usize) -> bool,
     definitions: Vec<DefinitionFacts>,
     arguments: Map<ByAddress<'p, Strategy>, Rc<Summary>>,
@@ -43,8 +42,17 @@ pub(crate) struct DefinitionFacts {
     /// The same for definitions that call each other.
     pub(crate) component: usize,
     pub(crate) is_recursive: bool,
-    /// Whether it can give different results for the same arguments, or has effects.
-    pub(crate) is_stateful: bool,
+    pub(crate) reaches: Reaches,
+}
+
+/// What a piece of code holds, itself or in the definitions that it can call.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Reaches {
+    /// An effect, or something that can give different results for the same arguments.
+    pub(crate) state: bool,
+    pub(crate) innermost: bool,
+    /// A clause from outside the standard library, such as an `override`.
+    pub(crate) user_code: bool,
 }
 
 /// About a strategy argument or a local definition.
@@ -53,7 +61,7 @@ pub(crate) struct Summary {
     pub(crate) weight: usize,
     pub(crate) free_vars: Vec<Var>,
     pub(crate) free_strategies: Vec<StrategyVar>,
-    pub(crate) is_stateful: bool,
+    pub(crate) reaches: Reaches,
     pub(crate) is_recursive: bool,
 }
 
@@ -61,8 +69,15 @@ impl<'p> Survey<'p> {
     pub(crate) fn new(program: &'p Program, options: &Options<'p>) -> Survey<'p> {
         let definitions = vec![DefinitionFacts::default(); program.definitions.len()];
         let (arguments, groups) = Default::default();
-        let mut survey =
-            Survey { is_pure: options.is_pure, definitions, arguments, groups, weight: 0, has_references: false };
+        let mut survey = Survey {
+            program,
+            is_pure: options.is_pure,
+            definitions,
+            arguments,
+            groups,
+            weight: 0,
+            has_references: false,
+        };
         let mut uses = vec![0usize; program.definitions.len()];
         let mut callees = Vec::with_capacity(program.definitions.len());
         for definition in &program.definitions {
@@ -83,7 +98,7 @@ impl<'p> Survey<'p> {
         }
 
         for (number, component) in calls::components(program, &callees).iter().enumerate() {
-            let mut is_stateful = false;
+            let mut reaches = Reaches::default();
             for member in component {
                 let definition = &program.definitions[member.id.0 as usize];
                 let summary = survey.summarise_clauses(&definition.clauses);
@@ -92,16 +107,17 @@ impl<'p> Survey<'p> {
                     _ if definition.strategy_arity > 0 => SMALL_HIGHER_ORDER,
                     _ => SMALL,
                 };
-                is_stateful |= summary.is_stateful;
+                reaches |= summary.reaches;
+                reaches.user_code |= !definition.clauses.iter().all(|clause| is_in_library(program, clause));
                 survey.definitions[member.id.0 as usize] = DefinitionFacts {
                     weight: summary.weight,
                     is_inlined: !member.breaks_loop && summary.weight <= largest,
                     component: number,
                     is_recursive: member.breaks_loop || component.len() > 1,
-                    is_stateful: false,
+                    reaches,
                 };
             }
-            component.iter().for_each(|member| survey.definitions[member.id.0 as usize].is_stateful = is_stateful);
+            component.iter().for_each(|member| survey.definitions[member.id.0 as usize].reaches = reaches);
         }
         survey
     }
@@ -148,9 +164,9 @@ impl<'p> Survey<'p> {
                 Part::Strategy(Strategy::Call { callee: Callee::Definition(id), .. }) => {
                     let callee = self.definition(*id);
                     summary.weight += if callee.is_inlined { callee.weight } else { 0 };
-                    summary.is_stateful |= callee.is_stateful;
+                    summary.reaches |= callee.reaches;
                 }
-                Part::Strategy(strategy) => summary.is_stateful |= self.is_stateful(strategy),
+                Part::Strategy(strategy) => summary.reaches |= self.reached_by(strategy),
                 Part::TermNode | Part::Built(_) => {}
             }
         });
@@ -159,13 +175,25 @@ impl<'p> Survey<'p> {
         summary.sorted()
     }
 
-    fn is_stateful(&self, strategy: &Strategy) -> bool {
+    pub(crate) fn reached_by_name(&self) -> Reaches {
+        let mut reaches = Reaches { state: true, ..Reaches::default() };
+        self.program.callable_by_name.iter().for_each(|&id| reaches |= self.definition(id).reaches);
+        reaches
+    }
+
+    /// For the node alone, without its parts.
+    fn reached_by(&self, strategy: &Strategy) -> Reaches {
+        let mut reaches = Reaches::default();
         match strategy {
-            Strategy::Primitive { name, terms, .. } => !(self.is_pure)(name, terms.len()),
-            Strategy::Rule { rule, .. } => &**rule != MEMO_RULE,
-            Strategy::CallByName { .. } | Strategy::Intrinsic { which: Intrinsic::ApplyReference, .. } => true,
-            _ => false,
+            Strategy::Primitive { name, terms, .. } => reaches.state = !(self.is_pure)(name, terms.len()),
+            Strategy::Rule { .. } | Strategy::Intrinsic { which: Intrinsic::ApplyReference, .. } => {
+                reaches.state = true
+            }
+            Strategy::Intrinsic { which: Intrinsic::Innermost, .. } => reaches.innermost = true,
+            Strategy::CallByName { .. } => reaches = self.reached_by_name(),
+            _ => {}
         }
+        reaches
     }
 }
 
@@ -176,7 +204,7 @@ fn with_siblings(index: usize, own: &[Summary], members: &Map<StrategyVar, usize
     while let Some(member) = reached.get_index(next).map(|&member| &own[member]) {
         next += 1;
         summary.weight += member.weight;
-        summary.is_stateful |= member.is_stateful;
+        summary.reaches |= member.reaches;
         summary.free_vars.extend(&member.free_vars);
         for var in &member.free_strategies {
             match members.get(var) {
@@ -189,6 +217,18 @@ fn with_siblings(index: usize, own: &[Summary], members: &Map<StrategyVar, usize
         }
     }
     summary.sorted()
+}
+
+fn is_in_library(program: &Program, clause: &Clause) -> bool {
+    clause.at.is_known() && program.files.get(clause.at.file.0 as usize).is_some_and(|file| file.in_standard_library)
+}
+
+impl std::ops::BitOrAssign for Reaches {
+    fn bitor_assign(&mut self, other: Reaches) {
+        self.state |= other.state;
+        self.innermost |= other.innermost;
+        self.user_code |= other.user_code;
+    }
 }
 
 impl Summary {

@@ -7,7 +7,8 @@ use stratego_vm::Host;
 use crate::{Error, ErrorKind, Limit, Program, Term};
 
 /// Applies the strategies of a [`Program`]. A machine stays on the thread that made it. Its dynamic rules and tables
-/// last from one application to the next, and it can be used again after any error.
+/// last from one application to the next, and it can be used again after any error, and after a panic of a
+/// [`Primitive`](crate::Primitive) or a stream that the caller has caught.
 pub struct Machine(stratego_vm::Machine);
 
 /// The limits and the standard streams of a [`Machine`].

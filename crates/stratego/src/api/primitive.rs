@@ -22,7 +22,10 @@ pub struct Primitive(pub(super) Native);
 
 impl Primitive {
     /// The function gets exactly `arity` terms. It gives `Ok(None)` to fail as a strategy does, and an error to end
-    /// the run with [`ErrorKind::Aborted`](crate::ErrorKind::Aborted). The sandbox does not deny it.
+    /// the run with [`ErrorKind::Aborted`](crate::ErrorKind::Aborted). The sandbox does not deny it. A panic reaches the
+    /// caller of [`Machine::apply`](crate::Machine::apply).
+    ///
+    /// With the name and arity of a built-in primitive, it takes that one's place.
     pub fn new<F>(name: impl Into<String>, arity: usize, function: F) -> Primitive
     where
         F: Fn(&[Term]) -> Result<Option<Term>, Box<dyn std::error::Error + Send + Sync>> + Send + Sync + 'static,

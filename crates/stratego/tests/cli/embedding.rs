@@ -1,6 +1,7 @@
 //! The library, beyond what its doc tests show.
 
 use std::collections::HashSet;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use stratego::{Compiler, ErrorKind, Limit, Machine, Primitive, Program, Settings, Term};
 
@@ -54,6 +55,52 @@ fn a_loaded_program_is_given_its_primitives() {
     assert_eq!(Machine::new(&loaded).unwrap_err().kind(), ErrorKind::Load);
     let error = Machine::new(&loaded.with_primitive(refuse)).unwrap().apply("f", &0.into()).unwrap_err();
     assert!(error.kind() == ErrorKind::Aborted && error.to_string().contains("not today"), "{error}");
+}
+
+#[test]
+fn the_machine_goes_on_after_a_primitive_has_panicked() {
+    let explode = Primitive::new("explode", 0, |_| panic!("the host has a bug"));
+    let source = program(
+        r#"deep = {| R : rules(R : _ -> 0); catch-with(oncetd(?x; is-int; prim("explode")); !x, id) |}
+           next = map(R <+ inc)
+           insist = with(fail)"#,
+    );
+    let mut machine =
+        Machine::new(&Compiler::new().primitive(explode).compile_source("p.str", &source).unwrap()).unwrap();
+    for _ in 0..2 {
+        let panic = catch_unwind(AssertUnwindSafe(|| machine.apply("deep", &"[[[7]]]".parse().unwrap()))).unwrap_err();
+        assert_eq!(panic.downcast_ref(), Some(&"the host has a bug"));
+        assert_eq!(machine.apply("next", &"[1,2]".parse().unwrap()).unwrap().to_string(), "[2,3]");
+        assert_eq!(machine.apply("insist", &0.into()).unwrap_err().kind(), ErrorKind::Aborted);
+    }
+}
+
+#[test]
+fn no_fast_path_passes_over_a_replaced_primitive() {
+    for (name, arity, strategy, result) in [
+        ("SSL_add", 2, "<add> (1, 2)", "0"),
+        ("SSL_lt", 2, "<lt> (2, 1)", "(2,1)"),
+        ("SSL_list_lookup", 2, "<lookup> (1, [(1, 2)])", "0"),
+        ("SSL_is_string", 1, "<is-string> 1", "0"),
+        ("SSL_is_list", 1, "<all(try(is-list))> (1, 2)", "(0,0)"),
+        ("SSL_get_arguments", 1, "<get-arguments> (1, 2)", "0"),
+        ("SSL_list_union", 2, "<collect-om(is-int, union)> (1, 2)", "0"),
+        ("SSL_subti", 2, "<3(inc)> (1, 1, 1)", "(1,1,2)"),
+    ] {
+        let zero = Primitive::new(name, arity, |_| Ok(Some(0.into())));
+        let source = program(&format!("f = {strategy}"));
+        for compiler in [0, 2].map(|level| Compiler::new().optimisation_level(level)) {
+            let before = compiler.clone().primitive(zero.clone()).compile_source("p.str", &source).unwrap();
+            let after = compiler.compile_source("p.str", &source).unwrap().with_primitive(zero.clone());
+            for program in [before, after] {
+                assert_eq!(
+                    Machine::new(&program).unwrap().apply("f", &1.into()).unwrap().to_string(),
+                    result,
+                    "{name}"
+                );
+            }
+        }
+    }
 }
 
 #[test]

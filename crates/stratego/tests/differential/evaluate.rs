@@ -1,18 +1,21 @@
 //! The operational semantics of System S, one case for each rule, with no thought of speed.
 //!
 //! A strategy takes a subject and a store of variables to a new subject and store, or fails. A choice resumes
-//! from the store that it began with. Dynamic rules and the log are threaded through failure too.
+//! from the store that it began with, unless the program keeps its bindings. Dynamic rules, the table, the output
+//! and the log are threaded through failure.
 
+use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 use crate::language::{Change, Name, Program, Shape, Strategy};
+use crate::library::library;
 use crate::rules::{Instance, Rules, is_rule_variable};
 use crate::term::{CONS, Head, NIL, Term};
+use crate::unbound::overwriting_occurrences;
 
 const FUEL: usize = 6000;
 const DEEPEST: usize = 250;
 const LARGEST_TERM: usize = 300;
-const LARGEST_INT: i64 = 1 << 40;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Stop {
@@ -29,7 +32,12 @@ pub struct Evaluator<'p> {
     program: &'p Program,
     store: Vec<Option<Term>>,
     rules: Rules<'p>,
+    overwriting: HashSet<*const Shape>,
+    table: HashMap<Term, Term>,
     pub log: Vec<Term>,
+    pub output: String,
+    /// Whether the run has used only what the language specifies.
+    pub is_specified: bool,
     fuel: usize,
     depth: usize,
 }
@@ -49,13 +57,24 @@ struct Closure<'p> {
     env: Env<'p>,
 }
 
-fn require(holds: bool) -> Outcome<()> {
+pub fn require(holds: bool) -> Outcome<()> {
     if holds { Ok(()) } else { Err(Stop::Fail) }
 }
 
 impl<'p> Evaluator<'p> {
     pub fn new(program: &'p Program) -> Evaluator<'p> {
-        Evaluator { program, store: Vec::new(), rules: Rules::new(program), log: Vec::new(), fuel: FUEL, depth: 0 }
+        Evaluator {
+            program,
+            store: Vec::new(),
+            rules: Rules::new(program),
+            overwriting: if program.keeps_bindings { overwriting_occurrences(program) } else { HashSet::new() },
+            table: HashMap::new(),
+            log: Vec::new(),
+            output: String::new(),
+            is_specified: true,
+            fuel: FUEL,
+            depth: 0,
+        }
     }
 
     pub fn apply(&mut self, name: Name, subject: &Term) -> Outcome {
@@ -76,12 +95,14 @@ impl<'p> Evaluator<'p> {
         outcome.and_then(|result| if result.size > LARGEST_TERM { Err(Stop::GaveUp) } else { Ok(result) })
     }
 
-    /// Turns one way of stopping into `None`, with the store as it was.
+    /// Turns one way of stopping into `None`.
     fn recover(&mut self, from: Stop, run: impl FnOnce(&mut Self) -> Outcome) -> Outcome<Option<Term>> {
         let before = self.store.clone();
         match run(self) {
             Err(stop) if stop == from => {
-                self.store = before;
+                if !self.program.keeps_bindings {
+                    self.store = before;
+                }
                 Ok(None)
             }
             outcome => outcome.map(Some),
@@ -143,7 +164,22 @@ impl<'p> Evaluator<'p> {
                 self.log.push(subject.clone());
                 Ok(subject.clone())
             }
-            Strategy::Library(name) => library(name, subject),
+            Strategy::Print => {
+                self.output += &format!("{subject}\n");
+                Ok(subject.clone())
+            }
+            Strategy::Put(value) => {
+                let value = self.build_all(std::slice::from_ref(value), subject, env)?.remove(0);
+                self.table.insert(subject.clone(), value);
+                Ok(subject.clone())
+            }
+            Strategy::Get => self.table.get(subject).cloned().ok_or(Stop::Fail),
+            Strategy::Library(name) => self.call_library(name, subject),
+            Strategy::Collect { name, body, combine } => self.collect(name, body, combine, subject, env),
+            Strategy::Unspecified(inner) => {
+                self.is_specified = false;
+                self.eval(inner, subject, env)
+            }
             Strategy::Define { rule, label, left, change } => {
                 self.define(rule, *label, left, change, env).map(|()| subject.clone())
             }
@@ -212,6 +248,30 @@ impl<'p> Evaluator<'p> {
         }
     }
 
+    /// An extension is tried before the library's own definition.
+    fn call_library(&mut self, name: Name, subject: &Term) -> Outcome {
+        let own = self.program.definitions.iter().find(|definition| definition.name == name);
+        match self.call_definition(name, &[], &[], subject) {
+            Err(Stop::Fail) if own.is_none_or(|definition| definition.modifier == "extend") => {
+                library(name, subject, self.program.replaces_primitives)
+            }
+            outcome => outcome,
+        }
+    }
+
+    fn collect(&mut self, name: Name, body: &'p Strategy, combine: Name, subject: &Term, env: &Env<'p>) -> Outcome {
+        let found = self.attempt(body, subject, env)?;
+        if name == "collect-om" && found.is_some() {
+            return Ok(Term::list(Vec::from_iter(found), None));
+        }
+        let children = subject.children().into_iter().map(|child| self.collect(name, body, combine, &child, env));
+        let below =
+            children.collect::<Outcome<Vec<_>>>()?.into_iter().try_rfold(Term::list(vec![], None), |rest, own| {
+                self.call_library(combine, &Term::appl("", vec![own, rest]))
+            })?;
+        Ok(Term::list(Vec::from_iter(found), Some(below)))
+    }
+
     fn list_congruence(
         &mut self,
         elements: &'p [Strategy],
@@ -275,9 +335,12 @@ impl<'p> Evaluator<'p> {
     fn matches(&mut self, pattern: &Shape, term: &Term, env: &Env) -> Outcome<()> {
         match pattern {
             Shape::Wildcard => Ok(()),
-            Shape::Var(var) => require(self.place(var, env).get_or_insert_with(|| term.clone()) == term),
-            Shape::As(var, inner) => {
-                self.matches(&Shape::Var(var), term, env).and_then(|()| self.matches(inner, term, env))
+            Shape::Var(var) | Shape::As(var, _) => {
+                if self.overwriting.contains(&std::ptr::from_ref(pattern)) {
+                    *self.place(var, env) = None;
+                }
+                require(self.place(var, env).get_or_insert_with(|| term.clone()) == term)?;
+                pattern.parts().into_iter().try_for_each(|inner| self.matches(inner, term, env))
             }
             Shape::Int(value) => require(term.head == Head::Int(*value)),
             Shape::Text(text) => require(term.head == Head::Text(text)),
@@ -374,22 +437,5 @@ impl<'p> Evaluator<'p> {
             );
         }
         if prefix.is_empty() { results.into_iter().next().ok_or(Stop::Fail) } else { Ok(Term::list(results, None)) }
-    }
-}
-
-/// `lt` is `not(geq)`, so it succeeds on what is not a pair of numbers.
-fn library(name: Name, subject: &Term) -> Outcome {
-    let pair = subject.fields_of("", 2);
-    let numbers = pair.and_then(|pair| match (pair[0].head, pair[1].head) {
-        (Head::Int(left), Head::Int(right)) => Some((left, right)),
-        _ => None,
-    });
-    let are_equal = pair.is_some_and(|pair| pair[0] == pair[1]);
-    match (name, numbers) {
-        ("add", Some((left, right))) if left + right > LARGEST_INT => Err(Stop::GaveUp),
-        ("add", Some((left, right))) => Ok(Term::new(Head::Int(left + right), vec![])),
-        ("lt", _) if !are_equal && numbers.is_none_or(|(left, right)| left <= right) => Ok(subject.clone()),
-        ("eq", _) if are_equal => Ok(subject.clone()),
-        _ => Err(Stop::Fail),
     }
 }

@@ -10,14 +10,31 @@ pub const ENTRY: Name = "main";
 /// The name, strategy parameters and term parameters of each definition.
 const SIGNATURES: [(Name, &[Name], &[Name]); 5] =
     [("f", &[], &[]), ("g", &["s"], &[]), ("h", &[], &["x"]), ("k", &["s", "t"], &["y"]), ("down", &["s"], &[])];
-/// Pure rules for `innermost`, which may skip the effects of others.
+/// Pure rules for `innermost`.
 const REWRITE: Name = "step";
+/// Rules with effects. The language does not say which subterms `innermost` tries them on a second time.
+const REWRITE_WITH_EFFECTS: Name = "stir";
 const REWRITE_WITH_TERM: Name = "step-to";
 /// The left-hand sides of `R` are disjoint, and it is forked. Those of `Q` overlap.
 const RULES: [Name; 2] = ["R", "Q"];
+/// A dynamic rule whose key is the whole term, as that of the library's `Memo` is.
+const KNOWN: Name = "Known";
+/// No name may matter to the compiler, so these get that of a definition or dynamic rule in the library.
+const SPELLINGS: [(Name, &[Name]); 5] = [
+    ("f", &["reverse", "get-arguments"]),
+    ("g", &["collect", "memo", "repeat"]),
+    ("down", &["topdown", "outermost"]),
+    (REWRITE_WITH_EFFECTS, &["length"]),
+    (KNOWN, &["Memo"]),
+];
+/// What a program may override or extend: the operators of `collect`, and what only its shortcuts call.
+const MODIFIED: [(Name, &[Name]); 4] = [("union", &[]), ("conc", &[]), ("nub", &[]), ("alltd", &["s"])];
 
 pub struct Generator {
     rng: Rng,
+    keeps_bindings: bool,
+    /// What leads to `innermost` is compiled alike at every level, so half of the programs do without it.
+    uses_innermost: bool,
     /// The variables that may be bound at this point of the text; the compiler refuses to build others.
     bound: Vec<Name>,
     /// Strategy parameters and local definitions, and whether each takes a term.
@@ -42,9 +59,17 @@ fn call(name: Name) -> Strategy {
     Strategy::Call(name, vec![], vec![])
 }
 
+fn learn(term: Shape, result: Shape) -> Strategy {
+    let define = Strategy::Define { rule: KNOWN, label: None, left: Shape::Var("x"), change: Change::Set(result) };
+    let bind = seq(Strategy::Build(term), Strategy::Match(Shape::Var("x")));
+    Strategy::Scope(vec!["x"], operator("where", seq(bind, define)).into())
+}
+
 impl Generator {
     pub fn new(seed: u64) -> Generator {
-        Generator { rng: Rng::with_seed(seed), bound: Vec::new(), locals: Vec::new(), callable: 0 }
+        let mut rng = Rng::with_seed(seed);
+        let (keeps_bindings, uses_innermost) = (rng.usize(..3) == 0, rng.bool());
+        Generator { rng, keeps_bindings, uses_innermost, bound: Vec::new(), locals: Vec::new(), callable: 0 }
     }
 
     pub fn program(&mut self) -> Program {
@@ -59,16 +84,28 @@ impl Generator {
             definitions.push(self.definition(REWRITE, &[], &[], Generator::rewrite_rule));
         }
         definitions.push(self.definition(REWRITE_WITH_TERM, &[], &["w"], Generator::rewrite_rule));
+        for _ in 0..self.rng.usize(1..5) {
+            definitions.push(self.definition(REWRITE_WITH_EFFECTS, &[], &[], Generator::rule_with_effects));
+        }
+        if self.chance(3) {
+            let ((name, strategies), modifier) = (self.pick(&MODIFIED), self.pick(&["override", "extend"]));
+            definitions
+                .push(Definition { modifier, ..self.definition(name, strategies, &[], Generator::on_two_lists) });
+        }
         // Each rule must have a definition for its strategies to exist.
         let define =
             |rule| Strategy::Define { rule, label: None, left: Shape::Int(9), change: Change::Set(Shape::Int(9)) };
-        definitions.push(self.definition("unused", &[], &[], |_| seq(define(RULES[0]), define(RULES[1]))));
+        let define_all = seq(seq(define(RULES[0]), define(RULES[1])), learn(Shape::Int(9), Shape::Int(9)));
+        definitions.push(self.definition("unused", &[], &[], |_| define_all));
         self.callable = SIGNATURES.len();
         definitions.push(self.definition(ENTRY, &[], &[], |this| {
             let steps = this.many(2..6, |this| seq(or(this.strategy(4), Strategy::Id), Strategy::Log));
             steps.into_iter().reduce(seq).map_or(Strategy::Id, |steps| seq(steps, this.strategy(2)))
         }));
-        Program { definitions }
+        let spellings =
+            SPELLINGS.into_iter().filter_map(|(name, others)| self.rng.bool().then(|| (name, self.pick(others))));
+        let spellings = spellings.collect();
+        Program { definitions, spellings, keeps_bindings: self.keeps_bindings, replaces_primitives: self.chance(4) }
     }
 
     pub fn subject(&mut self, depth: usize) -> Term {
@@ -94,7 +131,13 @@ impl Generator {
     ) -> Definition {
         self.bound = terms.to_vec();
         self.locals = strategies.iter().map(|&name| (name, false)).collect();
-        Definition { name, strategy_params: strategies.to_vec(), term_params: terms.to_vec(), body: body(self) }
+        Definition {
+            modifier: "",
+            name,
+            strategy_params: strategies.to_vec(),
+            term_params: terms.to_vec(),
+            body: body(self),
+        }
     }
 
     fn clause(&mut self, name: Name) -> Strategy {
@@ -125,9 +168,48 @@ impl Generator {
         seq(left, seq(operator("where", condition), Strategy::Build(self.term(depth, false))))
     }
 
+    fn rule_with_effects(&mut self) -> Strategy {
+        let left = Strategy::Match(self.node_pattern(1));
+        let effect = if self.rng.bool() { self.dynamic() } else { self.effect() };
+        let right = if self.chance(3) { Strategy::Fail } else { Strategy::Build(self.term(1, false)) };
+        seq(left, seq(operator("where", effect), right))
+    }
+
+    /// A stand-in for `union` or `conc`.
+    fn on_two_lists(&mut self) -> Strategy {
+        let first = if self.rng.bool() { Shape::Var("x") } else { Shape::List(vec![Shape::Var("x")], None) };
+        let result = Shape::List(vec![Shape::Var("x")], Some(Shape::Var("y").into()));
+        seq(Strategy::Match(Shape::Appl("", vec![first, Shape::Var("y")])), Strategy::Build(result))
+    }
+
+    fn effect(&mut self) -> Strategy {
+        match self.rng.usize(..4) {
+            0 => Strategy::Log,
+            1 => Strategy::Print,
+            2 => Strategy::Put(self.term(0, false)),
+            _ => or(Strategy::Get, Strategy::Id),
+        }
+    }
+
+    fn innermost(&mut self) -> Strategy {
+        let normalise = |rules| operator("innermost", rules);
+        let dynamic_rule = Strategy::Apply { prefix: "", rule: self.pick(&RULES) };
+        match self.rng.usize(..6) {
+            0..2 => normalise(call(REWRITE)),
+            2 => normalise(or(Strategy::Call(REWRITE_WITH_TERM, vec![], vec![self.term(0, false)]), call(REWRITE))),
+            // A normal form need not stay one when the rule changes.
+            3 => {
+                let (redex, again) = (self.term(1, false), normalise(Strategy::Apply { prefix: "", rule: KNOWN }));
+                let subject = Shape::Appl("G", vec![redex.clone(), Shape::Wrap(Strategy::Id.into())]);
+                seq(Strategy::Build(subject), seq(again.clone(), seq(learn(redex, self.constant()), again)))
+            }
+            _ => Strategy::Unspecified(normalise(or(call(REWRITE_WITH_EFFECTS), dynamic_rule)).into()),
+        }
+    }
+
     fn strategy(&mut self, depth: usize) -> Strategy {
         let Some(inner) = depth.checked_sub(1) else { return self.leaf() };
-        match self.rng.usize(..30) {
+        match self.rng.usize(..31) {
             0..5 => seq(self.strategy(inner), self.strategy(inner)),
             5..9 => self
                 .branches(2..5, |this| this.strategy(inner))
@@ -151,6 +233,7 @@ impl Generator {
                 self.pick(&["where", "where", "all", "all", "one", "some", "map", "1", "2", "3"]),
                 self.strategy(inner),
             ),
+            17 if self.keeps_bindings => operator("not", self.strategy(inner)),
             17 => operator("not", self.without_bindings(|this| this.strategy(inner))),
             18 => {
                 let (name, arity) = self.pick(&CONSTRUCTORS[2..]);
@@ -186,15 +269,22 @@ impl Generator {
                     [(); 2].map(|()| seq(self.dynamic(), or(self.strategy(inner), Strategy::Id)).into());
                 seq(Strategy::Fork { rule: RULES[0], unites: self.rng.bool(), left, right }, self.dynamic())
             }
+            28 => Strategy::Collect {
+                name: self.pick(&["collect-om", "collect-all"]),
+                body: self.strategy(inner.min(1)).into(),
+                combine: self.pick(&["union", "conc"]),
+            },
             _ => seq(Strategy::Build(self.term(2, true)), self.strategy(inner)),
         }
     }
 
     fn leaf(&mut self) -> Strategy {
-        match self.rng.usize(..24) {
+        match self.rng.usize(..26) {
             0 => Strategy::Id,
             1 => Strategy::Fail,
-            2..5 => Strategy::Log,
+            2..4 => Strategy::Log,
+            4 | 21 => self.effect(),
+            22 => Strategy::Library(self.pick(&["is-int", "is-list"])),
             5..8 => Strategy::Match(self.pattern(0)),
             8..10 => Strategy::Match(self.pattern(2)),
             10..14 if !self.locals.is_empty() => {
@@ -205,11 +295,7 @@ impl Generator {
                 Strategy::Build(Shape::Appl("", self.many(2..3, |this| this.term(0, false)))),
                 Strategy::Library(self.pick(&["add", "lt", "eq"])),
             ),
-            15..17 => operator("innermost", call(REWRITE)),
-            17 => operator(
-                "innermost",
-                or(Strategy::Call(REWRITE_WITH_TERM, vec![], vec![self.term(0, false)]), call(REWRITE)),
-            ),
+            15..18 if self.uses_innermost => self.innermost(),
             18..21 => self.dynamic(),
             _ => Strategy::Build(self.term(2, false)),
         }

@@ -9,10 +9,17 @@ pub const CONSTRUCTORS: [(Name, usize); 7] = [("A", 0), ("B", 0), ("F", 1), ("K"
 pub struct Program {
     /// Those of one name are alternatives, in order.
     pub definitions: Vec<Definition>,
+    /// What some of the generator's names are called in the source: names that the library uses too.
+    pub spellings: Vec<(Name, Name)>,
+    pub keeps_bindings: bool,
+    /// Whether the host gives `add`, `is-int`, `is-list` and `union` other primitives.
+    pub replaces_primitives: bool,
 }
 
 #[derive(Clone)]
 pub struct Definition {
+    /// `override`, `extend` or nothing.
+    pub modifier: Name,
     pub name: Name,
     pub strategy_params: Vec<Name>,
     pub term_params: Vec<Name>,
@@ -61,8 +68,22 @@ pub enum Strategy {
     Catch(Box<Strategy>, Box<Strategy>),
     /// Records the subject: the side effect whose order must be kept.
     Log,
-    /// `add`, `lt` or `eq`.
+    /// Writes the subject to standard output.
+    Print,
+    /// Puts the term in a table, under the subject.
+    Put(Shape),
+    /// Gives what the table has under the subject.
+    Get,
+    /// A definition of the library without parameters, which the program may override or extend.
     Library(Name),
+    /// `collect-om(s, combine)` or `collect-all(s, combine)`, where `combine` is in the library.
+    Collect {
+        name: Name,
+        body: Box<Strategy>,
+        combine: Name,
+    },
+    /// Means what is inside it. The language leaves its result open, but the levels must agree on one.
+    Unspecified(Box<Strategy>),
     Define {
         rule: Name,
         label: Option<i64>,
@@ -123,9 +144,21 @@ impl Display for Program {
             writeln!(f, "  {name} : {}{}T", vec!["T"; *arity].join(" * "), if *arity > 0 { " -> " } else { "" })?;
         }
         writeln!(f, "strategies")?;
-        self.definitions.iter().try_for_each(|Definition { name, strategy_params, term_params, body }| {
-            writeln!(f, "  {name}({} | {}) = {body}", Commas(strategy_params), Commas(term_params))
+        self.definitions.iter().try_for_each(|Definition { modifier, name, strategy_params, term_params, body }| {
+            let text = format!("{modifier} {name}({} | {}) = {body}", Commas(strategy_params), Commas(term_params));
+            writeln!(f, "  {}", self.respelled(text.trim_start()))
         })
+    }
+}
+
+impl Program {
+    fn respelled(&self, text: &str) -> String {
+        let respell = |piece: &str| {
+            let (word, after) = piece.split_at(piece.trim_end_matches(|c: char| !c.is_alphanumeric()).len());
+            let found = self.spellings.iter().find(|(name, _)| *name == word);
+            format!("{}{after}", found.map_or(word, |(_, spelling)| spelling))
+        };
+        text.split_inclusive(|c: char| !c.is_alphanumeric()).map(respell).collect()
     }
 }
 
@@ -166,7 +199,12 @@ impl Display for Strategy {
             }
             Strategy::Catch(body, handler) => write!(f, "catch-with({body}, !0; {handler})"),
             Strategy::Log => f.write_str("prim(\"log\", <id>)"),
+            Strategy::Print => f.write_str("where(write-to-string; echo(!\"\"))"),
+            Strategy::Put(value) => write!(f, "where(<table-put> (\"table\", <id>, {value}))"),
+            Strategy::Get => f.write_str("(<table-get> (\"table\", <id>))"),
             Strategy::Library(name) => f.write_str(name),
+            Strategy::Collect { name, body, combine } => write!(f, "{name}({body}, {combine})"),
+            Strategy::Unspecified(inner) => inner.fmt(f),
             Strategy::Define { rule, label, left, change } => match change {
                 Change::Set(right) => write!(f, "rules({} : {left} -> {right})", labelled(rule, *label)),
                 Change::Add(right) => write!(f, "rules({} :+ {left} -> {right})", labelled(rule, *label)),
@@ -210,12 +248,14 @@ impl Strategy {
             | Let { definition: a, body: b, .. }
             | Fork { left: a, right: b, .. } => vec![a, b],
             Guarded(a, b, c) => vec![a, b, c],
-            Scope(_, body) | Operator(_, body) | RuleScope { body, .. } => vec![body],
+            Scope(_, body) | Operator(_, body) | RuleScope { body, .. } | Collect { body, .. } | Unspecified(body) => {
+                vec![body]
+            }
             Congruence(_, parts) => parts.iter().collect(),
             ListCongruence(elements, tail) => elements.iter().chain(tail.as_deref()).collect(),
             Call(_, strategies, terms) => strategies.iter().chain(terms.iter().flat_map(Shape::wraps)).collect(),
             Build(term) => term.wraps(),
-            Id | Fail | Match(_) | Log | Library(_) | Define { .. } | Apply { .. } => vec![],
+            Id | Fail | Match(_) | Log | Print | Put(_) | Get | Library(_) | Define { .. } | Apply { .. } => vec![],
         }
     }
 }

@@ -5,6 +5,8 @@
 
 use stratego_bytecode::{Instruction, Program, Register};
 
+use super::native::Primitives;
+
 /// Bounds the instructions looked at for one walk, and with that the depth of the calls followed.
 const MOST_STEPS: usize = 64;
 
@@ -17,9 +19,10 @@ enum Outcome {
 }
 
 /// For verified code.
-pub(super) fn walk_keeps_atoms(program: &Program, code: &[Instruction], index: usize) -> bool {
+pub(super) fn walk_keeps_atoms(program: &Program, primitives: Primitives, code: &[Instruction], index: usize) -> bool {
     let Instruction::FirstSon { to: child, keep_tails: false, childless, .. } = code[index] else { return false };
-    let Some(Outcome::Kept { at }) = run_on_atom(program, code, index + 1, child.0, &mut { MOST_STEPS }) else {
+    let Some(Outcome::Kept { at }) = run_on_atom(program, primitives, code, index + 1, child.0, &mut { MOST_STEPS })
+    else {
         return false;
     };
     // Skipping every child must lead where the end of the walk does, with the result in the same register.
@@ -30,6 +33,7 @@ pub(super) fn walk_keeps_atoms(program: &Program, code: &[Instruction], index: u
 /// `None` if the code does anything that depends on more than the subject being an atom.
 fn run_on_atom(
     program: &Program,
+    primitives: Primitives,
     code: &[Instruction],
     mut at: usize,
     atom: Register,
@@ -47,6 +51,11 @@ fn run_on_atom(
             {
                 (None, Some(fail.0))
             }
+            Primitive { primitive, arguments, fail, .. }
+                if primitives.built_in(*primitive) == Some(("SSL_is_list", 1)) && holders.contains(&arguments[0].0) =>
+            {
+                (None, Some(fail.0))
+            }
             FirstSon { to, subject, childless, .. } if holders.contains(&subject.0) => (Some(to), Some(childless.0)),
             Move { to, from } if holders.contains(&from.0) => (Some(to), None),
             Jump { to } => (None, Some(to.0)),
@@ -55,8 +64,8 @@ fn run_on_atom(
             Call { function, arguments, .. } | TailCall { function, arguments }
                 if holders.contains(&arguments.first()?.0) =>
             {
-                let outcome =
-                    run_on_atom(program, &program.functions[function.0 as usize].code, 0, Register(0), steps)?;
+                let callee = &program.functions[function.0 as usize].code;
+                let outcome = run_on_atom(program, primitives, callee, 0, Register(0), steps)?;
                 match (instruction, outcome) {
                     (Call { to, .. }, Outcome::Kept { .. }) => (Some(to), None),
                     (Call { fail, .. }, Outcome::Failed) => (None, Some(fail.0)),

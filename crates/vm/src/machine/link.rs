@@ -7,12 +7,12 @@ use stratego_bytecode::{Constructor, Function, Label, Note, Verified};
 use stratego_term::{Symbol, Term, TermMap};
 
 use super::dispatch::Slot;
-use super::native::Callable;
+use super::native::{Callable, Primitives, replaced_effects};
 use super::op::{Cases, Jump, OP_BYTES, Op, Reg};
 use super::select::Selector;
 use super::{LinkError, Settings};
-use crate::Context;
 use crate::rules::RuleId;
+use crate::{Context, Effect};
 
 /// The `Resume` that the first call of a run returns to, then `Succeeded` and `Failed`.
 pub(super) const PRELUDE: usize = 3;
@@ -67,6 +67,9 @@ impl Linked {
     ) -> Result<Linked, LinkError> {
         let primitives = program.primitives.iter().map(|name| Callable::resolve(name, settings));
         let primitives: Vec<_> = primitives.collect::<Result<_, _>>()?;
+        let resolved = Primitives { names: &program.primitives, callables: &primitives };
+        // The optimiser marks normal forms only for pure rules, but a replacement need not be pure.
+        let use_marks = use_marks && replaced_effects(settings).all(|effect| effect != Effect::Pure);
         let names = Names::new(&program, context);
         // After the constants, which depend on the optimisation level and include what is only matched.
         if let Some(taken) = &program.taken_names {
@@ -81,7 +84,7 @@ impl Linked {
             let mut labels = Vec::with_capacity(function.code.len());
             for instruction in &function.code {
                 labels.push(length);
-                length += Selector::op_count(&program, instruction);
+                length += Selector::op_count(resolved, instruction);
             }
             starts.push(labels);
         }
@@ -103,7 +106,7 @@ impl Linked {
             let mut selector = Selector {
                 program,
                 names,
-                primitives: &primitives,
+                primitives: resolved,
                 functions,
                 labels,
                 frame,

@@ -14,6 +14,7 @@ mod settings;
 mod trail;
 mod walk;
 
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 
 use stratego_bytecode::{FunctionId, Verified};
@@ -23,7 +24,7 @@ pub use error::{Frame, Limit, LinkError, Place, Report, RunError};
 pub use native::primitive_effect;
 pub use settings::{Limits, Native, NativeFunction, Settings};
 
-use crate::rules::RuleStore;
+use crate::rules::{Depths, RuleStore};
 use crate::{Context, Host};
 use link::Linked;
 use run::{Run, Stacks};
@@ -71,7 +72,8 @@ impl Machine {
     /// This leaves output in its buffers: see [`Context::flush`].
     ///
     /// # Panics
-    /// If the function is not an entry of the program.
+    /// If the function is not an entry of the program. A panic of a native primitive is passed on, and leaves the
+    /// machine as an error does.
     pub fn apply(&mut self, function: FunctionId, subject: Term) -> Result<Term, RunError> {
         let function = self.linked.functions[function.0 as usize];
         assert_eq!(function.parameters, 1, "an entry takes the subject alone");
@@ -82,21 +84,14 @@ impl Machine {
         }
         let rule_depths = self.state.context.rules.depths();
         let mut run = Run::new(&mut self.state, &self.linked);
-        let result = OutOfMemory::catch(|| run.start(function, subject));
-        let result = result.unwrap_or_else(|error| Err(out_of_memory(error, run.report_last_safe_point())));
-        let state = &mut self.state;
-        state.stacks.clear();
-        state.context.profile.end_calls(0);
-        state.context.traced_calls.truncate(0);
-        if state.heap_is_torn {
-            state.held.fill(Term::nil());
-            state.saved_rules.clear();
-            state.context.rules.clear();
-        } else if !matches!(result, Ok(_) | Err(RunError::Failed(_))) {
-            state.context.heap.write_off_garbage();
-            state.context.rules.unwind_to(&rule_depths);
-        }
-        result
+        // An embedder's primitive or stream may panic, and the embedder may catch that and apply the machine again.
+        let outcome = catch_unwind(AssertUnwindSafe(|| {
+            let result = OutOfMemory::catch(|| run.start(function, subject));
+            result.unwrap_or_else(|error| Err(out_of_memory(error, run.report_last_safe_point())))
+        }));
+        let was_cut_short = !matches!(outcome, Ok(Ok(_) | Err(RunError::Failed(_))));
+        self.state.end_run(was_cut_short, &rule_depths);
+        outcome.unwrap_or_else(|panic| resume_unwind(panic))
     }
 
     pub fn context(&mut self) -> &mut Context {
@@ -124,6 +119,23 @@ impl Machine {
     /// Forgets all dynamic rules.
     pub fn clear_rules(&mut self) {
         self.state.context.rules.clear();
+    }
+}
+
+impl State {
+    /// Leaves nothing of a run for the next one to find, except its tables and its outermost dynamic rules.
+    fn end_run(&mut self, was_cut_short: bool, rule_depths: &Depths) {
+        self.stacks.clear();
+        self.context.profile.end_calls(0);
+        self.context.traced_calls.truncate(0);
+        if self.heap_is_torn {
+            self.held.fill(Term::nil());
+            self.saved_rules.clear();
+            self.context.rules.clear();
+        } else if was_cut_short {
+            self.context.heap.write_off_garbage();
+            self.context.rules.unwind_to(rule_depths);
+        }
     }
 }
 

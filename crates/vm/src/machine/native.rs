@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use stratego_bytecode::PrimitiveName;
+use stratego_bytecode::{PrimitiveId, PrimitiveName};
 use stratego_term::Term;
 
 use super::settings::NativeFunction;
 use super::{LinkError, Settings};
-use crate::{Context, Effect, Outcome, find_primitive};
+use crate::{Context, Effect, Outcome, Stop, find_primitive};
 
 pub(super) type BuiltIn = fn(&mut Context, &[Term]) -> Outcome;
 
@@ -31,6 +31,10 @@ impl Callable {
         if let Some(native) = settings.natives.iter().rfind(|native| native.name == name && native.arity == arity) {
             return Ok(Callable::Special(Special::Native(native.function.clone())));
         }
+        if (name, arity) == ("SSL_none_replaced", 0) {
+            let (succeed, fail): (BuiltIn, BuiltIn) = (|_, _| Ok(Term::ZERO), |_, _| Err(Stop::Fail));
+            return Ok(Callable::BuiltIn(if replaced_effects(settings).next().is_none() { succeed } else { fail }));
+        }
         match (find_primitive(name, arity), answered_by_machine(name, arity)) {
             (_, Some(special)) => Ok(Callable::Special(special)),
             (Some(found), _) if settings.sandbox && found.effect == Effect::System => {
@@ -42,10 +46,30 @@ impl Callable {
     }
 }
 
+/// The primitives that a program calls, as this machine has resolved them.
+#[derive(Clone, Copy)]
+pub(super) struct Primitives<'a> {
+    pub(super) names: &'a [PrimitiveName],
+    pub(super) callables: &'a [Callable],
+}
+
+impl<'a> Primitives<'a> {
+    /// The name and arity by which a fast path may stand in for the primitive. `None` if an embedder has replaced it.
+    pub(super) fn built_in(self, id: PrimitiveId) -> Option<(&'a str, u32)> {
+        let PrimitiveName { name, arity } = &self.names[id.0 as usize];
+        matches!(self.callables[id.0 as usize], Callable::BuiltIn(_)).then_some((name, *arity))
+    }
+}
+
 /// What the built-in primitive of this name and arity does, if there is one.
 pub fn primitive_effect(name: &str, arity: usize) -> Option<Effect> {
     let from_machine = answered_by_machine(name, arity).map(|_| Effect::Stateful);
     from_machine.or_else(|| find_primitive(name, arity).map(|primitive| primitive.effect))
+}
+
+/// What each of the built-in primitives does that the embedder has replaced.
+pub(super) fn replaced_effects(settings: &Settings) -> impl Iterator<Item = Effect> {
+    settings.natives.iter().filter_map(|native| primitive_effect(&native.name, native.arity))
 }
 
 fn answered_by_machine(name: &str, arity: usize) -> Option<Special> {

@@ -109,6 +109,7 @@ pub(super) enum Op {
     /// These stand for their primitives.
     IsInt { to: Reg, subject: Reg, fail: Jump },
     IsString { to: Reg, subject: Reg, fail: Jump },
+    IsList { to: Reg, subject: Reg, fail: Jump },
     Arguments { to: Reg, subject: Reg },
 
     MakeClosure { to: Reg, function: TableIndex, captured: Regs },

@@ -12,6 +12,7 @@ mod generic;
 pub(crate) mod integer;
 mod list;
 mod list_set;
+mod lowering;
 pub(crate) mod name;
 mod numeral;
 #[cfg(test)]
@@ -28,17 +29,16 @@ mod table;
 pub(crate) mod trace;
 mod trie;
 mod tuple;
-mod variable;
 
 const MODULES: &[&[Primitive]] = &[
     // One line a module.
     collector::PRIMITIVES,
     list::PRIMITIVES,
     list_set::PRIMITIVES,
+    lowering::PRIMITIVES,
     table::PRIMITIVES,
     trie::PRIMITIVES,
     tuple::PRIMITIVES,
-    variable::PRIMITIVES,
     dynamic_rule::PRIMITIVES,
     generic::PRIMITIVES,
     rule_flow::PRIMITIVES,

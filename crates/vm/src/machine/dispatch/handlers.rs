@@ -144,6 +144,10 @@ behaviours! {
             subject if subject.as_str().is_none() => cpu.fail(fail),
             subject => cpu.set(*to, subject),
         },
+        IsList { to, subject, fail } => match cpu.get(*subject) {
+            subject if !subject.is_list() => cpu.fail(fail),
+            subject => cpu.set(*to, subject),
+        },
         Arguments { to, subject } => cpu.arguments(*to, cpu.get(*subject)),
 
         ReadCell { to, cell, fail } => match cpu.expect(cpu.get(*cell).as_cell(), "a term is used as a cell")? {

@@ -8,14 +8,14 @@ use stratego_term::{NodeId, Symbol, Term, TermMap};
 
 use super::atoms::walk_keeps_atoms;
 use super::link::{LinkedFunction, Names, Tables};
-use super::native::Callable;
+use super::native::Primitives;
 use super::op::{Jump, Op, Reg, Regs, TableIndex};
 use primitive::short_cut;
 
 pub(super) struct Selector<'a> {
     pub(super) program: &'a Program,
     pub(super) names: &'a Names,
-    pub(super) primitives: &'a [Callable],
+    pub(super) primitives: Primitives<'a>,
     pub(super) functions: &'a [LinkedFunction],
     /// The first op of each instruction of the function.
     pub(super) labels: &'a [usize],
@@ -26,10 +26,10 @@ pub(super) struct Selector<'a> {
 }
 
 impl Selector<'_> {
-    pub(super) fn op_count(program: &Program, instruction: &Instruction) -> usize {
+    pub(super) fn op_count(primitives: Primitives, instruction: &Instruction) -> usize {
         match instruction {
             Instruction::Call { .. } | Instruction::CallClosure { .. } => 2,
-            Instruction::Primitive { primitive, .. } if short_cut(program, *primitive).is_some() => 2,
+            Instruction::Primitive { primitive, .. } if short_cut(primitives, *primitive).is_some() => 2,
             _ => 1,
         }
     }
@@ -102,7 +102,9 @@ impl Selector<'_> {
             I::PopChoice {} => Op::PopChoice,
             I::Backtrack {} => Op::Backtrack,
 
-            I::FirstSon { to, subject, childless, .. } if walk_keeps_atoms(self.program, code, index) => {
+            I::FirstSon { to, subject, childless, .. }
+                if walk_keeps_atoms(self.program, self.primitives, code, index) =>
+            {
                 Op::FirstCompoundSon { to: target(to), subject: source(subject), childless: self.goto(childless) }
             }
             I::FirstSon { to, subject, keep_tails, childless } => Op::FirstSon {

@@ -1,10 +1,10 @@
 //! Chooses the ops for a primitive. The commonest have ops of their own.
 
-use stratego_bytecode::{OnFailure, PrimitiveId, Program, Source};
+use stratego_bytecode::{OnFailure, PrimitiveId, Source};
 use stratego_term::Symbol;
 
 use super::{Selector, source};
-use crate::machine::native::Callable;
+use crate::machine::native::{Callable, Primitives};
 use crate::machine::op::{Op, Reg, TableIndex};
 
 #[derive(Clone, Copy)]
@@ -20,15 +20,17 @@ pub(super) enum ShortCut {
 
 impl Selector<'_> {
     pub(super) fn primitive(&mut self, to: Reg, primitive: PrimitiveId, arguments: &[Source], fail: &OnFailure) -> Op {
-        match (self.program.primitives[primitive.0 as usize].name.as_str(), arguments) {
-            ("SSL_is_int", [subject]) => return Op::IsInt { to, subject: source(subject), fail: self.fail(fail) },
-            ("SSL_is_string", [subject]) => {
-                return Op::IsString { to, subject: source(subject), fail: self.fail(fail) };
+        if let (Some((name, _)), [subject]) = (self.primitives.built_in(primitive), arguments) {
+            let (subject, fail) = (source(subject), self.fail(fail));
+            match name {
+                "SSL_is_int" => return Op::IsInt { to, subject, fail },
+                "SSL_is_string" => return Op::IsString { to, subject, fail },
+                "SSL_is_list" => return Op::IsList { to, subject, fail },
+                "SSL_get_arguments" => return Op::Arguments { to, subject },
+                _ => {}
             }
-            ("SSL_get_arguments", [subject]) => return Op::Arguments { to, subject: source(subject) },
-            _ => {}
         }
-        if let Some(short_cut) = short_cut(self.program, primitive) {
+        if let Some(short_cut) = short_cut(self.primitives, primitive) {
             let operands = [&arguments[0], &arguments[1]].map(source);
             self.ops.push(match short_cut {
                 ShortCut::Add => Op::Add { to, operands },
@@ -47,7 +49,7 @@ impl Selector<'_> {
             });
         }
         let fail = self.fail(fail);
-        match (&self.primitives[primitive.0 as usize], arguments) {
+        match (&self.primitives.callables[primitive.0 as usize], arguments) {
             (&Callable::BuiltIn(function), [a]) => Op::Primitive1 { to, function, fail, arguments: [a].map(source) },
             (&Callable::BuiltIn(function), [a, b]) => {
                 Op::Primitive2 { to, function, fail, arguments: [a, b].map(source) }
@@ -57,10 +59,9 @@ impl Selector<'_> {
     }
 }
 
-pub(super) fn short_cut(program: &Program, id: PrimitiveId) -> Option<ShortCut> {
-    let primitive = Some(&program.primitives[id.0 as usize]).filter(|primitive| primitive.arity == 2)?;
-    let name = primitive.name.strip_prefix("SSL_")?;
-    Some(match name {
+pub(super) fn short_cut(primitives: Primitives, id: PrimitiveId) -> Option<ShortCut> {
+    let (name, 2) = primitives.built_in(id)? else { return None };
+    Some(match name.strip_prefix("SSL_")? {
         "add" | "addi" => ShortCut::Add,
         "subt" | "subti" => ShortCut::Subtract,
         "mul" | "muli" => ShortCut::Multiply,

@@ -1,13 +1,14 @@
-//! The mutable references in which `--keep-bindings` puts variables. They are cells that the trail knows nothing of.
-//!
-//! They count as pure: a reference belongs to one activation of a scope, so a strategy that makes its own still gives
-//! the same result for the same term.
+//! The primitives that only the optimiser calls.
 
 use stratego_term::Term;
 
 use crate::{OrFail, Primitive};
 
 pub(crate) const PRIMITIVES: &[Primitive] = &[
+    // Counts down to the child of a path, `2(s)`, whatever an embedder has put in the place of subtraction.
+    Primitive::pure("SSL_path_step", 1, |_, args| args[0].plain_subtract(Term::count(1)).or_fail()),
+    // The mutable references of `--keep-bindings`: cells that the trail knows nothing of. They count as pure, since
+    // each belongs to one activation of a scope: a strategy that makes its own still depends on its subject alone.
     Primitive::pure("SSL_variable_new", 0, |context, _| Ok(context.heap.cell(Term::ZERO))),
     Primitive::pure("SSL_variable_get", 1, |_, args| args[0].as_cell().or_fail()?.0.or_fail()),
     Primitive::pure("SSL_variable_set", 2, |context, args| {

@@ -60,9 +60,9 @@ fn call(name: Name) -> Strategy {
 }
 
 fn learn(term: Shape, result: Shape) -> Strategy {
-    let define = Strategy::Define { rule: KNOWN, label: None, left: Shape::Var("x"), change: Change::Set(result) };
-    let bind = seq(Strategy::Build(term), Strategy::Match(Shape::Var("x")));
-    Strategy::Scope(vec!["x"], operator("where", seq(bind, define)).into())
+    let define = Strategy::Define { rule: KNOWN, label: None, left: Shape::Var("key"), change: Change::Set(result) };
+    let bind = seq(Strategy::Build(term), Strategy::Match(Shape::Var("key")));
+    Strategy::Scope(vec!["key"], operator("where", seq(bind, define)).into())
 }
 
 impl Generator {
@@ -99,7 +99,10 @@ impl Generator {
         definitions.push(self.definition("unused", &[], &[], |_| define_all));
         self.callable = SIGNATURES.len();
         definitions.push(self.definition(ENTRY, &[], &[], |this| {
-            let steps = this.many(2..6, |this| seq(or(this.strategy(4), Strategy::Id), Strategy::Log));
+            let steps = this.many(2..6, |this| {
+                let step = if this.uses_innermost && this.chance(3) { this.innermost() } else { this.strategy(4) };
+                seq(or(step, Strategy::Id), Strategy::Log)
+            });
             steps.into_iter().reduce(seq).map_or(Strategy::Id, |steps| seq(steps, this.strategy(2)))
         }));
         let spellings =

@@ -4,8 +4,9 @@ stratego_base::codes! {
     /// An import names a module that is nowhere on the include path.
     ///
     /// `imports a/b` looks for `a/b.str`, `a/b.str2` and `a/b.r`, and then for the compiled libraries `a/b.strbc` and
-    /// `a/libb.strbc`. It looks in the folder of the main module and then in each folder given with `-I`: not in the
-    /// current folder, and not beside the importing module.
+    /// `a/libb.strbc`, and the parsed module `a/b.rtree`. It looks in the folder of the main module and then in each
+    /// folder given with `-I`: not in the current folder, and not beside the importing module. Last, it looks for a
+    /// grammar to generate the module from, as docs/generated-modules.md describes.
     ///
     /// Correct the name, or add the folder with `-I FOLDER`.
     MISSING_MODULE = "E0201", "module not found";
@@ -259,6 +260,12 @@ stratego_base::codes! {
     /// `imports a/-` imports every module directly in the folder `a`. Here it found none, or it found a folder `a` in
     /// more than one place on the include path, and imported from them all.
     WILDCARD_IMPORT = "W0202", "doubtful wildcard import";
+
+    /// A module `M.str` has quotations but no `M.meta` to name their grammar, so it cannot be parsed. The file
+    /// `M.rtree` beside it, which holds the module as Stratego/XT parsed it, is compiled instead.
+    ///
+    /// To compile the source, write `Meta([Syntax("Grammar")])` in `M.meta`.
+    SOURCE_PASSED_OVER = "W0203", "`.rtree` file used in place of its source";
 
     /// A name without parentheses looks like a variable, but means a constructor or overlay without arguments if one
     /// of that name is declared.

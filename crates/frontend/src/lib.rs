@@ -31,3 +31,4 @@ pub use analysis::{AnalysedModule, Analysis, Declaration, DeclarationKind, Occur
 pub use compiler::{Compiler, Entries, Outcome, PrimitiveExists, Source};
 pub use defines::Defines;
 pub use library::StandardLibrary;
+pub use load::rtree_to_source;

@@ -4,6 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use stratego_base::{FileId, SourceMap};
+use stratego_sdf::generate::ModuleHeader;
 use stratego_sdf::{Filters, Grammar, Loader, ParseOptions, Parser, Tree};
 use strvm::{CommandError, CommandResult, Input};
 
@@ -37,6 +38,15 @@ pub struct TextReader<'a> {
 impl GrammarFlags {
     /// Reports errors and warnings on standard error.
     pub fn load(&self, include: &[PathBuf], messages: &MessageFlags) -> CommandResult<Grammar> {
+        Ok(self.load_with_header(include, messages)?.0)
+    }
+
+    /// Also gives the name and the parameters of the main module.
+    pub fn load_with_header(
+        &self,
+        include: &[PathBuf],
+        messages: &MessageFlags,
+    ) -> CommandResult<(Grammar, ModuleHeader)> {
         let by_name = self.module_name();
         let current = by_name.is_some().then(PathBuf::new);
         let mut loader = Loader::new(current.into_iter().chain(include.iter().cloned()).collect());
@@ -45,7 +55,7 @@ impl GrammarFlags {
         let loaded = found.transpose().unwrap_or_else(|| loader.load(&self.grammar));
         loader.warnings.extend(loaded.as_ref().err().cloned());
         messages.report(&loader.warnings, &loader.sources)?;
-        loaded.map_err(|_| CommandError::Status(1))
+        Ok((loaded.map_err(|_| CommandError::Status(1))?, loader.main_header))
     }
 
     /// What is not a file is taken for a module, and `G.tbl` for the grammar that it would be made from.

@@ -35,6 +35,7 @@ use stratego_syntax::{Dialect, Parsed, parse_module};
 use crate::load::SearchPath;
 use crate::load::grammar_files::{load_grammar, missing};
 use meta::Meta;
+pub(crate) use object::unquote;
 
 /// The parsers of one compilation. `None` for an embedding whose error has been reported.
 #[derive(Default)]

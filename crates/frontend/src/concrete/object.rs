@@ -49,7 +49,7 @@ impl Object {
 
 /// A token between double quotes means the string that it would be in Stratego source: the box `"if"` is `S("if")`.
 /// A backslash that starts no escape of Stratego's stays.
-fn unquote(token: &str) -> Option<String> {
+pub(crate) fn unquote(token: &str) -> Option<String> {
     let mut rest = token.strip_prefix('"')?.strip_suffix('"')?;
     let mut text = String::with_capacity(rest.len());
     while let Some((before, after)) = rest.split_once('\\') {

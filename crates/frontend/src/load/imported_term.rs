@@ -2,6 +2,7 @@
 
 use stratego_base::{Diagnostic, SourceMap, Span, describe_io_error};
 use stratego_sdf::boxes::read_table_file;
+use stratego_sdf::generate::tree_grammar;
 use stratego_term::{FlatTerm, Heap, read_term};
 
 use super::SearchPath;
@@ -16,13 +17,17 @@ pub(crate) fn imported_term(
     sources: &mut SourceMap,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<FlatTerm, Diagnostic> {
-    let derived = parse_table(name, search, sources, warnings).or_else(|| print_table(name, search, sources));
+    let derived = parse_table(name, search, sources, warnings)
+        .or_else(|| print_table(name, search, sources))
+        .or_else(|| regular_tree_grammar(name, search, sources, warnings));
     if let Some(derived) = derived {
         return derived.map_err(|error| error.label(named_at, "imported here"));
     }
     let error = |title| Diagnostic::error(&codes::BAD_TERM_FILE, title).label(named_at, "imported here");
     match search.find(name) {
         None if let Some(grammar) = name.strip_suffix(".tbl") => Err(grammar_files::missing(grammar, named_at, search)),
+        None if let Some(grammar) = tree_grammar_source(name) => Err(grammar_files::missing(grammar, named_at, search)
+            .note(format!("there is no file `{name}`, which can be derived from that grammar"))),
         None => Err(error(format!("cannot find the term file `{name}`"))
             .note(search.describe())
             .help("add the folder that holds it with `-I FOLDER`")),
@@ -49,4 +54,24 @@ fn print_table(name: &str, search: &SearchPath, sources: &mut SourceMap) -> Opti
     let source = name.strip_suffix(".af").filter(|_| search.find(name).is_none()).unwrap_or(name);
     let (path, bytes) = source.ends_with(".pp").then(|| search.find(source))??;
     Some(read_table_file(&path, &bytes.ok()?, sources))
+}
+
+/// `G.rtg` is made from the grammar `G` unless a file of that name holds a term. The original's holds plain text.
+fn regular_tree_grammar(
+    name: &str,
+    search: &SearchPath,
+    sources: &mut SourceMap,
+    warnings: &mut Vec<Diagnostic>,
+) -> Option<Result<FlatTerm, Diagnostic>> {
+    let source = tree_grammar_source(name)?;
+    let is_text = |bytes: Vec<u8>| bytes.trim_ascii_start().starts_with(b"regular");
+    if search.find(name).is_some_and(|(_, read)| !read.is_ok_and(is_text)) {
+        return None;
+    }
+    let grammar = load_grammar(source, None, search, sources, warnings)?;
+    Some(grammar.map(|grammar| FlatTerm::of(tree_grammar(&grammar, &mut Heap::new()))))
+}
+
+fn tree_grammar_source(name: &str) -> Option<&str> {
+    [".rtg", ".rtg.af", ".rtg-nf"].into_iter().find_map(|extension| name.strip_suffix(extension))
 }

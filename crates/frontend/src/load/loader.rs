@@ -6,9 +6,11 @@ use std::path::{Path, PathBuf};
 use fxhash::{FxHashMap, FxHashSet};
 use stratego_base::{Diagnostic, FileId, SourceMap, Span, decode_text, describe_io_error, suggest};
 use stratego_bytecode::file::{self, FileError, Kind};
-use stratego_syntax::{Dialect, tree};
+use stratego_syntax::{Dialect, parse_module, tree};
 
-use super::{Imported, Library, ModuleId, Modules, SearchPath, SourceModule, Unit};
+use super::generated::{generated_module, generation_help};
+use super::library_names::{LinkArgument, library_file_names, library_help};
+use super::{Imported, Library, ModuleId, Modules, SearchPath, SourceModule, Unit, rtree};
 use crate::concrete::Grammars;
 use crate::interface::Interface;
 use crate::library::{self, Fingerprint, Part, StandardLibrary, StoredImport};
@@ -132,6 +134,10 @@ impl<'a, 'b> Loader<'a, 'b> {
     fn add_file(&mut self, name: &str, path: &Path, read: io::Result<Vec<u8>>, at: Option<Span>) -> Option<ModuleId> {
         let cause = match &read {
             Ok(bytes) if file::has_magic(bytes) => "it is a compiled module, not source text".into(),
+            Ok(bytes) if path.extension() == Some(rtree::EXTENSION.as_ref()) => match rtree::rtree_to_source(bytes) {
+                Ok(text) => return Some(self.add_derived(name, format!("{}(source)", path.display()), &text)),
+                Err(cause) => cause,
+            },
             Ok(bytes) if u32::try_from(bytes.len() * 2).is_err() => "it is larger than 2 GiB".into(),
             Ok(bytes) => match decode_text(bytes) {
                 Ok(text) => return Some(self.add_text(name, path, &text)),
@@ -153,6 +159,17 @@ impl<'a, 'b> Loader<'a, 'b> {
         self.modules.incomplete |= parsed.tree.is_none();
         let unread = || tree::Module { span: Span::new(file, 0..0), ..tree::Module::default() };
         self.add_tree(name, Some(path.into()), file, parsed.tree.unwrap_or_else(unread))
+    }
+
+    /// Adds a module whose text is in no file. `shown` is what messages call it.
+    fn add_derived(&mut self, name: &str, shown: String, text: &str) -> ModuleId {
+        if let Some(&known) = self.by_fingerprint.get(&Fingerprint::of(text)) {
+            return known;
+        }
+        let file = self.modules.sources.add(shown, text);
+        let parsed = parse_module(file, text, Dialect::default());
+        self.diagnostics.extend(parsed.diagnostics);
+        self.add_tree(name, None, file, parsed.tree)
     }
 
     fn add_tree(&mut self, name: &str, path: Option<PathBuf>, file: FileId, tree: tree::Module) -> ModuleId {
@@ -222,11 +239,24 @@ impl<'a, 'b> Loader<'a, 'b> {
             return found.map(Imported::Module);
         }
         let part = self.modules.standard.part_named(wanted.name);
-        if part.is_none() {
-            let missing = self.missing_module(wanted.name);
-            self.fail(missing, wanted.span);
+        part.map(Imported::Standard).or_else(|| self.generate(wanted).map(Imported::Module))
+    }
+
+    /// Makes the module from a grammar, or reports that it is missing.
+    fn generate(&mut self, Wanted { name, span, .. }: Wanted) -> Option<ModuleId> {
+        let path = PathBuf::from(format!("<generated>/{name}.str"));
+        if let Some(&known) = self.by_path.get(&path) {
+            return known;
         }
-        part.map(Imported::Standard)
+        let Some(text) = generated_module(name, self.search, &mut self.modules.sources, self.diagnostics) else {
+            let missing = self.missing_module(name);
+            self.fail(missing, span);
+            return None;
+        };
+        let text = text.map_err(|error| self.fail(error, span)).ok();
+        let module = text.map(|text| self.add_derived(&format!("{name}.str"), path.display().to_string(), &text));
+        self.by_path.insert(path, module);
+        module
     }
 
     /// The inner `None` stands for a file that was found but cannot be used.
@@ -235,7 +265,10 @@ impl<'a, 'b> Loader<'a, 'b> {
         extensions.sort_by_key(|extension| Dialect::of_path(format!("m.{extension}")) != wanted.dialect);
         let sources = self.search.candidates(&extensions.map(|extension| format!("{}.{extension}", wanted.name)));
         let libraries = self.search.candidates(&library_file_names(wanted.name));
-        sources.iter().chain(&libraries).find_map(|path| self.open(wanted, path))
+        // What a Stratego/XT installation has under the names of the standard library is only an interface.
+        let parsed = Part::imported_as(wanted.name).is_none().then(|| format!("{}.{}", wanted.name, rtree::EXTENSION));
+        let parsed = self.search.candidates(parsed.as_slice());
+        sources.iter().chain(&libraries).chain(&parsed).find_map(|path| self.open(wanted, path))
     }
 
     fn open(&mut self, wanted: Wanted, path: &Path) -> Option<Option<ModuleId>> {
@@ -245,21 +278,29 @@ impl<'a, 'b> Loader<'a, 'b> {
         let read = self.search.probe(path)?;
         let module = match path.extension().and_then(|extension| extension.to_str()) {
             Some("strbc") | None => self.add_library(wanted, path, read),
+            Some(rtree::EXTENSION) if read.as_deref().is_ok_and(rtree::is_interface) => return None,
+            Some("str")
+                if let Ok(bytes) = &read
+                    && let Some((parsed, warning)) = rtree::stand_in_for(path, bytes, self.search) =>
+            {
+                self.diagnostics.push(at(warning, wanted.span));
+                self.open(wanted, &parsed).flatten()
+            }
             Some(extension) => self.add_file(&format!("{}.{extension}", wanted.name), path, read, wanted.span),
         };
         self.by_path.insert(path.into(), module);
         Some(module)
     }
 
-    /// The argument of `-la`: a path, or a name as after `imports`, which `strc` lets end in `.la`.
     fn linked_library(&mut self, argument: &str) -> Option<Imported> {
-        let stem = Path::new(argument).file_stem().and_then(|stem| stem.to_str()).unwrap_or(argument);
-        let by_stem = Wanted { name: stem, span: None, dialect: Dialect::default() };
-        let is_file = argument.ends_with(".strbc");
-        if is_file && let Some(found) = self.open(by_stem, Path::new(argument)) {
-            return found.map(Imported::Module);
+        let LinkArgument { paths, names } = LinkArgument::read(argument)?;
+        let wanted = |name| Wanted { name, span: None, dialect: Dialect::default() };
+        let (last, others) = names.split_last()?;
+        let by_path = paths.iter().find_map(|path| self.open(wanted(last), path));
+        match by_path.or_else(|| others.iter().find_map(|name| self.find(wanted(name)))) {
+            Some(found) => found.map(Imported::Module),
+            None => self.import(wanted(last)),
         }
-        self.import(if is_file || argument.ends_with(".la") { by_stem } else { Wanted { name: argument, ..by_stem } })
     }
 
     /// A library that another was compiled against, which may also lie beside that one.
@@ -295,46 +336,52 @@ impl<'a, 'b> Loader<'a, 'b> {
         names.iter().filter_map(|name| self.import(Wanted { name: &format!("{folder}/{name}"), ..wanted })).collect()
     }
 
-    /// How many folders of this name the include path has, and the modules and libraries directly in them.
+    /// The modules and libraries directly in the folders of this name on the include path, and how many of those
+    /// folders differ in them. So a folder that the path reaches twice counts once.
     fn modules_in(&mut self, folder: &str) -> (usize, Vec<String>) {
-        let (mut folders, mut names) = (0, Vec::new());
+        let (mut contents, mut names) = (FxHashSet::default(), Vec::new());
         for path in self.search.candidates(&[folder.into()]) {
             let Some(listed) = self.search.list(&path) else { continue };
-            folders += 1;
             let listed = listed.map_err(|error| self.unreadable(&path, &describe_io_error(&error), None));
+            let mut modules = Vec::new();
             for file_name in listed.unwrap_or_default() {
                 let Some((stem, extension)) = file_name.rsplit_once('.') else { continue };
-                if SOURCE_EXTENSIONS.contains(&extension)
-                    || extension == "strbc" && !self.is_program(&path.join(&file_name))
-                {
+                let can_be_imported: fn(&[u8]) -> bool = match extension {
+                    "strbc" => |bytes| !matches!(file::unwrap(Kind::Library, bytes), Err(FileError::WrongKind { .. })),
+                    rtree::EXTENSION => |bytes| !rtree::is_interface(bytes),
+                    _ if SOURCE_EXTENSIONS.contains(&extension) => |_| true,
+                    _ => continue,
+                };
+                let bytes = self.search.read(&path.join(&file_name)).unwrap_or_default();
+                if can_be_imported(&bytes) {
                     names.push(stem.to_string());
+                    modules.push((file_name, bytes));
                 }
             }
+            contents.extend(Some(modules).filter(|modules| !modules.is_empty()));
         }
-        (folders, names)
-    }
-
-    fn is_program(&mut self, path: &Path) -> bool {
-        let wrong_kind =
-            |bytes: Vec<u8>| matches!(file::unwrap(Kind::Library, &bytes), Err(FileError::WrongKind { .. }));
-        self.search.read(path).is_ok_and(wrong_kind)
+        (contents.len(), names)
     }
 
     fn missing_module(&mut self, name: &str) -> Diagnostic {
         let (folder, _) = name.rsplit_once('/').unwrap_or_default();
         let prefix = if folder.is_empty() { String::new() } else { format!("{folder}/") };
         let nearby: Vec<String> = self.modules_in(folder).1.iter().map(|stem| format!("{prefix}{stem}")).collect();
-        let help = match suggest::closest(name, nearby.iter().map(String::as_str).chain(library::import_names())) {
-            _ if matches!(name.strip_prefix("libstratego-"), Some("xtc" | "rtg" | "tool-doc")) => {
-                "this library of Stratego/XT is not built in: remove the import, or supply your own with `-I FOLDER`"
-                    .into()
-            }
+        let library = library_help(name, self.search);
+        // `libfoo` is close to `foo`, but is no slip for it.
+        let candidates = nearby.iter().filter(|near| library.is_none() || !name.ends_with(&near[prefix.len()..]));
+        let help = match suggest::closest(name, candidates.map(String::as_str).chain(library::import_names())) {
             Some(similar) => format!("did you mean `{similar}`?"),
-            None => format!("add the folder that holds `{name}.str` or `{name}.strbc` with `-I FOLDER`"),
+            None => library.unwrap_or_else(|| {
+                format!("add the folder that holds `{name}.str` or `{name}.strbc` with `-I FOLDER`")
+            }),
         };
-        Diagnostic::error(&codes::MISSING_MODULE, format!("cannot find the module `{name}`"))
+        let mut missing = Diagnostic::error(&codes::MISSING_MODULE, format!("cannot find the module `{name}`"))
             .note(self.search.describe())
-            .help(help)
+            .help(help);
+        missing.help.extend(generation_help(name));
+        missing.notes.extend(rtree::interface_note(name, self.search));
+        missing
     }
 
     fn unreadable(&mut self, path: &Path, cause: &str, span: Option<Span>) {
@@ -352,11 +399,4 @@ impl<'a, 'b> Loader<'a, 'b> {
 
 fn at(diagnostic: Diagnostic, import: Option<Span>) -> Diagnostic {
     import.into_iter().fold(diagnostic, |diagnostic, span| diagnostic.label(span, "imported here"))
-}
-
-/// The library `a/b` is `a/b.strbc` or `a/libb.strbc`, and `a/libb` may be `a/b.strbc` too.
-fn library_file_names(name: &str) -> Vec<String> {
-    let (folder, last) = name.split_at(name.rfind('/').map_or(0, |slash| slash + 1));
-    let stems = [Some(last.to_string()), Some(format!("lib{last}")), last.strip_prefix("lib").map(String::from)];
-    stems.iter().flatten().filter(|stem| !stem.is_empty()).map(|stem| format!("{folder}{stem}.strbc")).collect()
 }

@@ -1,8 +1,11 @@
 //! The first stage: from a main module to all the modules and libraries that it imports.
 
+mod generated;
 pub(crate) mod grammar_files;
 mod imported_term;
+mod library_names;
 mod loader;
+mod rtree;
 mod search;
 
 use std::path::PathBuf;
@@ -14,6 +17,7 @@ use stratego_syntax::{Dialect, tree};
 
 pub(crate) use imported_term::imported_term;
 pub(crate) use loader::Loader;
+pub use rtree::rtree_to_source;
 pub(crate) use search::SearchPath;
 
 use crate::Occurrence;

@@ -18,6 +18,11 @@ impl Signature {
             let adds_to_symbol = matches!(production.origin, Origin::Written | Origin::Variable);
             if (is_sort(production.result) || adds_to_symbol) && has_terms(grammar, production.result) {
                 deriver.waiting.push(id);
+            } else if production.origin == Origin::Start {
+                for position in grammar.child_positions(id) {
+                    let sort = deriver.sort(production.symbols[position]);
+                    deriver.signature.start_sorts.push(sort);
+                }
             }
             while let Some(next) = deriver.waiting.pop() {
                 deriver.production(next);
@@ -42,7 +47,7 @@ struct Deriver<'g> {
 impl Deriver<'_> {
     fn production(&mut self, id: ProductionId) {
         let (grammar, production) = (self.grammar, &self.grammar[id]);
-        if production.attributes.reject {
+        if production.attributes.reject || grammar.malformed_pattern(id).is_some() {
             return;
         }
         let result = self.sort(production.result);

@@ -4,17 +4,22 @@ mod check;
 mod derive;
 
 use std::fmt;
+use std::ops::Index;
 
 use fxhash::FxBuildHasher;
 use indexmap::IndexSet;
 
 pub use check::Violation;
 
+use crate::generate::{stratego_name, stratego_string};
+
 /// It displays as the `signature` section of a Stratego module.
 #[derive(Default)]
 pub struct Signature {
     sorts: IndexSet<Sort, FxBuildHasher>,
     declarations: IndexSet<Declaration, FxBuildHasher>,
+    /// Those of a grammar's start symbols.
+    start_sorts: Vec<SortId>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -66,6 +71,19 @@ impl Signature {
         self.declarations.iter().filter_map(name).collect()
     }
 
+    pub(crate) fn sorts(&self) -> impl Iterator<Item = (SortId, &Sort)> {
+        self.sorts.iter().enumerate().map(|(index, sort)| (SortId(index), sort))
+    }
+
+    pub(crate) fn start_sorts(&self) -> &[SortId] {
+        &self.start_sorts
+    }
+
+    /// Only those with exactly this result, so not `Some : a -> Option(a)` for `Option(Exp)`.
+    pub(crate) fn declarations_with_result(&self, sort: SortId) -> impl Iterator<Item = &Declaration> {
+        self.declarations.iter().filter(move |declaration| declaration.result == sort)
+    }
+
     fn named(&mut self, name: &str, parameters: &[SortId]) -> SortId {
         self.sort(Sort::Named(name.into(), parameters.into()))
     }
@@ -80,7 +98,7 @@ impl Signature {
         }
     }
 
-    fn sort_name(&self, sort: SortId) -> String {
+    pub(crate) fn sort_name(&self, sort: SortId) -> String {
         let mut name = String::new();
         let mut waiting = vec![Ok(sort)];
         while let Some(next) = waiting.pop().filter(|_| name.len() < 10_000) {
@@ -106,18 +124,21 @@ impl Signature {
     }
 }
 
+impl Index<SortId> for Signature {
+    type Output = Sort;
+
+    fn index(&self, sort: SortId) -> &Sort {
+        &self.sorts[sort.0]
+    }
+}
+
 impl Declaration {
     /// What precedes the colon.
     fn written_name(&self) -> String {
-        let is_identifier = |name: &str| {
-            name.starts_with(|first: char| first.is_ascii_alphabetic())
-                && name.chars().all(|next| next.is_ascii_alphanumeric() || "-_'".contains(next))
-        };
         match self.constructor.as_deref() {
             None => String::new(),
             Some("") if self.arguments.len() > 1 => String::new(),
-            Some(name) if is_identifier(name) => name.into(),
-            Some(name) => stratego_term::quote_string(name),
+            Some(name) => stratego_name(name).unwrap_or_else(|| stratego_string(name)),
         }
     }
 }

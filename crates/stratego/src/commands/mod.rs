@@ -9,6 +9,7 @@ mod doc;
 mod eval;
 mod explain;
 mod format_check;
+mod generate;
 mod lsp;
 mod parse;
 mod print;
@@ -60,6 +61,8 @@ commands! {
     Print => print,
     /// Derive a Stratego signature from a grammar
     Signature => signature,
+    /// Write a module that is derived from a grammar, such as a mix module or a bracket pass
+    Generate => generate,
     /// Check terms against a signature or a grammar
     FormatCheck => format_check,
     /// List the bytecode of a program

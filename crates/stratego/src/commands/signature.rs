@@ -1,8 +1,9 @@
-//! `stratego signature`
+//! `stratego signature`, whose flags also serve `stratego generate`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use stratego_sdf::signature::Signature;
+use stratego_sdf::Grammar;
+use stratego_sdf::generate::{ModuleHeader, signature_module};
 use strvm::{CommandResult, Output};
 
 use crate::grammar::GrammarFlags;
@@ -22,7 +23,7 @@ pub struct Arguments {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 
-    /// The name of the Stratego module [default: that of the output file, or of the grammar]
+    /// The name of the module [default: after the output file, or the grammar]
     #[arg(long, value_name = "NAME")]
     module: Option<String>,
 
@@ -31,15 +32,36 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> CommandResult {
-    let signature = Signature::of_grammar(&arguments.grammar.load(&arguments.include, &arguments.messages)?);
-    let namesake = arguments.output.as_ref().filter(|&path| path != "-").unwrap_or(&arguments.grammar.grammar);
-    let stem = namesake.file_stem().unwrap_or_default().to_string_lossy();
-    let module = arguments
-        .module
-        .unwrap_or_else(|| stem.replace(|next: char| !next.is_ascii_alphanumeric() && next != '_', "-"));
-    let mut output = Output::create(arguments.output.as_deref())?;
-    output.write(|out| {
-        write!(out, "/** Derived from a grammar by `stratego signature`. */\nmodule {module}\n{signature}")
-    })?;
+    arguments.write(&signature_module(&arguments.load()?.0, &arguments.module_name("")))
+}
+
+impl Arguments {
+    pub fn load(&self) -> CommandResult<(Grammar, ModuleHeader)> {
+        self.grammar.load_with_header(&self.include, &self.messages)
+    }
+
+    pub fn grammar_name(&self) -> String {
+        name_of(&self.grammar.grammar)
+    }
+
+    /// `suffix` follows the name of the grammar, if no flag gives a better one.
+    pub fn module_name(&self, suffix: &str) -> String {
+        let of_output = || self.output.as_deref().filter(|&path| path != "-").map(name_of);
+        self.module.clone().or_else(of_output).unwrap_or_else(|| self.grammar_name() + suffix)
+    }
+
+    pub fn write(&self, text: &str) -> CommandResult {
+        write_text(self.output.as_deref(), text)
+    }
+}
+
+pub fn write_text(path: Option<&Path>, text: &str) -> CommandResult {
+    let mut output = Output::create(path)?;
+    output.write(|out| out.write_all(text.as_bytes()))?;
     output.commit()
+}
+
+fn name_of(file: &Path) -> String {
+    let stem = file.file_stem().unwrap_or_default().to_string_lossy();
+    stem.replace(|next: char| !next.is_ascii_alphanumeric() && next != '_', "-")
 }

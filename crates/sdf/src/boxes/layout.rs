@@ -3,6 +3,10 @@
 //! `HV` and `ALT` choose by the column at which a box would end. Trying a box out would take exponential time, so
 //! each box knows how far it advances when nothing in it wraps, and only one that then passes the width is measured,
 //! once for each column that it can start at.
+//!
+//! The later lines of a `V` or `HV` start at the box's own column. Those of a `Z` or `HZ` start at the *margin*, which
+//! is 0 until an `I` moves it: `I is=2 [H ["if" Z ["a" "b"]]]` gives `"  if a\n  b"`. Where such a box ends cannot be
+//! told from its advance, so it is always measured, once for each column and margin.
 
 use fxhash::FxHashMap;
 use stratego_term::{Heap, Term};
@@ -29,6 +33,8 @@ struct Measured {
     advance: usize,
     /// Whether the advance holds at any column.
     rigid: bool,
+    /// Whether it holds a `Z` or an `HZ`, so that its advance is only an estimate.
+    uses_margin: bool,
 }
 
 pub(super) enum Shape {
@@ -39,6 +45,8 @@ pub(super) enum Shape {
     Blanks(usize),
     Group(Direction, Spacing, Vec<BoxId>),
     Either(BoxId, BoxId),
+    /// A box after so many blanks, with the margin at its start.
+    Indented(usize, BoxId),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -53,6 +61,15 @@ pub(super) struct Spacing {
     pub(super) blanks: usize,
     pub(super) empty_lines: usize,
     pub(super) indent: usize,
+    /// Whether the indent counts from the margin, and not from the start of the box.
+    pub(super) from_margin: bool,
+}
+
+impl Spacing {
+    /// The column at which the later lines of a group start.
+    fn line_start(&self, group: Placed) -> usize {
+        self.indent.saturating_add(if self.from_margin { group.margin } else { group.column })
+    }
 }
 
 impl Boxes {
@@ -62,6 +79,7 @@ impl Boxes {
             Shape::Comment(_) => (0, true),
             Shape::Blanks(count) => (*count, true),
             Shape::Either(first, _) => (self.advance(*first), false),
+            Shape::Indented(blanks, body) => (self.advance(*body).saturating_add(*blanks), self.0[body.0].rigid),
             Shape::Group(Direction::Vertical, spacing, members) => members.last().map_or((0, true), |&last| {
                 let indent = if members.len() > 1 { spacing.indent } else { 0 };
                 (self.advance(last).saturating_add(indent), self.0[last.0].rigid)
@@ -72,7 +90,14 @@ impl Boxes {
                 (advance, *direction == Direction::Horizontal && members.iter().all(|member| self.0[member.0].rigid))
             }
         };
-        self.0.push(Measured { shape, advance, rigid });
+        let any_uses_margin = |parts: &[BoxId]| parts.iter().any(|part| self.0[part.0].uses_margin);
+        let uses_margin = match &shape {
+            Shape::Text(_) | Shape::Comment(_) | Shape::Blanks(_) => false,
+            Shape::Either(first, second) => any_uses_margin(&[*first, *second]),
+            Shape::Indented(_, body) => any_uses_margin(&[*body]),
+            Shape::Group(_, spacing, members) => spacing.from_margin && members.len() > 1 || any_uses_margin(members),
+        };
+        self.0.push(Measured { shape, advance, rigid, uses_margin });
         BoxId(self.0.len() - 1)
     }
 
@@ -96,8 +121,26 @@ struct Layout<'a> {
     ends: FxHashMap<Placed, usize>,
 }
 
-/// A box and the column that it starts at.
-type Placed = (BoxId, usize);
+/// A box, the column that it starts at, and the margin around it.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Placed {
+    id: BoxId,
+    column: usize,
+    margin: usize,
+}
+
+impl Placed {
+    /// A part of this box, which has the same margin.
+    fn part(self, id: BoxId, column: usize) -> Placed {
+        Placed { id, column, ..self }
+    }
+
+    /// The body of an `I` box.
+    fn indented(self, blanks: usize, id: BoxId) -> Placed {
+        let column = self.column.saturating_add(blanks);
+        Placed { id, column, margin: column }
+    }
+}
 
 /// How far the measuring of a box has come.
 struct Progress {
@@ -118,29 +161,35 @@ impl Layout<'_> {
             text.extend(std::iter::repeat_n(character, count));
         };
         let mut column = 0_usize;
-        // Each box being written, the column that it started at, and its next member.
-        let mut open = vec![(root, 0, 0)];
-        while let Some((id, start, next)) = open.pop() {
-            match self.boxes.shape(id) {
+        // Each box being written, and its next member.
+        let mut open = vec![(Placed { id: root, column: 0, margin: 0 }, 0)];
+        while let Some((placed, next)) = open.pop() {
+            match self.boxes.shape(placed.id) {
                 Shape::Text(string) | Shape::Comment(string) => {
                     heap.ensure_room(text.len());
                     text.push_str(string.as_str().unwrap_or_default());
-                    column += self.boxes.advance(id);
+                    column += self.boxes.advance(placed.id);
                 }
                 Shape::Blanks(count) => {
                     repeat(&mut text, ' ', *count);
                     column += count;
                 }
                 Shape::Either(first, second) => {
-                    open.push((if self.fits((*first, column)) { *first } else { *second }, column, 0));
+                    let chosen = if self.fits(placed.part(*first, column)) { first } else { second };
+                    open.push((placed.part(*chosen, column), 0));
+                }
+                Shape::Indented(blanks, body) => {
+                    repeat(&mut text, ' ', *blanks);
+                    column += blanks;
+                    open.push((placed.indented(*blanks, *body), 0));
                 }
                 Shape::Group(direction, spacing, members) => {
                     let Some(&member) = members.get(next) else { continue };
                     if next > 0 {
                         let beside = column.saturating_add(spacing.blanks);
-                        let wraps = *direction == Direction::Wrapping && !self.fits((member, beside));
+                        let wraps = *direction == Direction::Wrapping && !self.fits(placed.part(member, beside));
                         if wraps || *direction == Direction::Vertical {
-                            column = spacing.indent.saturating_add(start);
+                            column = spacing.line_start(placed);
                             repeat(&mut text, '\n', spacing.empty_lines.saturating_add(1));
                             repeat(&mut text, ' ', column);
                         } else {
@@ -148,7 +197,7 @@ impl Layout<'_> {
                             column = beside;
                         }
                     }
-                    open.extend([(id, start, next + 1), (member, column, 0)]);
+                    open.extend([(placed, next + 1), (placed.part(member, column), 0)]);
                 }
             }
         }
@@ -156,13 +205,13 @@ impl Layout<'_> {
     }
 
     fn fits(&mut self, placed: Placed) -> bool {
-        let start = |placed: Placed| Progress { placed, member: 0, column: placed.1 };
+        let start = |placed: Placed| Progress { placed, member: 0, column: placed.column };
         let mut open = Vec::new();
         loop {
             let Some(progress) = open.last_mut() else {
                 match self.known_end(placed) {
                     Ok(end) => return end <= self.width,
-                    Err(_) => open.push(start(placed)),
+                    Err(needed) => open.push(start(needed)),
                 }
                 continue;
             };
@@ -175,39 +224,47 @@ impl Layout<'_> {
 
     /// Goes on until the end is known, or until that of another box is needed.
     fn measure(&self, progress: &mut Progress) -> Result<usize, Placed> {
-        let (id, start) = progress.placed;
-        match self.boxes.shape(id) {
-            Shape::Either(first, second) => match self.known_end((*first, start))? {
+        let placed = progress.placed;
+        let end_of = |id, column| self.known_end(placed.part(id, column));
+        match self.boxes.shape(placed.id) {
+            Shape::Either(first, second) => match end_of(*first, placed.column)? {
                 end if end <= self.width => Ok(end),
-                _ => self.known_end((*second, start)),
+                _ => end_of(*second, placed.column),
             },
+            Shape::Indented(blanks, body) => self.known_end(placed.indented(*blanks, *body)),
             Shape::Group(Direction::Vertical, spacing, members) => match members[..] {
-                [] => Ok(start),
-                [only] => self.known_end((only, start)),
-                [.., last] => self.known_end((last, start.saturating_add(spacing.indent))),
+                [] => Ok(placed.column),
+                [only] => end_of(only, placed.column),
+                [.., last] => end_of(last, spacing.line_start(placed)),
             },
             Shape::Group(direction, spacing, members) => {
                 while let Some(&member) = members.get(progress.member) {
                     let blanks = if progress.member == 0 { 0 } else { spacing.blanks };
-                    let mut end = self.known_end((member, progress.column.saturating_add(blanks)))?;
+                    let mut end = end_of(member, progress.column.saturating_add(blanks))?;
                     if end > self.width && progress.member > 0 && *direction == Direction::Wrapping {
-                        end = self.known_end((member, start.saturating_add(spacing.indent)))?;
+                        end = end_of(member, spacing.line_start(placed))?;
                     }
                     (progress.member, progress.column) = (progress.member + 1, end);
                 }
                 Ok(progress.column)
             }
-            Shape::Text(_) | Shape::Comment(_) | Shape::Blanks(_) => self.known_end(progress.placed),
+            Shape::Text(_) | Shape::Comment(_) | Shape::Blanks(_) => self.known_end(placed),
         }
     }
 
-    /// No box ends left of its start, so all columns past the width are as good as one another.
-    fn known_end(&self, (id, start): Placed) -> Result<usize, Placed> {
-        let measured = &self.boxes.0[id.0];
-        let end = start.saturating_add(measured.advance);
-        if measured.rigid || end <= self.width || start > self.width {
+    /// The end of a box, or else what must be measured to know it. Only whether an end passes the width matters, so
+    /// all columns past the width are as good as one another.
+    fn known_end(&self, placed: Placed) -> Result<usize, Placed> {
+        let measured = &self.boxes.0[placed.id.0];
+        let end = placed.column.saturating_add(measured.advance);
+        let key = if measured.uses_margin {
+            let beyond = self.width + 1;
+            Placed { column: placed.column.min(beyond), margin: placed.margin.min(beyond), ..placed }
+        } else if measured.rigid || end <= self.width || placed.column > self.width {
             return Ok(end);
-        }
-        self.ends.get(&(id, start)).copied().ok_or((id, start))
+        } else {
+            Placed { margin: 0, ..placed }
+        };
+        self.ends.get(&key).copied().ok_or(key)
     }
 }

@@ -7,7 +7,7 @@ use super::layout::{BoxId, Boxes, Direction, Shape, Spacing};
 use super::{BoxError, application, number, spliced};
 use crate::fold::Fold;
 
-const DEFAULT_SPACING: Spacing = Spacing { blanks: 1, empty_lines: 0, indent: 0 };
+const DEFAULT_SPACING: Spacing = Spacing { blanks: 1, empty_lines: 0, indent: 0, from_margin: false };
 
 pub(super) fn read_boxes(root: Term) -> Result<(Boxes, BoxId), BoxError> {
     let mut reader = Reader::default();
@@ -32,16 +32,16 @@ impl Fold for Reader {
         }
         match application(term) {
             Some(("S", &[text])) if text.as_str().is_some() => return Ok(Some(self.boxes.add(Shape::Text(text)))),
-            Some(("H" | "HV" | "R", &[_, members])) => {
+            Some(("H" | "HV" | "HZ" | "R", &[_, members])) => {
                 parts.extend(spliced(members).into_iter().filter(|member| !is_blank(member)));
             }
-            Some(("V", &[_, members]) | ("A", &[_, _, members])) => {
+            Some(("V" | "Z", &[_, members]) | ("A", &[_, _, members])) => {
                 parts.extend(spliced(members).into_iter().filter(|member| !is_childless(member)));
             }
             Some(("C", &[_, members])) => parts.extend(spliced(members)),
             Some(("ALT", &[first, second])) => parts.extend([first, second]),
-            Some(("FBOX", &[_, body])) => parts.push(body),
-            Some((name @ ("LBL" | "REF" | "L"), [_, _])) => {
+            Some(("FBOX" | "I", &[_, body])) => parts.push(body),
+            Some((name @ ("LBL" | "REF" | "L" | "LNAT"), [_, _])) => {
                 return Err(BoxError::new(format!("the box operator `{name}` has no text form"), *term));
             }
             None if term.is_list() => parts.extend(spliced(*term)),
@@ -51,13 +51,16 @@ impl Fold for Reader {
     }
 
     fn leave(&mut self, term: Term, parts: &[BoxId]) -> Result<BoxId, BoxError> {
-        let group = |direction, options| Ok(Shape::Group(direction, spacing(options, DEFAULT_SPACING)?, parts.into()));
+        let from_margin = matches!(application(&term), Some(("Z" | "HZ", _)));
+        let defaults = Spacing { from_margin, ..DEFAULT_SPACING };
+        let group = |direction, options| Ok(Shape::Group(direction, spacing(options, defaults)?, parts.into()));
         let shape = match application(&term) {
             Some(("FBOX", _)) => return Ok(parts[0]),
             Some(("ALT", _)) => Shape::Either(parts[0], parts[1]),
             Some(("H", &[options, _])) => group(Direction::Horizontal, options)?,
-            Some(("V", &[options, _])) => group(Direction::Vertical, options)?,
-            Some(("HV" | "R", &[options, _])) => group(Direction::Wrapping, options)?,
+            Some(("I", &[options, _])) => Shape::Indented(spacing(options, defaults)?.indent, parts[0]),
+            Some(("V" | "Z", &[options, _])) => group(Direction::Vertical, options)?,
+            Some(("HV" | "HZ" | "R", &[options, _])) => group(Direction::Wrapping, options)?,
             Some(("A", &[columns, options, rows])) => self.align(columns, options, rows, parts)?,
             Some(("C", _)) => adjacent(parts.iter().map(|&part| self.comment(part)).collect()),
             _ => group(Direction::Wrapping, Term::nil())?,
@@ -141,7 +144,8 @@ fn spacing(options: Term, mut spacing: Spacing) -> Result<Spacing, BoxError> {
     // Backwards, so that the first of two settings holds.
     for option in spliced(options).into_iter().rev() {
         let malformed = || BoxError::new("a box option looks like `SOpt(HS(), \"1\")`", option);
-        let [name, value] = option.as_named("SOpt").ok_or_else(malformed)?;
+        let boxed = || option.as_named("SOptB").and_then(|[name, value]| Some([name, value.as_named::<1>("S")?[0]]));
+        let [name, value] = option.as_named("SOpt").or_else(boxed).ok_or_else(malformed)?;
         let value = number(value).ok_or_else(malformed)?;
         match application(&name) {
             Some(("HS", [])) => spacing.blanks = value,
@@ -165,5 +169,9 @@ fn is_blank(term: &Term) -> bool {
 
 /// What a vertical box leaves no line for.
 fn is_childless(term: &Term) -> bool {
-    matches!(application(term), Some(("H" | "V" | "HV" | "A" | "R" | "C", [.., members])) if members.is_nil())
+    let Some(("H" | "V" | "Z" | "HV" | "HZ" | "A" | "R" | "C", &[.., members])) = application(term) else {
+        return false;
+    };
+    // Most lists start with a box, and need not be flattened.
+    members.as_cons().is_none_or(|(first, _)| first.is_list()) && spliced(members).is_empty()
 }

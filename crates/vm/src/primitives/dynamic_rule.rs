@@ -56,6 +56,10 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
         let (set, heap) = named_set(context, args[0])?;
         Ok(heap.list(&set.keys()))
     }),
+    Primitive::stateful("SSL_dr_reset", 0, |context, _| {
+        context.rules.clear();
+        Ok(Term::nil())
+    }),
     Primitive::stateful("SSL_dr_new_rule_set", 0, |context, _| Ok(RuleStore::new_handle(&mut context.heap))),
     Primitive::stateful("SSL_dr_get_rule_set", 1, |context, args| {
         let (set, heap) = named_set(context, args[0])?;

@@ -46,6 +46,10 @@ fn make_term(context: &mut Context, args: &[Term]) -> Outcome {
         }
         View::List(_) => args[1].is_list().then_some(args[1]).or_fail(),
         View::Int(_) | View::Real(_) | View::Opaque => Ok(args[0]),
+        View::Appl(symbol, _) if symbol == Symbol::placeholder() => match args[1].to_vec().as_deref() {
+            Some(content @ [_]) => Ok(context.heap.appl(symbol, content)),
+            _ => Err(Stop::Fail),
+        },
         View::Appl(..) => Err(Stop::Fail),
     }
 }
@@ -70,6 +74,7 @@ fn unescaped(quoted: &str) -> Cow<'_, str> {
 
 fn constructor(context: &mut Context, args: &[Term]) -> Outcome {
     Ok(match args[0].view() {
+        View::Appl(symbol, _) if symbol == Symbol::placeholder() => context.heap.appl(symbol, &[Term::nil()]),
         View::Appl(symbol, _) if symbol.is_quoted() => context.heap.string(&quote_string(symbol.name())),
         View::Appl(symbol, _) => context.heap.string(symbol.name()),
         View::String(text) => context.heap.string(&quote_string(text)),

@@ -27,6 +27,7 @@ mod string;
 pub(crate) mod system;
 mod table;
 pub(crate) mod trace;
+mod tree_grammar;
 mod trie;
 mod tuple;
 
@@ -37,6 +38,7 @@ const MODULES: &[&[Primitive]] = &[
     list_set::PRIMITIVES,
     lowering::PRIMITIVES,
     table::PRIMITIVES,
+    tree_grammar::PRIMITIVES,
     trie::PRIMITIVES,
     tuple::PRIMITIVES,
     dynamic_rule::PRIMITIVES,
@@ -60,6 +62,7 @@ const MODULES: &[&[Primitive]] = &[
     system::file::PRIMITIVES,
     system::process::PRIMITIVES,
     system::stream::PRIMITIVES,
+    system::temporary::PRIMITIVES,
     system::term_io::PRIMITIVES,
     system::time::PRIMITIVES,
 ];

@@ -66,7 +66,11 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
 #[derive(Default)]
 pub(crate) struct Parsing {
     filters: Filters,
+    /// Overrides `filters`, which keep their values for when filtering is turned on again.
+    is_unfiltered: bool,
     ambiguity_is_error: bool,
+    /// Only the library reads this: it flattens the parse tree that it gets.
+    wants_flat_trees: bool,
     failure: Option<Failure>,
 }
 
@@ -154,14 +158,18 @@ fn parse(context: &mut Context, args: &[Term], product: Product) -> Outcome {
     let start = args[2].as_named("Some").map_or(args[2], |[sort]| sort);
     let start = if start.as_named::<0>("None").is_some() { None } else { Some(text(&start)?) };
     let Context { heap, parsing, .. } = context;
-    let options = ParseOptions { start, filters: parsing.filters };
+    let options = ParseOptions { start, filters: parsing.active_filters() };
     let placed = |summary, message, span, notes| Failure {
         summary,
         message,
         place: Some((SourceFile::new(path, input), span)),
         notes,
     };
-    let tree = parser_of(heap, args[1])?.parse(input, &options).map_err(|error| {
+    let parse = match product {
+        Product::Term => Parser::parse,
+        Product::ParseTree => Parser::parse_for_asfix,
+    };
+    let tree = parse(parser_of(heap, args[1])?, input, &options).map_err(|error| {
         parsing.refuse(match &error {
             ParseError::Syntax(syntax) => {
                 let expected = syntax.expectation().filter(|_| syntax.unfinished.is_none());
@@ -187,9 +195,22 @@ fn annotate(context: &mut Context, term: Term, annotate: impl FnOnce(&mut ParseT
 }
 
 impl Parsing {
+    fn active_filters(&self) -> Filters {
+        const NONE: Filters = Filters {
+            reject: false,
+            priority: false,
+            preference: false,
+            preference_count: false,
+            injection_count: false,
+        };
+        if self.is_unfiltered { NONE } else { self.filters }
+    }
+
     fn switch(&mut self, name: &str) -> Option<&mut bool> {
         Some(match name {
             "ambiguity-is-error" => &mut self.ambiguity_is_error,
+            "unfiltered" => &mut self.is_unfiltered,
+            "asfix2me" => &mut self.wants_flat_trees,
             "reject" => &mut self.filters.reject,
             "priority" => &mut self.filters.priority,
             "direct-eagerness" => &mut self.filters.preference,

@@ -8,6 +8,7 @@ mod input;
 mod open_files;
 pub(super) mod process;
 pub(super) mod stream;
+pub(super) mod temporary;
 pub(super) mod term_io;
 pub(super) mod time;
 
@@ -22,6 +23,7 @@ use stratego_term::{Heap, Term};
 
 use self::open_files::OpenFiles;
 use self::stream::Streams;
+use self::temporary::TemporaryFiles;
 use super::integer::narrowed;
 use super::string::text;
 use crate::{Context, OrFail, Outcome, Primitive, Stop};
@@ -43,18 +45,20 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
 pub(crate) struct System {
     files: OpenFiles,
     streams: Streams,
+    temporary_files: TemporaryFiles,
     errno: i32,
     /// What the program has set, which it and its children see. Changing the process's own would race with threads.
     variables: BTreeMap<String, String>,
 }
 
 impl Context {
-    /// Writes out what the program has left in buffers, and drops the replacements for files that it did not
-    /// complete. Called when a run ends, however it ends. An error names the file.
+    /// Writes out what the program has left in buffers, drops the replacements for files that it did not complete,
+    /// and removes the temporary files of open scopes. Called when a run ends, however it ends. An error names the file.
     pub fn flush(&mut self) -> io::Result<()> {
-        let System { files, streams, .. } = &mut self.system;
+        let System { files, streams, temporary_files, .. } = &mut self.system;
         let flushed = files.end_run(&mut self.host);
         streams.retain(|descriptor| files.is_open(descriptor));
+        temporary_files.end_run();
         flushed
     }
 

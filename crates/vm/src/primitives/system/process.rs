@@ -75,6 +75,7 @@ fn fork(context: &mut Context, _: &[Term]) -> Outcome {
     let child = context.system.check(fork_if_alone().ok_or_else(refusal)?)?;
     if child.is_none() {
         context.system.files.disown_replacements();
+        context.system.temporary_files.disown();
     }
     Ok(Term::int(child.map_or(0, Pid::as_raw)))
 }

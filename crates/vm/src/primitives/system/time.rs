@@ -14,6 +14,10 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
         Ok(Term::count(SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs() as usize))
     }),
     Primitive::stateful("SSL_cpu_microseconds", 0, processor_times),
+    Primitive::stateful("SSL_cputime", 0, |context, _| {
+        let usage = context.system.check(getrusage(UsageWho::RUSAGE_SELF))?;
+        Term::checked_int((usage.user_time() + usage.system_time()).num_nanoseconds()).or_fail()
+    }),
     Primitive::pure("SSL_epoch2UTC", 1, |context, args| components(context, args[0], &TimeZone::utc())),
     Primitive::system("SSL_epoch2localtime", 1, |context, args| {
         let zone = match context.system.variable("TZ") {

@@ -129,6 +129,13 @@ fn an_application_in_an_escape_does_not_take_the_keyword_after_it() {
 }
 
 #[test]
+fn an_escape_wins_over_an_operator_by_counting_injections() {
+    let operator = r#""~" X -> X {cons("T")}  Outer -> X {cons("W")}  Inner -> Outer {cons("W")}  Tag -> Inner {cons("W")}
+        variables "v" [0-9]+ -> Tag {prefer}"#;
+    assert_eq!(run(&with_embedding(operator, "main = v1 := 1; !|[ ~v1 ]|")).succeeds(), "1\n");
+}
+
+#[test]
 fn stratego_2_mixes_with_quotations() {
     let folder = with_embedding("", "main = id");
     fs::remove_file(folder.path("m.str")).unwrap();

@@ -28,6 +28,11 @@ fn concrete_syntax() {
 }
 
 #[test]
+fn generated_modules() {
+    run_page("generated-modules.md");
+}
+
+#[test]
 fn printing() {
     run_page("printing.md");
 }

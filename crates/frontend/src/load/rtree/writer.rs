@@ -129,7 +129,7 @@ fn special_template(category: &Category, node: Term) -> Option<&'static str> {
     let (constructor, arguments) = node.as_appl()?;
     let head = constructor.name();
     let is_empty = |name: &Term| name.as_named("SVar").map_or(*name, |[name]| name).as_str() == Some("");
-    let is_no_name = |name: &Term| name.as_str().is_some_and(|name| stratego_name(name).is_none());
+    let is_no_name = |node: &Term| node.as_str().is_some() && name(*node).is_none();
     let is_tuple =
         |name: &Term, children: &Term| is_empty(name) && children.elements().is_some_and(|all| all.count() != 1);
     Some(match (category.word, head, arguments) {

@@ -2,7 +2,9 @@
 
 use std::fmt;
 
-use stratego_base::{DecodeError, decode_bytes};
+use stratego_base::{
+    Code, DecodeError, Diagnostic, LineColumn, SourceFile, SourceMap, Span, decode_bytes, decode_text,
+};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ReadError {
@@ -12,8 +14,7 @@ pub struct ReadError {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Position {
-    /// Both count from 1, the column in characters.
-    Text { line: usize, column: usize },
+    Text(LineColumn),
     /// Counts from 0.
     Byte(usize),
 }
@@ -22,9 +23,24 @@ impl ReadError {
     /// The message, as `FILE:LINE:COLUMN: cause` or `FILE: byte N: cause`.
     pub fn in_file(&self, file: impl fmt::Display) -> String {
         match self.position {
-            Position::Text { line, column } => format!("{file}:{line}:{column}: {}", self.cause),
+            Position::Text(LineColumn { line, column }) => format!("{file}:{line}:{column}: {}", self.cause),
             Position::Byte(_) => format!("{file}: {self}"),
         }
+    }
+
+    /// For the file with this name and content, which is added to the sources if the error has a line in it.
+    pub fn to_diagnostic(&self, code: &'static Code, name: &str, bytes: &[u8], sources: &mut SourceMap) -> Diagnostic {
+        let error =
+            |cause: &dyn fmt::Display| Diagnostic::error(code, format!("cannot read the term in `{name}`: {cause}"));
+        let (Position::Text(LineColumn { line, column }), Ok(text)) = (self.position, decode_text(bytes)) else {
+            return error(self);
+        };
+        let file = sources.add(name, &*text);
+        let line = sources.file(file).line_range(line).unwrap_or(text.len()..text.len());
+        let character = text[line.clone()].char_indices().nth(column as usize - 1);
+        let range =
+            character.map_or(line.end..line.end, |(at, found)| line.start + at..line.start + at + found.len_utf8());
+        error(&self.cause).label(Span::new(file, range), "here")
     }
 
     #[cold]
@@ -72,12 +88,8 @@ impl ReadError {
 
 impl Position {
     fn in_text(bytes: &[u8], offset: usize) -> Position {
-        let before = &bytes[..offset];
-        let line_start = before.iter().rposition(|&byte| byte == b'\n').map_or(0, |newline| newline + 1);
-        Position::Text {
-            line: 1 + before.iter().filter(|&&byte| byte == b'\n').count(),
-            column: 1 + decode_bytes(&before[line_start..]).chars().count(),
-        }
+        let before = SourceFile::new("", decode_bytes(&bytes[..offset]));
+        Position::Text(before.line_column(u32::MAX))
     }
 }
 
@@ -90,7 +102,7 @@ impl From<DecodeError> for ReadError {
 impl fmt::Display for Position {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Position::Text { line, column } => write!(f, "line {line}, column {column}"),
+            Position::Text(LineColumn { line, column }) => write!(f, "line {line}, column {column}"),
             Position::Byte(offset) => write!(f, "byte {offset}"),
         }
     }

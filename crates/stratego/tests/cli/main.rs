@@ -1,6 +1,7 @@
 //! Drives the real `stratego` and `strvm` binaries.
 
 mod apply;
+mod bytecode;
 mod cache;
 mod compile;
 mod concrete_syntax;

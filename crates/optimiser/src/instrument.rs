@@ -1,5 +1,10 @@
 //! `--trace` and `--profile`: wraps definitions in calls of primitives. The machine needs no hooks, and a program
-//! that is compiled without them pays nothing.
+//! that is compiled without them pays nothing. With `--profile`, `f = body` becomes:
+//!
+//! ```text
+//! f  = ?t; enter(|"f") => depth; !t; (f' < where(leave(|depth)) + failed(|depth); fail)
+//! f' = body
+//! ```
 
 use std::collections::BTreeSet;
 
@@ -7,7 +12,7 @@ use stratego_core::{
     Build, Callee, Clause, Definition, DefinitionId, Literal, Pattern, Position, Program, Strategy, StrategyVar, Var,
 };
 
-use crate::survey::called_definitions;
+use crate::analysis::called_definitions;
 
 #[derive(Clone, Debug, Default)]
 pub struct Instruments {
@@ -64,8 +69,8 @@ fn own_clauses(program: &Program, id: DefinitionId) -> impl Iterator<Item = &Cla
     program.definitions[id.0 as usize].clauses.iter().filter(move |clause| is_own(clause.at))
 }
 
-/// Moves the definition to a new id, and puts `enter; (call < leave + failed; fail)` in its place. Nothing in that
-/// has a position, so failure reports do not show it. `enter` gives the depth of the call, by which the others find
+/// Moves the definition to a new id, and puts `intern; (call < leave + failed; fail)` in its place. Nothing in that
+/// has a position, so failure reports do not show it. `intern` gives the depth of the call, by which the others find
 /// it even if a caught `with` has cut short the calls in between.
 fn wrap(program: &mut Program, id: DefinitionId, instrument: &str) {
     let moved = DefinitionId(program.definitions.len() as u32);

@@ -1,22 +1,25 @@
-//! Optimises System S and emits Stratego bytecode.
+//! Optimises System S and emits Stratego bytecode. docs/optimiser.md is the overview.
 //!
-//! The optimiser is a partial evaluator. It runs each definition on what is known at compile time (which
-//! strategies the parameters are, which variables are bound, which constructor a term has) and emits code for
-//! the rest. Inlining, specialisation, bound/unbound analysis and the removal of tuples all come from that one
-//! pass, and `-O0` is the same pass told to look no further than the definition at hand.
+//! The optimiser is a partial evaluator. It runs each definition on what is known at compile time (which strategies
+//! the parameters are, which variables are bound, which constructor a term has) and emits code for the rest.
+//! Inlining, specialisation, bound/unbound analysis and the removal of tuples all come from that one pass, and `-O0`
+//! is the same pass without inlining or specialisation.
 //!
-//! - [`survey`] gathers static facts: sizes, recursion, free variables, the patterns that strategies begin with.
-//! - [`lower`] is the evaluator. It gives code over unlimited registers.
-//! - [`finish`] removes dead code, allocates registers, and keeps only the tables' entries that are still used.
+//! | Module | From | To |
+//! |---|---|---|
+//! | `instrument`, `keep_bindings` | System S | System S, only if a flag asks |
+//! | `analysis` | System S | Sizes, recursion, effects, free variables, the patterns that strategies begin with |
+//! | `lower` | System S and those facts | First-order functions over virtual registers (`code`) |
+//! | `assemble` | Those functions | Bytecode: dead code removed, registers allocated, tables compacted |
 //!
 //! This crate serves the other Stratego crates and has no stable API.
 
+mod analysis;
+mod assemble;
 mod code;
-mod finish;
 mod instrument;
 mod keep_bindings;
 mod lower;
-mod survey;
 mod tables;
 
 use std::borrow::Cow;
@@ -45,7 +48,7 @@ pub struct Options<'a> {
     pub is_pure: &'a dyn Fn(&str, usize) -> bool,
 }
 
-/// A definition keeps more terms at hand than a frame can hold.
+/// A definition has more live terms than a frame can hold.
 #[derive(Clone, Debug)]
 pub struct TooManyRegisters {
     pub definition: Name,
@@ -60,7 +63,7 @@ pub fn compile(
     if program.keep_bindings {
         keep_bindings::keep_bindings(program.to_mut());
     }
-    finish::assemble(&program, lower::lower_program(&program, options))
+    assemble::assemble(&program, lower::lower_program(&program, options))
 }
 
 /// Runs a step of a recursion over source, on a new stack segment if this one is nearly full.

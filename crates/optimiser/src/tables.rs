@@ -33,7 +33,7 @@ pub(crate) struct SiteKey {
 
 impl Tables {
     pub(crate) fn constructor(&mut self, constructor: &Constructor, arity: usize) -> ConstructorId {
-        ConstructorId(FIRST_NAMED + enter(&mut self.constructors, (constructor.clone(), arity)))
+        ConstructorId(FIRST_NAMED + intern(&mut self.constructors, (constructor.clone(), arity)))
     }
 
     /// `None` for the constructors of lists.
@@ -70,20 +70,20 @@ impl Tables {
     }
 
     pub(crate) fn primitive(&mut self, name: &str, arity: usize) -> PrimitiveId {
-        PrimitiveId(enter(&mut self.primitives, (name.into(), arity)))
+        PrimitiveId(intern(&mut self.primitives, (name.into(), arity)))
     }
 
     pub(crate) fn rule(&mut self, name: &Name) -> RuleId {
-        RuleId(enter(&mut self.rules, name.clone()))
+        RuleId(intern(&mut self.rules, name.clone()))
     }
 
     pub(crate) fn site(&mut self, key: SiteKey) -> SiteId {
-        SiteId(enter(&mut self.sites, key))
+        SiteId(intern(&mut self.sites, key))
     }
 }
 
 /// The item's number in the set.
-pub(crate) fn enter<T: Hash + Eq>(set: &mut Set<T>, item: T) -> u32 {
+pub(crate) fn intern<T: Hash + Eq>(set: &mut Set<T>, item: T) -> u32 {
     set.insert_full(item).0 as u32
 }
 

@@ -14,7 +14,7 @@ const REMEMBERING_STEPS: i32 = 20;
 impl PartialEq for Term {
     #[inline]
     fn eq(&self, other: &Term) -> bool {
-        self.equal_at_a_glance(*other).unwrap_or_else(|| equal_objects(*self, *other))
+        self.shallow_equal(*other).unwrap_or_else(|| equal_objects(*self, *other))
     }
 }
 
@@ -23,7 +23,7 @@ impl Eq for Term {}
 impl Term {
     /// Whether the terms are equal, if their first words are enough to tell.
     #[inline(always)]
-    pub fn equal_at_a_glance(self, other: Term) -> Option<bool> {
+    pub fn shallow_equal(self, other: Term) -> Option<bool> {
         if self.is(other) {
             return Some(true);
         }
@@ -51,17 +51,17 @@ fn equal_objects(mut left: Term, mut right: Term) -> bool {
             return false;
         }
         (left, right) = children;
-        if let Some(are_equal) = left.equal_at_a_glance(right) {
+        if let Some(are_equal) = left.shallow_equal(right) {
             return are_equal;
         }
     }
-    equal_throughout(left, right)
+    equal_structurally(left, right)
 }
 
 #[inline(never)]
-fn equal_throughout(left: Term, right: Term) -> bool {
+fn equal_structurally(left: Term, right: Term) -> bool {
     let mut waiting = Vec::new();
-    equal_nearby(left, right, 3, &mut waiting) && (waiting.is_empty() || equal_deep(waiting))
+    equal_to_depth(left, right, 3, &mut waiting) && (waiting.is_empty() || equal_deep(waiting))
 }
 
 #[inline(never)]
@@ -79,16 +79,16 @@ fn equal_deep(mut waiting: Vec<(Term, Term)>) -> bool {
                 steps = FORGETFUL_STEPS;
             }
         }
-        if !equal_nearby(left, right, 0, &mut waiting) {
+        if !equal_to_depth(left, right, 0, &mut waiting) {
             return false;
         }
     }
     true
 }
 
-/// Compares two objects with the same head, down to `reach` levels below them, and queues the pairs beyond.
+/// Compares two objects with the same head, down to `depth` levels below them, and queues the pairs beyond.
 #[inline]
-fn equal_nearby(left: Term, right: Term, reach: u8, waiting: &mut Vec<(Term, Term)>) -> bool {
+fn equal_to_depth(left: Term, right: Term, depth: u8, waiting: &mut Vec<(Term, Term)>) -> bool {
     if hashes_differ(left, right) || left.is_annotated() != right.is_annotated() {
         return false;
     }
@@ -103,14 +103,14 @@ fn equal_nearby(left: Term, right: Term, reach: u8, waiting: &mut Vec<(Term, Ter
         waiting.extend((is_comparable && !left.is(right)).then_some((left, right)));
         return is_comparable || left.is(right);
     }
-    let reach = if fields.len() > 8 { 0 } else { reach };
+    let depth = if fields.len() > 8 { 0 } else { depth };
     // From the right, so that the head of a list is taken from the queue before its tail.
     for (&left, &right) in fields.iter().zip(right.fields()).rev() {
-        match left.equal_at_a_glance(right) {
+        match left.shallow_equal(right) {
             Some(true) => {}
             Some(false) => return false,
-            None if reach == 0 => waiting.push((left, right)),
-            None if equal_nearby(left, right, reach - 1, waiting) => {}
+            None if depth == 0 => waiting.push((left, right)),
+            None if equal_to_depth(left, right, depth - 1, waiting) => {}
             None => return false,
         }
     }

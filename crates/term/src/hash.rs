@@ -23,7 +23,7 @@ impl Term {
     #[inline]
     fn known_hash(self) -> Option<u32> {
         match self.as_plain_int() {
-            Some(value) => Some(finish(value as u64)),
+            Some(value) => Some(narrow_hash(value as u64)),
             None => Some(self.cached_hash()).filter(|&hash| hash != 0),
         }
     }
@@ -36,18 +36,12 @@ impl Hash for Term {
     }
 }
 
+/// Most keys were just built from parts that have been keys before, and need no traversal.
 fn compute(term: Term) -> u32 {
-    hash_over_known_fields(term).unwrap_or_else(|| compute_deep(term))
-}
-
-/// Serves for a key that was just built from parts that have been keys before.
-#[inline]
-fn hash_over_known_fields(term: Term) -> Option<u32> {
-    let (symbol, fields) = term.as_appl().filter(|_| !term.is_annotated())?;
-    let own = finish(symbol.name_hash());
-    let hash = fields.iter().try_fold(own, |hash, field| Some(combine(hash, field.known_hash()?)))?.max(1);
-    term.cache_hash(hash);
-    Some(hash)
+    let plain = term.as_appl().filter(|_| !term.is_annotated());
+    plain
+        .and_then(|(symbol, fields)| hash_node(term, symbol.name_hash(), fields.iter().map(|field| field.known_hash())))
+        .unwrap_or_else(|| compute_deep(term))
 }
 
 #[inline(never)]
@@ -55,34 +49,44 @@ fn compute_deep(root: Term) -> u32 {
     let mut waiting = Vec::new();
     let mut term = root;
     loop {
-        match hash_node(term, 2, &mut waiting) {
+        match hash_to_depth(term, 2, &mut waiting) {
             Some(hash) if waiting.is_empty() => return hash,
             _ => term = waiting.pop().unwrap_or(root),
         }
     }
 }
 
-/// Hashes a node if its parts are hashed, or lie within `reach` levels. Otherwise queues it, under those parts.
-fn hash_node(term: Term, reach: u8, waiting: &mut Vec<Term>) -> Option<u32> {
+/// Hashes a node if its parts are hashed, or lie within `depth` levels. Otherwise queues it, under those parts.
+fn hash_to_depth(term: Term, depth: u8, waiting: &mut Vec<Term>) -> Option<u32> {
     if let Some(hash) = term.known_hash() {
         return Some(hash);
     }
-    let annotations = term.is_annotated().then(|| term.annotations());
-    let mut hash = Some(finish(own_hash(term)));
-    let content = term.unsealed();
-    for &part in content.as_ref().map_or(term.fields(), std::slice::from_ref).iter().chain(&annotations) {
-        let first_to_wait = waiting.len();
-        let part_hash = part.known_hash().or_else(|| match reach {
+    let (content, annotations) = (term.unsealed(), term.is_annotated().then(|| term.annotations()));
+    let parts = content.as_ref().map_or(term.fields(), std::slice::from_ref).iter().chain(&annotations);
+    let first_to_wait = waiting.len();
+    let part_hashes = parts.map(|&part| {
+        part.known_hash().or_else(|| match depth {
             0 => {
                 waiting.push(part);
                 None
             }
-            _ => hash_node(part, reach - 1, waiting),
-        });
-        if hash.is_some() && part_hash.is_none() {
-            waiting.insert(first_to_wait, term);
-        }
-        hash = hash.zip(part_hash).map(|(hash, part)| combine(hash, part));
+            _ => hash_to_depth(part, depth - 1, waiting),
+        })
+    });
+    let hash = hash_node(term, own_hash(term), part_hashes);
+    if hash.is_none() {
+        waiting.insert(first_to_wait, term);
+    }
+    hash
+}
+
+/// Computes and caches the hash of a node, if all its parts have one. It asks for every part even so, which lets the
+/// caller queue all that are missing in one pass.
+#[inline(always)]
+fn hash_node(term: Term, own: u64, part_hashes: impl Iterator<Item = Option<u32>>) -> Option<u32> {
+    let mut hash = Some(narrow_hash(own));
+    for part in part_hashes {
+        hash = hash.zip(part).map(|(hash, part)| combine(hash, part));
     }
     let hash = hash?.max(1);
     term.cache_hash(hash);
@@ -109,7 +113,7 @@ fn combine(hash: u32, part: u32) -> u32 {
 
 /// Narrows a hash to what a header holds; never 0.
 #[inline]
-pub(crate) const fn finish(hash: u64) -> u32 {
+pub(crate) const fn narrow_hash(hash: u64) -> u32 {
     let narrow = ((hash ^ hash >> 32).wrapping_mul(SPREAD) >> (64 - Header::HASH_BITS)) as u32;
     if narrow == 0 { 1 } else { narrow }
 }

@@ -5,7 +5,7 @@ use std::sync::{LazyLock, Mutex, PoisonError};
 use fxhash::FxHashMap;
 
 use crate::OutOfMemory;
-use crate::hash::{finish, hash_bytes};
+use crate::hash::{hash_bytes, narrow_hash};
 use crate::heap::Header;
 
 /// A name, whether it is quoted, and an arity. The value is also the low half of a term's header: an index in the
@@ -63,7 +63,13 @@ impl Symbol {
         let symbol = Symbol::pack(index as u32, arity.min(Self::WIDE) as u32);
         let name: &'static str = Box::leak(name.into());
         let name_hash = hash_bytes(name.as_bytes()) ^ (arity as u64) << 1 ^ u64::from(quoted);
-        ENTRIES.push(Entry { constant: Header::shared(symbol, finish(name_hash)), name, quoted, arity, name_hash });
+        ENTRIES.push(Entry {
+            constant: Header::shared(symbol, narrow_hash(name_hash)),
+            name,
+            quoted,
+            arity,
+            name_hash,
+        });
         by_name.insert((name, quoted, arity), symbol);
         (symbol, true)
     }

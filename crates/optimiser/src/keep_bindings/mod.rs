@@ -21,7 +21,7 @@ mod rewrite;
 
 use stratego_core::{Branch, Build, Clause, Intrinsic, Position, Program, Strategy, Var};
 
-use crate::survey::visit::{Part, visit_build, visit_clauses, visit_pattern};
+use crate::analysis::visit::{Part, visit_build, visit_clauses, visit_pattern};
 use crate::tables::Set;
 use crate::with_stack;
 use flow::{Flow, State};

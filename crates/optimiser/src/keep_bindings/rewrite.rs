@@ -2,7 +2,7 @@
 
 use stratego_core::{Build, Pattern, Position, Strategy, Var};
 
-use crate::survey::visit::visit_strategy;
+use crate::analysis::visit::visit_strategy;
 use crate::tables::Set;
 use crate::with_stack;
 

@@ -1,14 +1,18 @@
-//! Choices. Nested choices, and calls of rule sets, are spread into one list of alternatives for `switch`.
+//! Choices. Nested choices, and calls of rule sets, are flattened into one list of alternatives for the match compiler.
+//!
+//! With `R : A() -> B()` and `R : B() -> C()`, the choice `(R <+ ?C()) <+ id` has the four alternatives `?A(); !B()`,
+//! `?B(); !C()`, `?C()` and `id`. Each guard is lowered with the label of the next alternative as its place to fail,
+//! so a choice saves nothing at run time. Only a guard that may fill a cell gets a choicepoint.
 
 use stratego_bytecode::{Instruction, Label, Reason, SiteId};
 use stratego_core::{Branch, Build, Clause, Intrinsic, Position, Strategy};
 
 use super::call::Arguments;
-use super::closure::{Body, Known};
-use super::knowledge::Binding;
+use super::closure::{Body, StaticClosure};
+use super::facts::Binding;
 use super::value::Value;
-use super::{Lowering, Next, Scene};
-use crate::survey::peeled;
+use super::{Context, Continuation, Lowering};
+use crate::analysis::strip_wrappers;
 use crate::{Level, with_stack};
 
 /// From this many alternatives on, those that a known subject rules out are skipped by an index.
@@ -17,16 +21,16 @@ const LONG_CHOICE: usize = 8;
 pub(super) struct Alternative<'p> {
     pub(super) guard: &'p Strategy,
     pub(super) then: Option<&'p Strategy>,
-    pub(super) scene: Scene<'p>,
+    pub(super) context: Context<'p>,
 }
 
 /// The alternatives found so far.
-pub(super) struct Spread<'p> {
+pub(super) struct FlatChoice<'p> {
     pub(super) alternatives: Vec<Alternative<'p>>,
     pub(super) subject: Value,
     /// Where the choice begins, for when no alternative fits the subject.
-    pub(super) origin: Option<(Position, Scene<'p>)>,
-    /// If set, rule sets are spread whatever their size, except for these, which are being spread.
+    pub(super) origin: Option<(Position, Context<'p>)>,
+    /// If set, rule sets are flattened whatever their size, except for these, which are being flattened.
     forced: Option<Vec<Body<'p>>>,
 }
 
@@ -36,44 +40,44 @@ impl<'p> Lowering<'_, 'p> {
         branches: &'p [Branch],
         otherwise: &'p Strategy,
         subject: Value,
-        scene: &Scene<'p>,
-        next: Next,
+        context: &Context<'p>,
+        next: Continuation,
     ) -> Option<Value> {
         let join = self.open_join(next);
-        let mut spread = Spread::new(subject);
-        self.spread_branches(branches, otherwise, scene, &mut spread);
-        self.try_in_order(&spread, join)
+        let mut flat = FlatChoice::new(subject);
+        self.flatten_branches(branches, otherwise, context, &mut flat);
+        self.match_alternatives(&flat, join)
     }
 
     pub(super) fn clauses(
         &mut self,
-        known: &Known<'p>,
+        known: &StaticClosure<'p>,
         arguments: Arguments<'_, 'p>,
         inlined_at: Option<SiteId>,
-        next: Next,
+        next: Continuation,
     ) -> Option<Value> {
         if let Some([clause]) = self.compiler.clauses(known.body) {
-            let scene = self.bind_parameters(clause, arguments, &known.scene(inlined_at));
-            return self.strategy(&clause.body, arguments.subject, &scene, next);
+            let context = self.bind_parameters(clause, arguments, &known.context(inlined_at));
+            return self.strategy(&clause.body, arguments.subject, &context, next);
         }
         let join = self.open_join(next);
-        let mut spread = Spread::new(arguments.subject);
-        self.spread_body(known, arguments, inlined_at, &mut spread);
-        self.try_in_order(&spread, join)
+        let mut flat = FlatChoice::new(arguments.subject);
+        self.flatten_body(known, arguments, inlined_at, &mut flat);
+        self.match_alternatives(&flat, join)
     }
 
     /// Runs the closure as one flat choice, however many rule sets it is made of.
-    pub(super) fn all_rules_of(
+    pub(super) fn inline_as_one_choice(
         &mut self,
-        known: &Known<'p>,
+        known: &StaticClosure<'p>,
         subject: Value,
         inlined_at: Option<SiteId>,
-        next: Next,
+        next: Continuation,
     ) -> Option<Value> {
         let join = self.open_join(next);
-        let mut spread = Spread { forced: Some(Vec::new()), ..Spread::new(subject) };
-        self.spread_body(known, Arguments::only(subject), inlined_at, &mut spread);
-        self.try_in_order(&spread, join)
+        let mut flat = FlatChoice { forced: Some(Vec::new()), ..FlatChoice::new(subject) };
+        self.flatten_body(known, Arguments::only(subject), inlined_at, &mut flat);
+        self.match_alternatives(&flat, join)
     }
 
     /// Goes to `otherwise` if the guard fails. If that is where the whole choice fails, nothing need be undone.
@@ -82,21 +86,21 @@ impl<'p> Lowering<'_, 'p> {
         alternative: &Alternative<'p>,
         subject: Value,
         otherwise: Label,
-        next: Next,
+        next: Continuation,
     ) -> Option<Value> {
-        let Alternative { guard, then, scene } = alternative;
+        let Alternative { guard, then, context } = alternative;
         let tail = next.tail.filter(|_| then.is_none());
         let was_cleaning_up = self.code.is_cleaning_up;
         self.code.is_cleaning_up |= only_cleans_up(guard);
         let result = if otherwise == next.fail {
-            self.strategy(guard, subject, scene, Next { tail, ..next })
+            self.strategy(guard, subject, context, Continuation { tail, ..next })
         } else {
             // A guard that may push a choicepoint has to come back to pop it.
             let tail = tail.filter(|_| !self.has_cells);
-            self.guarded(otherwise, |this, fail| this.strategy(guard, subject, scene, Next { fail, tail }))
+            self.guarded(otherwise, |this, fail| this.strategy(guard, subject, context, Continuation { fail, tail }))
         };
         self.code.is_cleaning_up = was_cleaning_up;
-        then.map_or(result, |then| self.strategy(then, result?, scene, next))
+        then.map_or(result, |then| self.strategy(then, result?, context, next))
     }
 
     /// Lowers a guard, with a choicepoint if it may fill a cell that was there before it.
@@ -105,14 +109,16 @@ impl<'p> Lowering<'_, 'p> {
         otherwise: Label,
         guard: impl FnOnce(&mut Self, Label) -> Option<Value>,
     ) -> Option<Value> {
-        let (start, fail, horizon) = (self.code.gap(), self.code.label(), self.values.horizon());
-        let outer = self.oldest_touched.take();
+        // Whether it may is known only afterwards, so a place is kept for the push.
+        let (start, fail, next_value) = (self.code.placeholder(), self.code.label(), self.values.next_value());
+        let outer = self.oldest_written_cell.take();
         let result = guard(self, fail);
-        let fills_cells = self.oldest_touched.is_some_and(|oldest| oldest < horizon);
-        outer.into_iter().for_each(|value| self.touch(value));
+        let fills_cells = self.oldest_written_cell.is_some_and(|oldest| oldest < next_value);
+        // The guards around this one write whatever it writes.
+        outer.into_iter().for_each(|value| self.note_cell_write(value));
         let needs_choicepoint = fills_cells && self.code.is_targeted(fail);
         if needs_choicepoint {
-            let push = self.aside(|this| this.emit(Instruction::PushChoice {}));
+            let push = self.fragment(|this| this.emit(Instruction::PushChoice {}));
             self.code.fill(start, push);
             if result.is_some() {
                 self.emit(Instruction::PopChoice {});
@@ -123,93 +129,95 @@ impl<'p> Lowering<'_, 'p> {
     }
 
     /// Notes that the code being written may fill this cell, or any at all for [`Value::OLDEST`].
-    pub(super) fn touch(&mut self, cell: Value) {
+    pub(super) fn note_cell_write(&mut self, cell: Value) {
         if self.has_cells {
-            self.oldest_touched = Some(self.oldest_touched.map_or(cell, |oldest| oldest.min(cell)));
+            self.oldest_written_cell = Some(self.oldest_written_cell.map_or(cell, |oldest| oldest.min(cell)));
         }
     }
 
-    fn spread_branches(
+    fn flatten_branches(
         &mut self,
         branches: &'p [Branch],
         otherwise: &'p Strategy,
-        scene: &Scene<'p>,
-        spread: &mut Spread<'p>,
+        context: &Context<'p>,
+        flat: &mut FlatChoice<'p>,
     ) {
         if let Some(at) = branches.first().and_then(|branch| position(&branch.guard)) {
-            spread.origin.get_or_insert((at, scene.clone()));
+            flat.origin.get_or_insert((at, context.clone()));
         }
-        for index in self.candidates(branches.iter().map(|branch| &branch.guard), spread.subject) {
+        for index in self.candidates(branches.iter().map(|branch| &branch.guard), flat.subject) {
             match &branches[index] {
-                Branch { guard, then: Strategy::Id } => self.spread(guard, scene, spread),
+                Branch { guard, then: Strategy::Id } => self.flatten(guard, context, flat),
                 Branch { guard, then } => {
-                    spread.alternatives.push(Alternative { guard, then: Some(then), scene: scene.clone() })
+                    flat.alternatives.push(Alternative { guard, then: Some(then), context: context.clone() })
                 }
             }
         }
-        self.spread(otherwise, scene, spread);
+        self.flatten(otherwise, context, flat);
     }
 
-    fn spread(&mut self, strategy: &'p Strategy, scene: &Scene<'p>, spread: &mut Spread<'p>) {
-        self.compiler.spend();
-        let is_spread = with_stack(|| match peeled(strategy) {
+    fn flatten(&mut self, strategy: &'p Strategy, context: &Context<'p>, flat: &mut FlatChoice<'p>) {
+        self.compiler.spend_budget();
+        let is_flattened = with_stack(|| match strip_wrappers(strategy) {
             Strategy::Fail(at) => !at.is_known(),
             // Otherwise the failure of a `then` would have to skip the rest of the inner choice.
             Strategy::Choice(branches, otherwise)
                 if branches.iter().all(|branch| matches!(branch.then, Strategy::Id)) =>
             {
-                self.spread_branches(branches, otherwise, scene, spread);
+                self.flatten_branches(branches, otherwise, context, flat);
                 true
             }
-            call @ Strategy::Call { .. } => self.spread_call(call, scene, spread).is_some(),
+            call @ Strategy::Call { .. } => self.flatten_call(call, context, flat).is_some(),
             _ => false,
         });
-        if !is_spread {
-            spread.alternatives.push(Alternative { guard: strategy, then: None, scene: scene.clone() });
+        if !is_flattened {
+            flat.alternatives.push(Alternative { guard: strategy, then: None, context: context.clone() });
         }
     }
 
     /// `None` if the call stays a call, for now.
-    fn spread_call(&mut self, call: &'p Strategy, scene: &Scene<'p>, spread: &mut Spread<'p>) -> Option<()> {
+    fn flatten_call(&mut self, call: &'p Strategy, context: &Context<'p>, flat: &mut FlatChoice<'p>) -> Option<()> {
         let Strategy::Call { callee, strategies, terms, at } = call else { return None };
-        let terms: Vec<_> = terms.iter().map(|term| self.value_at_hand(term, scene)).collect::<Option<_>>()?;
-        let callee = self.compiler.callee(*callee, &scene.env, scene.owner);
+        // Flattening emits no code, since it is not yet known whether this alternative will be reached.
+        let terms: Vec<_> = terms.iter().map(|term| self.build_without_code(term, context)).collect::<Option<_>>()?;
+        let callee = self.compiler.callee(*callee, &context.env, context.owner);
         let known = self.with_arities(&callee, strategies.len(), terms.len())?;
-        let is_forced = spread.forced.as_ref().is_some_and(|active| !active.contains(&known.body));
-        if !(known.has_source() && is_forced && self.compiler.may(Level::O2) || self.decide_to_inline(&known)) {
+        let is_forced = flat.forced.as_ref().is_some_and(|active| !active.contains(&known.body));
+        if !(known.has_source() && is_forced && self.compiler.may_optimise(Level::O2) || self.decide_to_inline(&known))
+        {
             return None;
         }
-        let site = self.blame(Reason::Call, *at, spread.subject, scene, Next::failing_to(self.failure)).site;
+        let site = self.blame(Reason::Call, *at, flat.subject, context, Continuation::failing_to(self.failure)).site;
         let arguments =
-            Arguments { strategies: &self.arguments(strategies, scene), terms: &terms, subject: spread.subject };
-        self.spread_body(&known, arguments, site, spread);
+            Arguments { strategies: &self.arguments(strategies, context), terms: &terms, subject: flat.subject };
+        self.flatten_body(&known, arguments, site, flat);
         Some(())
     }
 
-    fn spread_body(
+    fn flatten_body(
         &mut self,
-        known: &Known<'p>,
+        known: &StaticClosure<'p>,
         arguments: Arguments<'_, 'p>,
         inlined_at: Option<SiteId>,
-        spread: &mut Spread<'p>,
+        flat: &mut FlatChoice<'p>,
     ) {
-        let scene = known.scene(inlined_at);
-        spread.forced.iter_mut().for_each(|active| active.push(known.body));
+        let context = known.context(inlined_at);
+        flat.forced.iter_mut().for_each(|active| active.push(known.body));
         if let Body::Argument(strategy) = known.body {
-            self.spread(strategy.0, &scene, spread);
+            self.flatten(strategy.0, &context, flat);
         }
         let clauses: &[Clause] = self.compiler.clauses(known.body).unwrap_or_default();
         if let Some(first) = clauses.first() {
-            spread.origin.get_or_insert((first.at, scene.clone()));
+            flat.origin.get_or_insert((first.at, context.clone()));
         }
-        for index in self.candidates(clauses.iter().map(|clause| &clause.body), spread.subject) {
-            let scene = self.bind_parameters(&clauses[index], arguments, &scene);
-            self.spread(&clauses[index].body, &scene, spread);
+        for index in self.candidates(clauses.iter().map(|clause| &clause.body), flat.subject) {
+            let context = self.bind_parameters(&clauses[index], arguments, &context);
+            self.flatten(&clauses[index].body, &context, flat);
         }
-        spread.forced.iter_mut().for_each(|active| _ = active.pop());
+        flat.forced.iter_mut().for_each(|active| _ = active.pop());
     }
 
-    /// The positions of the alternatives that are not ruled out at a glance.
+    /// The positions of the alternatives that are not ruled out by what is known of the subject's root.
     fn candidates(
         &mut self,
         alternatives: impl ExactSizeIterator<Item = &'p Strategy> + Clone,
@@ -222,9 +230,9 @@ impl<'p> Lowering<'_, 'p> {
     }
 
     /// The value of a term that takes no code to build.
-    fn value_at_hand(&mut self, term: &'p Build, scene: &Scene<'p>) -> Option<Value> {
+    fn build_without_code(&mut self, term: &'p Build, context: &Context<'p>) -> Option<Value> {
         match term {
-            Build::Var(var) => match self.known.binding(scene.env.slot(*var)) {
+            Build::Var(var) => match self.facts.binding(context.env.slot(*var)) {
                 Binding::Bound(value) => Some(value),
                 Binding::Unbound | Binding::Cell(_) => None,
             },
@@ -237,9 +245,9 @@ impl<'p> Lowering<'_, 'p> {
     }
 }
 
-impl Spread<'_> {
+impl FlatChoice<'_> {
     fn new(subject: Value) -> Self {
-        Spread { alternatives: Vec::new(), subject, origin: None, forced: None }
+        FlatChoice { alternatives: Vec::new(), subject, origin: None, forced: None }
     }
 }
 

@@ -1,26 +1,29 @@
 //! Strategies as compile-time values: some code, and what its free names stand for.
+//!
+//! In `f(s | x) = map(s; !(x, <id>))`, the argument of `map` is a static closure: its text, the slot of `x`, and the
+//! closure that `s` is. It costs nothing at run time unless it is reified, that is, put on the heap.
 
 use std::rc::Rc;
 
 use stratego_core::{Callee, Clause, DefinitionId, Local, Position, Strategy, StrategyVar, Var};
 
-use super::knowledge::Slot;
-use super::scope::{Env, Meaning};
-use super::{Compiler, Scene};
-use crate::survey::{Reaches, Roots, Summary, peeled};
+use super::facts::Slot;
+use super::scope::{Env, StrategyBinding};
+use super::{Compiler, Context};
+use crate::analysis::{Reaches, Roots, Summary, strip_wrappers};
 use crate::tables::ByAddress;
 use crate::with_stack;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Closure<'p> {
-    Known(Rc<Known<'p>>),
+    Static(Rc<StaticClosure<'p>>),
     /// The slot is bound to a closure on the heap.
     Runtime(Slot),
 }
 
 /// The lists are sorted by variable.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Known<'p> {
+pub(super) struct StaticClosure<'p> {
     pub(super) body: Body<'p>,
     /// The top-level definition that the body is part of.
     pub(super) owner: DefinitionId,
@@ -51,20 +54,23 @@ pub(super) enum Body<'p> {
 }
 
 impl<'p> Compiler<'p> {
-    pub(super) fn definition(&self, id: DefinitionId) -> Rc<Known<'p>> {
-        Rc::new(Known { weight: self.survey.definition(id).weight, ..Known::closed(Body::Definition(id), id) })
+    pub(super) fn definition(&self, id: DefinitionId) -> Rc<StaticClosure<'p>> {
+        Rc::new(StaticClosure {
+            weight: self.analysis.definition(id).weight,
+            ..StaticClosure::closed(Body::Definition(id), id)
+        })
     }
 
     pub(super) fn callee(&mut self, callee: Callee, env: &Env<'p>, owner: DefinitionId) -> Closure<'p> {
         let var = match callee {
-            Callee::Definition(id) => return Closure::Known(self.definition(id)),
+            Callee::Definition(id) => return Closure::Static(self.definition(id)),
             Callee::Var(var) => var,
         };
         match env.strategy(var) {
-            (Meaning::Closure(closure), _) => closure.clone(),
-            (&Meaning::Local { group, index, ref closure }, env) => {
+            (StrategyBinding::Closure(closure), _) => closure.clone(),
+            (&StrategyBinding::Local { group, index, ref closure }, env) => {
                 let capture = || {
-                    let summary = self.survey.local(group, index);
+                    let summary = self.analysis.local(group, index);
                     self.capture(Body::Local { group: ByAddress(group), index }, &summary, env, owner)
                 };
                 closure.get_or_init(|| with_stack(capture)).clone()
@@ -72,14 +78,14 @@ impl<'p> Compiler<'p> {
         }
     }
 
-    pub(super) fn argument(&mut self, strategy: &'p Strategy, scene: &Scene<'p>) -> Closure<'p> {
-        match peeled(strategy) {
+    pub(super) fn argument(&mut self, strategy: &'p Strategy, context: &Context<'p>) -> Closure<'p> {
+        match strip_wrappers(strategy) {
             Strategy::Call { callee, strategies, terms, .. } if strategies.is_empty() && terms.is_empty() => {
-                self.callee(*callee, &scene.env, scene.owner)
+                self.callee(*callee, &context.env, context.owner)
             }
             strategy => {
-                let summary = self.survey.argument(strategy);
-                self.capture(Body::Argument(ByAddress(strategy)), &summary, &scene.env, scene.owner)
+                let summary = self.analysis.argument(strategy);
+                self.capture(Body::Argument(ByAddress(strategy)), &summary, &context.env, context.owner)
             }
         }
     }
@@ -109,7 +115,7 @@ impl<'p> Compiler<'p> {
     }
 
     pub(super) fn roots(&mut self, closure: &Closure<'p>) -> Rc<Roots> {
-        let Closure::Known(known) = closure else { return Rc::new(Roots::open()) };
+        let Closure::Static(known) = closure else { return Rc::new(Roots::open()) };
         let (mut roots, mut unknown) = (Roots::default(), Vec::new());
         match known.body {
             Body::Definition(id) => return self.heads.definition_roots(id, &mut self.tables),
@@ -122,14 +128,14 @@ impl<'p> Compiler<'p> {
                 Some((_, inner)) => roots.add(&with_stack(|| self.roots(inner))),
                 None => roots.is_open = true,
             }
-            self.spend();
+            self.spend_budget();
         }
         Rc::new(roots)
     }
 
     /// Whether it always does the same to the same term.
     pub(super) fn is_pure_function(&mut self, closure: &Closure<'p>) -> bool {
-        let Closure::Known(known) = closure else { return false };
+        let Closure::Static(known) = closure else { return false };
         !self.reached_by(known.body).state
             && known.vars.is_empty()
             && known.strategies.iter().all(|(_, inner)| self.is_pure_function(inner))
@@ -137,18 +143,18 @@ impl<'p> Compiler<'p> {
 
     /// What a closure on the heap does is no concern of its caller's code, so that does not count.
     pub(super) fn leads_to_innermost(&mut self, closure: &Closure<'p>) -> bool {
-        let Closure::Known(known) = closure else { return false };
+        let Closure::Static(known) = closure else { return false };
         self.reached_by(known.body).innermost
             || known.strategies.iter().any(|(_, inner)| self.leads_to_innermost(inner))
     }
 
     fn reached_by(&mut self, body: Body<'p>) -> Reaches {
         match body {
-            Body::Definition(id) => self.survey.definition(id).reaches,
-            Body::Local { group, index } => self.survey.local(group.0, index).reaches,
-            Body::Argument(strategy) => self.survey.argument(strategy.0).reaches,
+            Body::Definition(id) => self.analysis.definition(id).reaches,
+            Body::Local { group, index } => self.analysis.local(group.0, index).reaches,
+            Body::Argument(strategy) => self.analysis.argument(strategy.0).reaches,
             Body::Normalise(_) | Body::Reduce(_) => Reaches { innermost: true, ..Reaches::default() },
-            Body::ByName { .. } => self.survey.reached_by_name(),
+            Body::ByName { .. } => self.analysis.reached_by_name(),
         }
     }
 
@@ -157,13 +163,13 @@ impl<'p> Compiler<'p> {
         let strategies = summary.free_strategies.iter().map(|&var| (var, self.callee(Callee::Var(var), env, owner)));
         let strategies: Vec<_> = strategies.collect();
         let weight = strategies.iter().fold(summary.weight, |sum, (_, inner)| sum.saturating_add(inner.weight()));
-        Known { body, owner, vars, strategies, weight }.into_closure()
+        StaticClosure { body, owner, vars, strategies, weight }.into_closure()
     }
 }
 
-impl<'p> Known<'p> {
-    pub(super) fn closed(body: Body<'p>, owner: DefinitionId) -> Known<'p> {
-        Known { body, owner, vars: Vec::new(), strategies: Vec::new(), weight: 1 }
+impl<'p> StaticClosure<'p> {
+    pub(super) fn closed(body: Body<'p>, owner: DefinitionId) -> StaticClosure<'p> {
+        StaticClosure { body, owner, vars: Vec::new(), strategies: Vec::new(), weight: 1 }
     }
 
     /// Whether the body is Stratego, as opposed to code that the evaluator makes up.
@@ -175,7 +181,7 @@ impl<'p> Known<'p> {
 impl Closure<'_> {
     pub(super) fn weight(&self) -> usize {
         match self {
-            Closure::Known(known) => known.weight,
+            Closure::Static(known) => known.weight,
             Closure::Runtime(_) => 1,
         }
     }
@@ -184,7 +190,7 @@ impl Closure<'_> {
     pub(super) fn variables(&self) -> Vec<Slot> {
         let (mut slots, mut seen, mut waiting) = (Vec::new(), crate::tables::Set::default(), vec![self]);
         while let Some(closure) = waiting.pop() {
-            if let Closure::Known(known) = closure
+            if let Closure::Static(known) = closure
                 && seen.insert(Rc::as_ptr(known))
             {
                 slots.extend(known.vars.iter().map(|&(_, slot)| slot));

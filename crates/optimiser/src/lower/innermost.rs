@@ -15,10 +15,10 @@ use stratego_core::{Callee, DefinitionId, Position, Strategy, StrategyVar};
 use stratego_term::{NodeId, Term};
 
 use super::call::Arguments;
-use super::closure::{Body, Closure, Known};
+use super::closure::{Body, Closure, StaticClosure};
 use super::value::{Normality, Shape, Value};
-use super::{Blame, Lowering, Next, Scene, Tail};
-use crate::survey::{Roots, Test, peeled};
+use super::{Blame, Context, Continuation, Lowering, Tail};
+use crate::analysis::{Roots, Test, strip_wrappers};
 use crate::tables::{CONS, Map, NIL, Set};
 use crate::{Level, with_stack};
 
@@ -37,8 +37,8 @@ pub(super) struct Normalisers<'p> {
 /// What a *reduce* function knows of itself.
 #[derive(Clone)]
 pub(super) struct Normaliser<'p> {
-    reduce: Known<'p>,
-    normalise: Known<'p>,
+    reduce: StaticClosure<'p>,
+    normalise: StaticClosure<'p>,
     roots: Rc<Roots>,
     blame: Blame,
     nodes_left: usize,
@@ -57,9 +57,9 @@ impl<'p> Lowering<'_, 'p> {
         &mut self,
         strategy: Closure<'p>,
         at: Position,
-        scene: &Scene<'p>,
+        context: &Context<'p>,
         blame: Blame,
-        next: Next,
+        next: Continuation,
     ) -> Option<Value> {
         // Conditional rules repeat `innermost(A <+ B)` many times, and should all get the same functions.
         let strategy = match choice_of_definitions(&strategy) {
@@ -68,18 +68,19 @@ impl<'p> Lowering<'_, 'p> {
         };
         let weight = strategy.weight().saturating_add(1);
         let strategies = vec![(StrategyVar(0), strategy)];
-        let normalise = Known { strategies, weight, ..Known::closed(Body::Normalise(at), scene.owner) };
+        let normalise =
+            StaticClosure { strategies, weight, ..StaticClosure::closed(Body::Normalise(at), context.owner) };
         self.call(&normalise, Arguments::only(blame.subject), None, blame, next)
     }
 
     pub(super) fn normalise_body(
         &mut self,
-        normalise: &Known<'p>,
+        normalise: &StaticClosure<'p>,
         at: Position,
         subject: Value,
-        next: Next,
+        next: Continuation,
     ) -> Option<Value> {
-        let blame = self.blame(Reason::Call, at, subject, &normalise.scene(None), next);
+        let blame = self.blame(Reason::Call, at, subject, &normalise.context(None), next);
         let (mark, is_normal) = (self.mark_for(&normalise.strategies[0].1), self.code.label());
         if let Some(mark) = mark {
             let subject = self.source(subject);
@@ -88,26 +89,27 @@ impl<'p> Lowering<'_, 'p> {
         let with_normal_children = self.each_child(false, blame, |this, child, next| {
             this.call(normalise, Arguments::only(child), None, Blame { fail: next.fail, ..blame }, next)
         });
-        let reduce = Known { body: Body::Reduce(at), ..normalise.clone() };
+        let reduce = StaticClosure { body: Body::Reduce(at), ..normalise.clone() };
         let next = if mark.is_some() { next.inner() } else { next };
         let result = self.call(&reduce, Arguments::only(with_normal_children), None, blame, next)?;
         if let Some(mark) = mark {
             let subject = self.source(result);
             self.emit(Instruction::MarkNormal { subject, mark });
         }
-        self.finish(result, Tail::Return);
+        self.emit_return(result, Tail::Return);
         self.code.place_if_targeted(is_normal).then_some(subject)
     }
 
-    pub(super) fn reduce_body(&mut self, reduce: &Known<'p>, at: Position, subject: Value) -> Option<Value> {
+    pub(super) fn reduce_body(&mut self, reduce: &StaticClosure<'p>, at: Position, subject: Value) -> Option<Value> {
         let strategy = &reduce.strategies[0].1;
-        let blame = self.blame(Reason::Call, at, subject, &reduce.scene(None), Next::failing_to(self.failure));
+        let blame =
+            self.blame(Reason::Call, at, subject, &reduce.context(None), Continuation::failing_to(self.failure));
         if !self.compiler.normalisers.roots.contains_key(strategy) {
             let roots = self.compiler.roots(strategy);
             self.compiler.normalisers.roots.insert(strategy.clone(), roots);
         }
         let roots = self.compiler.normalisers.roots[strategy].clone();
-        let normalise = Known { body: Body::Normalise(at), ..reduce.clone() };
+        let normalise = StaticClosure { body: Body::Normalise(at), ..reduce.clone() };
         let repeated = self.compiler.is_pure_function(strategy).then(Map::default);
         self.normaliser = Some(Normaliser {
             reduce: reduce.clone(),
@@ -122,25 +124,26 @@ impl<'p> Lowering<'_, 'p> {
             self.inherit_normality(subject, &shape);
         }
 
-        let (no_rule, checkpoint) = (self.code.label(), self.known.checkpoint());
+        let (no_rule, checkpoint) = (self.code.label(), self.facts.checkpoint());
+        // With a choicepoint to pop, the rules have to come back before their result is normalised.
         let tail = Some(Tail::Normalise).filter(|_| !self.has_cells);
         let result = self.guarded(no_rule, |this, fail| match this.with_arities(strategy, 0, 0) {
-            Some(rules) if this.compiler.may(Level::O2) && rules.has_source() => {
-                this.all_rules_of(&rules, subject, blame.site, Next { fail, tail })
+            Some(rules) if this.compiler.may_optimise(Level::O2) && rules.has_source() => {
+                this.inline_as_one_choice(&rules, subject, blame.site, Continuation { fail, tail })
             }
-            _ => this.invoke(strategy, Arguments::only(subject), Blame { fail, ..blame }, Next { fail, tail }),
+            _ => this.invoke(strategy, Arguments::only(subject), Blame { fail, ..blame }, Continuation { fail, tail }),
         });
         if let Some(result) = result {
-            self.finish(result, Tail::Normalise);
+            self.emit_return(result, Tail::Normalise);
         }
-        self.known.roll_back(checkpoint);
+        self.facts.roll_back(checkpoint);
         self.code.place_if_targeted(no_rule).then_some(subject)
     }
 
     /// Gives the normal form, unless it has ended the function with a tail call.
     pub(super) fn normalise_and_return(&mut self, value: Value) -> Option<Value> {
         let mut normaliser = self.normaliser.clone().expect("only a reduce function normalises its results");
-        self.normalise(value, &mut normaliser, Next { fail: self.failure, tail: Some(Tail::Return) })
+        self.normalise(value, &mut normaliser, Continuation { fail: self.failure, tail: Some(Tail::Return) })
     }
 
     /// The children of a list are its elements, so its tail is not known to be normal as a whole.
@@ -153,12 +156,13 @@ impl<'p> Lowering<'_, 'p> {
         }
     }
 
-    fn normalise(&mut self, value: Value, normaliser: &mut Normaliser<'p>, next: Next) -> Option<Value> {
+    fn normalise(&mut self, value: Value, normaliser: &mut Normaliser<'p>, next: Continuation) -> Option<Value> {
         let (blame, normality) = (normaliser.blame, self.values[value].normality);
         if normality == Normality::Normal {
             return Some(value);
         }
-        let shape = self.built_shape(value).filter(|_| self.compiler.may(Level::O2) && normaliser.nodes_left > 0);
+        let shape =
+            self.built_shape(value).filter(|_| self.compiler.may_optimise(Level::O2) && normaliser.nodes_left > 0);
         let node = match shape {
             Some(Shape { test: Test::Constructor(CONS), .. }) => self.normalise_elements(value, normaliser),
             Some(Shape { test: Test::Constructor(constructor), children }) => {
@@ -171,6 +175,7 @@ impl<'p> Lowering<'_, 'p> {
             Some(Shape { test: Test::Literal(_), .. }) => Some(value),
             None => Some(value).filter(|_| normality == Normality::ChildrenNormal),
         };
+        // A node has normal children by now, and needs only its root reduced. Anything else is traversed.
         match node {
             Some(node) if self.shape(node).is_some_and(|shape| !normaliser.roots.admits(shape.test)) => Some(node),
             Some(node) => self.call(&normaliser.reduce, Arguments::only(node), None, blame, next),
@@ -185,7 +190,7 @@ impl<'p> Lowering<'_, 'p> {
         children: Vec<Value>,
         original: Value,
         normaliser: &mut Normaliser<'p>,
-        next: Next,
+        next: Continuation,
     ) -> Option<Value> {
         let identity = |&child: &Value| self.as_constant(child).map_or(Child::Other(child), Child::Constant);
         let node = (constructor, children.iter().map(identity).collect());
@@ -220,7 +225,7 @@ impl<'p> Lowering<'_, 'p> {
             }
         }
         normaliser.nodes_left -= elements.len();
-        let next = Next::failing_to(self.failure);
+        let next = Continuation::failing_to(self.failure);
         let elements = elements.into_iter().map(|element| with_stack(|| self.normalise(element, normaliser, next)));
         let elements: Vec<_> = elements.collect::<Option<_>>()?;
         Some(elements.into_iter().rfold(rest, |tail, head| self.construct(CONS, vec![head, tail])))
@@ -237,11 +242,11 @@ impl<'p> Lowering<'_, 'p> {
 
 /// `[A, B]` for `A <+ B`, where these are top-level definitions.
 fn choice_of_definitions(closure: &Closure) -> Option<Vec<DefinitionId>> {
-    let Closure::Known(known) = closure else { return None };
+    let Closure::Static(known) = closure else { return None };
     let Body::Argument(strategy) = known.body else { return None };
     let Strategy::Choice(branches, last) = strategy.0 else { return None };
     let guards = branches.iter().map(|branch| matches!(branch.then, Strategy::Id).then_some(&branch.guard));
-    let definition = |alternative: Option<&Strategy>| match peeled(alternative?) {
+    let definition = |alternative: Option<&Strategy>| match strip_wrappers(alternative?) {
         Strategy::Call { callee: Callee::Definition(id), strategies, terms, .. } => {
             (strategies.is_empty() && terms.is_empty()).then_some(*id)
         }

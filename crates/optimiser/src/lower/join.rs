@@ -1,93 +1,100 @@
-//! Where the branches of a choice meet again.
+//! Where the branches of a choice meet again. A join does the work of the phi nodes of SSA form.
 //!
-//! A variable that all of them bind is bound afterwards. One that only some bind gets a cell, which dead code
-//! removal takes out again unless the variable is used later.
+//! After `(?Left(x) <+ ?Right(x, y)); rest`, both branches have bound `x`, so each moves its value to one register,
+//! and `rest` knows that `x` is bound. Only one has bound `y`, so `y` gets a cell. Dead code removal takes that out
+//! again unless `rest` uses `y`.
 
 use fxhash::FxBuildHasher;
 use indexmap::IndexMap;
 use stratego_bytecode::{Instruction, Label, Target};
 
-use super::knowledge::{Binding, Checkpoint, Fact, Slot};
+use super::facts::{Binding, Checkpoint, Fact, Slot};
 use super::value::Value;
-use super::{Lowering, Next};
-use crate::code::Gap;
+use super::{Continuation, Lowering};
+use crate::code::Placeholder;
 
 pub(super) struct Join {
-    pub(super) next: Next,
+    pub(super) next: Continuation,
     label: Label,
-    start: Gap,
+    start: Placeholder,
     checkpoint: Checkpoint,
-    arrivals: Vec<Arrival>,
+    predecessors: Vec<Predecessor>,
 }
 
-struct Arrival {
-    gap: Gap,
+struct Predecessor {
+    placeholder: Placeholder,
     result: Value,
     facts: Vec<Fact>,
 }
 
 /// What a branch has to do before it jumps to the join.
-enum Transfer {
+enum EdgeMove {
     Store(Target, Value),
     FilledCell(Target, Value),
 }
 
 impl Lowering<'_, '_> {
-    pub(super) fn open_join(&mut self, next: Next) -> Join {
-        let (label, start) = (self.code.label(), self.code.gap());
-        Join { next, label, start, checkpoint: self.known.checkpoint(), arrivals: Vec::new() }
+    pub(super) fn open_join(&mut self, next: Continuation) -> Join {
+        let (label, start) = (self.code.label(), self.code.placeholder());
+        Join { next, label, start, checkpoint: self.facts.checkpoint(), predecessors: Vec::new() }
     }
 
     /// Ends a branch. At the end of a function the branches do not meet: each returns for itself.
-    pub(super) fn arrive(&mut self, join: &mut Join, result: Value) {
+    pub(super) fn jump_to_join(&mut self, join: &mut Join, result: Value) {
         if let Some(tail) = join.next.tail {
-            return self.finish(result, tail);
+            return self.emit_return(result, tail);
         }
-        join.arrivals.push(Arrival { gap: self.code.gap(), result, facts: self.known.facts_since(join.checkpoint) });
+        join.predecessors.push(Predecessor {
+            placeholder: self.code.placeholder(),
+            result,
+            facts: self.facts.facts_since(join.checkpoint),
+        });
         self.code.jump(join.label);
     }
 
     pub(super) fn close_join(&mut self, join: Join) -> Option<Value> {
-        let Join { label, start, checkpoint, mut arrivals, .. } = join;
-        self.known.roll_back(checkpoint);
+        let Join { label, start, checkpoint, mut predecessors, .. } = join;
+        self.facts.roll_back(checkpoint);
         if !self.code.place_if_targeted(label) {
             return None;
         }
-        if arrivals.len() == 1 {
-            let only = arrivals.pop()?;
-            only.facts.into_iter().for_each(|fact| self.known.learn(fact));
+        // With one way in, all that was known on it still holds.
+        if predecessors.len() == 1 {
+            let only = predecessors.pop()?;
+            only.facts.into_iter().for_each(|fact| self.facts.learn(fact));
             return Some(only.result);
         }
 
-        let mut transfers: Vec<_> = arrivals.iter().map(|_| Vec::new()).collect();
-        let result = self.merge(arrivals.iter().map(|arrival| arrival.result).collect(), &mut transfers);
+        let mut moves: Vec<_> = predecessors.iter().map(|_| Vec::new()).collect();
+        let result = self.merge(predecessors.iter().map(|predecessor| predecessor.result).collect(), &mut moves);
         let merged = self
-            .newly_bound(&arrivals)
+            .newly_bound(&predecessors)
             .into_iter()
-            .map(|(slot, bindings)| (slot, self.merge_bindings(bindings, start, &mut transfers)));
+            .map(|(slot, bindings)| (slot, self.merge_bindings(bindings, start, &mut moves)));
         let merged: Vec<_> = merged.collect();
-        for (arrival, transfers) in arrivals.into_iter().zip(transfers) {
-            let piece = self.aside(|this| {
-                arrival
+        // The moves go at the end of each branch, where the terms that it has built are still in their registers.
+        for (predecessor, moves) in predecessors.into_iter().zip(moves) {
+            let fragment = self.fragment(|this| {
+                predecessor
                     .facts
                     .into_iter()
-                    .filter(|fact| matches!(fact, Fact::Home(..)))
-                    .for_each(|fact| this.known.learn(fact));
-                transfers.into_iter().for_each(|transfer| this.transfer(transfer));
+                    .filter(|fact| matches!(fact, Fact::Materialised(..)))
+                    .for_each(|fact| this.facts.learn(fact));
+                moves.into_iter().for_each(|edge_move| this.edge_move(edge_move));
             });
-            self.code.fill(arrival.gap, piece);
+            self.code.fill(predecessor.placeholder, fragment);
         }
-        merged.into_iter().for_each(|(slot, binding)| self.known.bind(slot, binding));
+        merged.into_iter().for_each(|(slot, binding)| self.facts.bind(slot, binding));
         Some(result)
     }
 
     /// For each variable that was unbound before, the branches that changed that, and to what.
-    fn newly_bound(&self, arrivals: &[Arrival]) -> IndexMap<Slot, Vec<(usize, Binding)>, FxBuildHasher> {
+    fn newly_bound(&self, predecessors: &[Predecessor]) -> IndexMap<Slot, Vec<(usize, Binding)>, FxBuildHasher> {
         let mut changes: IndexMap<Slot, Vec<(usize, Binding)>, _> = IndexMap::default();
-        for (branch, arrival) in arrivals.iter().enumerate() {
-            for fact in &arrival.facts {
+        for (branch, predecessor) in predecessors.iter().enumerate() {
+            for fact in &predecessor.facts {
                 if let &Fact::Binding(slot, binding) = fact
-                    && self.known.binding(slot) == Binding::Unbound
+                    && self.facts.binding(slot) == Binding::Unbound
                 {
                     let branches = changes.entry(slot).or_default();
                     branches.pop_if(|(last, _)| *last == branch);
@@ -101,23 +108,23 @@ impl Lowering<'_, '_> {
     fn merge_bindings(
         &mut self,
         bindings: Vec<(usize, Binding)>,
-        start: Gap,
-        transfers: &mut [Vec<Transfer>],
+        start: Placeholder,
+        moves: &mut [Vec<EdgeMove>],
     ) -> Binding {
         let values =
             bindings.iter().map(|(_, binding)| if let Binding::Bound(value) = binding { Some(*value) } else { None });
-        if let Some(values) = values.collect::<Option<Vec<_>>>().filter(|values| values.len() == transfers.len()) {
-            return Binding::Bound(self.merge(values, transfers));
+        if let Some(values) = values.collect::<Option<Vec<_>>>().filter(|values| values.len() == moves.len()) {
+            return Binding::Bound(self.merge(values, moves));
         }
-        let (cell, to) = self.fresh();
+        let (cell, to) = self.new_register();
         self.has_cells = true;
         // Made before the choice, so that the branches that leave the variable alone need no code.
-        let empty = self.aside(|this| this.emit(Instruction::MakeCell { to, value: None }));
+        let empty = self.fragment(|this| this.emit(Instruction::MakeCell { to, value: None }));
         self.code.fill(start, empty);
         for (branch, binding) in bindings {
             match binding {
-                Binding::Bound(value) => transfers[branch].push(Transfer::FilledCell(to, value)),
-                Binding::Cell(own) => transfers[branch].push(Transfer::Store(to, own)),
+                Binding::Bound(value) => moves[branch].push(EdgeMove::FilledCell(to, value)),
+                Binding::Cell(own) => moves[branch].push(EdgeMove::Store(to, own)),
                 Binding::Unbound => {}
             }
         }
@@ -125,20 +132,20 @@ impl Lowering<'_, '_> {
     }
 
     /// Takes a value from each branch.
-    fn merge(&mut self, values: Vec<Value>, transfers: &mut [Vec<Transfer>]) -> Value {
+    fn merge(&mut self, values: Vec<Value>, moves: &mut [Vec<EdgeMove>]) -> Value {
         if values.iter().all(|&value| value == values[0]) {
             return values[0];
         }
-        let (merged, to) = self.fresh();
+        let (merged, to) = self.new_register();
         self.values[merged].is_list = values.iter().all(|&value| self.values[value].is_list);
-        values.into_iter().zip(transfers).for_each(|(value, transfers)| transfers.push(Transfer::Store(to, value)));
+        values.into_iter().zip(moves).for_each(|(value, moves)| moves.push(EdgeMove::Store(to, value)));
         merged
     }
 
-    fn transfer(&mut self, transfer: Transfer) {
-        match transfer {
-            Transfer::Store(to, value) => self.store(to, value),
-            Transfer::FilledCell(to, value) => {
+    fn edge_move(&mut self, edge_move: EdgeMove) {
+        match edge_move {
+            EdgeMove::Store(to, value) => self.store(to, value),
+            EdgeMove::FilledCell(to, value) => {
                 let value = Some(self.source(value));
                 self.emit(Instruction::MakeCell { to, value });
             }

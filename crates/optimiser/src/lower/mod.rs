@@ -1,39 +1,51 @@
 //! The partial evaluator: from System S to first-order functions.
 //!
-//! [`Compiler`] keeps the list of functions that are wanted, each known by a [`Key`]. A [`Lowering`] writes one of
-//! them. Its methods take a strategy and the symbolic [`Value`] of the subject, emit code, and give the value of
-//! the result, or `None` if control does not go on from there.
+//! [`Compiler`] keeps a worklist of functions, each known by a [`Key`]. A [`Lowering`] writes one of them. Its methods
+//! take a strategy and the symbolic [`Value`] of the subject, emit code, and give the value of the result, or `None`
+//! if control does not go on from there. For `Swap : (a, b) -> (b, a)` and `f = ?Pair(x, y); <Swap> (x, y); ?(z, _);
+//! !Box(z)`:
+//!
+//! | Step | The evaluator learns | It emits |
+//! |---|---|---|
+//! | `?Pair(x, y)` | `x` and `y` are bound, to `r1` and `r2` | `match-appl r0 Pair/2 => r1 r2` |
+//! | `!(x, y)` | the subject is a tuple of `r1` and `r2`, not built yet | nothing |
+//! | `Swap`, inlined | its match must succeed, and gives a tuple of `r2` and `r1` | nothing |
+//! | `?(z, _)` | `z` is bound to `r2` | nothing |
+//! | `!Box(z)`, at the end | the result is needed | `build Box/1 r2 => r3`, `return r3` |
+//!
+//! The modules below are one mutually recursive algorithm, split by construct; `strategy` is the place to start.
+//! `value`, `facts`, `scope` and `closure` hold what it knows.
 
 mod build;
 mod call;
 mod choice;
 mod closure;
+mod facts;
 mod innermost;
 mod join;
-mod key;
-mod knowledge;
 mod pattern;
 mod scope;
+mod specialise;
 mod strategy;
 mod switch;
+mod traversal;
 mod value;
-mod walk;
 
 use std::rc::Rc;
 
 use stratego_bytecode::{FunctionId, Instruction, Label, Reason, SiteId, Source};
 use stratego_core::{DefinitionId, Position, Program};
 
-use crate::code::{Code, Draft, Remark};
-use crate::survey::{Heads, Survey};
+use crate::analysis::{Analysis, Heads};
+use crate::code::{Code, PendingNote, VirtualFunction};
 use crate::tables::{Set, SiteKey, Tables};
 use crate::{Level, Options};
 use call::Arguments;
-use closure::{Body, Closure, Known};
+use closure::{Body, Closure, StaticClosure};
+use facts::{Binding, Facts};
 use innermost::{Normaliser, Normalisers};
-use key::Key;
-use knowledge::{Binding, Knowledge};
 use scope::Env;
+use specialise::Key;
 use value::{Value, Values};
 
 /// Inlining and specialisation stop when the work done passes this multiple of the program's size, plus the
@@ -44,7 +56,7 @@ const BUDGET_ALLOWANCE: usize = 200_000;
 pub(crate) struct Lowered {
     pub(crate) tables: Tables,
     /// By `FunctionId`.
-    pub(crate) drafts: Vec<Draft>,
+    pub(crate) virtual_functions: Vec<VirtualFunction>,
     /// In the order of the program's entries.
     pub(crate) entries: Vec<FunctionId>,
     pub(crate) main: Option<FunctionId>,
@@ -56,10 +68,10 @@ struct Compiler<'p> {
     effort: Effort,
     /// For the functions that lead to an `innermost`; see [`Compiler::lower`].
     innermost_effort: Effort,
-    survey: Survey<'p>,
+    analysis: Analysis<'p>,
     heads: Heads<'p>,
     tables: Tables,
-    wanted: Set<Rc<Key<'p>>>,
+    worklist: Set<Rc<Key<'p>>>,
     normalisers: Normalisers<'p>,
 }
 
@@ -74,7 +86,7 @@ struct Lowering<'c, 'p> {
     key: Rc<Key<'p>>,
     code: Code,
     values: Values,
-    known: Knowledge,
+    facts: Facts,
     /// Where the function as a whole fails.
     failure: Label,
     /// Large bodies are inlined once at most.
@@ -82,13 +94,13 @@ struct Lowering<'c, 'p> {
     /// Whether there is any cell or closure that a call could fill.
     has_cells: bool,
     /// The oldest such value that the innermost guard has used.
-    oldest_touched: Option<Value>,
+    oldest_written_cell: Option<Value>,
     normaliser: Option<Normaliser<'p>>,
 }
 
 /// Where in the source the evaluator is.
 #[derive(Clone)]
-struct Scene<'p> {
+struct Context<'p> {
     env: Env<'p>,
     owner: DefinitionId,
     inlined_at: Option<SiteId>,
@@ -96,7 +108,7 @@ struct Scene<'p> {
 
 /// What comes after a strategy.
 #[derive(Clone, Copy)]
-struct Next {
+struct Continuation {
     fail: Label,
     /// If set, a strategy may end the function itself instead of giving a value.
     tail: Option<Tail>,
@@ -119,100 +131,103 @@ struct Blame {
 }
 
 pub(crate) fn lower_program<'p>(program: &'p Program, options: &Options<'p>) -> Lowered {
-    let survey = Survey::new(program, options);
-    let budget = survey.weight * BUDGET_FACTOR + BUDGET_ALLOWANCE;
+    let analysis = Analysis::new(program, options);
+    let budget = analysis.weight * BUDGET_FACTOR + BUDGET_ALLOWANCE;
     let mut compiler = Compiler {
         program,
         effort: Effort { level: options.level, budget },
         innermost_effort: Effort { level: Level::O2, budget },
-        survey,
+        analysis,
         heads: Heads::new(program),
         tables: Tables::default(),
-        wanted: Set::default(),
+        worklist: Set::default(),
         normalisers: Normalisers::default(),
     };
-    let mut drafts = Vec::new();
+    let mut virtual_functions = Vec::new();
     // All that main needs comes first, so that the other entries do not use up its budget.
     let mut entry = |id: DefinitionId| {
+        // Lowering a function adds those that it calls to the end of the worklist.
         let function = compiler.function(Key::entry(compiler.definition(id)));
-        while let Some(key) = compiler.wanted.get_index(drafts.len()).cloned() {
-            drafts.push(compiler.lower(key));
+        while let Some(key) = compiler.worklist.get_index(virtual_functions.len()).cloned() {
+            virtual_functions.push(compiler.lower(key));
         }
         function
     };
     let main = program.main.map(&mut entry);
     let entries = program.entries.iter().map(|named| entry(named.definition)).collect();
-    Lowered { tables: compiler.tables, drafts, entries, main }
+    Lowered { tables: compiler.tables, virtual_functions, entries, main }
 }
 
 impl<'p> Compiler<'p> {
     fn function(&mut self, key: Key<'p>) -> FunctionId {
-        FunctionId(crate::tables::enter(&mut self.wanted, Rc::new(key)))
+        FunctionId(crate::tables::intern(&mut self.worklist, Rc::new(key)))
     }
 
     /// Fusion decides which subterms `innermost` tries its rules on again, and rules with effects can tell. So for one
     /// result at every level, each function on the way to an `innermost` is compiled at `-O2`, from a budget that the
     /// other functions do not touch.
-    fn lower(&mut self, key: Rc<Key<'p>>) -> Draft {
-        let target = Closure::Known(key.target.clone());
+    fn lower(&mut self, key: Rc<Key<'p>>) -> VirtualFunction {
+        let target = Closure::Static(key.target.clone());
         if !key.arguments.iter().chain([&target]).any(|closure| self.leads_to_innermost(closure)) {
             return Lowering::function(self, key);
         }
         std::mem::swap(&mut self.effort, &mut self.innermost_effort);
-        let draft = Lowering::function(self, key);
+        let unallocated = Lowering::function(self, key);
         std::mem::swap(&mut self.effort, &mut self.innermost_effort);
-        draft
+        unallocated
     }
 
     /// Whether to do what makes code faster and larger.
-    fn may(&self, level: Level) -> bool {
+    fn may_optimise(&self, level: Level) -> bool {
         self.effort.level >= level && self.effort.budget > 0
     }
 
-    fn spend(&mut self) {
+    fn spend_budget(&mut self) {
         self.effort.budget = self.effort.budget.saturating_sub(1);
     }
 }
 
 impl<'c, 'p> Lowering<'c, 'p> {
     /// The parameters are the subject or its children, the term arguments, and then the key's slots.
-    fn function(compiler: &'c mut Compiler<'p>, key: Rc<Key<'p>>) -> Draft {
+    fn function(compiler: &'c mut Compiler<'p>, key: Rc<Key<'p>>) -> VirtualFunction {
         let mut code = Code::default();
         let mut this = Lowering {
-            has_cells: compiler.survey.has_references || key.cells.contains(&true) || key.has_runtime_closures(),
+            has_cells: compiler.analysis.has_references || key.cells.contains(&true) || key.has_runtime_closures(),
             compiler,
             key: key.clone(),
             failure: code.label(),
             code,
             values: Values::default(),
-            known: Knowledge::default(),
+            facts: Facts::default(),
             inlined: Set::default(),
-            oldest_touched: None,
+            oldest_written_cell: None,
             normaliser: None,
         };
+        // Captured variables get the first slots, in the order in which the key numbers them.
         let subject_parts = key.subject.map_or(1, |constructor| this.compiler.tables.arity(constructor));
         let term_count = this.compiler.arities(key.target.body).1;
-        let parameters: Vec<_> = (0..subject_parts + term_count + key.cells.len()).map(|_| this.fresh().0).collect();
+        let parameters: Vec<_> =
+            (0..subject_parts + term_count + key.cells.len()).map(|_| this.new_register().0).collect();
         let (parts, rest) = parameters.split_at(subject_parts);
         let (terms, captured) = rest.split_at(term_count);
         for (&value, &is_cell) in captured.iter().zip(&key.cells) {
-            this.known.declare(if is_cell { Binding::Cell(value) } else { Binding::Bound(value) });
+            this.facts.declare(if is_cell { Binding::Cell(value) } else { Binding::Bound(value) });
         }
         let subject = key.subject.map_or_else(|| parts[0], |constructor| this.construct(constructor, parts.to_vec()));
 
-        let next = Next { fail: this.failure, tail: Some(Tail::Return) };
+        let next = Continuation { fail: this.failure, tail: Some(Tail::Return) };
         let arguments = Arguments { strategies: &key.arguments, terms, subject };
-        if let Some(result) = this.enter(&key.target, arguments, None, next) {
-            this.finish(result, Tail::Return);
+        if let Some(result) = this.lower_body(&key.target, arguments, None, next) {
+            this.emit_return(result, Tail::Return);
         }
         if this.code.place_if_targeted(this.failure) {
             this.emit(Instruction::ReturnFailure {});
         }
-        this.code.into_draft(key.target.owner, parameters.len() as u32)
+        this.code.into_function(key.target.owner, parameters.len() as u32)
     }
 
     /// Ends the function with a result.
-    fn finish(&mut self, result: Value, tail: Tail) {
+    fn emit_return(&mut self, result: Value, tail: Tail) {
         let result = match tail {
             Tail::Return => Some(result),
             Tail::Normalise => self.normalise_and_return(result),
@@ -224,14 +239,15 @@ impl<'c, 'p> Lowering<'c, 'p> {
     }
 
     fn emit(&mut self, instruction: Instruction) {
-        self.compiler.spend();
+        self.compiler.spend_budget();
         self.code.emit(instruction, None);
     }
 
     fn emit_blamed(&mut self, instruction: Instruction, blame: Blame) {
-        self.compiler.spend();
-        let remark = blame.site.map(|site| Remark { site, reason: blame.reason, subject: self.shown(blame.subject) });
-        self.code.emit(instruction, remark);
+        self.compiler.spend_budget();
+        let note =
+            blame.site.map(|site| PendingNote { site, reason: blame.reason, subject: self.shown(blame.subject) });
+        self.code.emit(instruction, note);
     }
 
     fn fail<T>(&mut self, blame: Blame) -> Option<T> {
@@ -239,9 +255,9 @@ impl<'c, 'p> Lowering<'c, 'p> {
         None
     }
 
-    fn blame(&mut self, reason: Reason, at: Position, subject: Value, scene: &Scene, next: Next) -> Blame {
-        let key = SiteKey { at, owner: scene.owner, inlined_at: scene.inlined_at };
-        let site = if at.is_known() { Some(self.compiler.tables.site(key)) } else { scene.inlined_at };
+    fn blame(&mut self, reason: Reason, at: Position, subject: Value, context: &Context, next: Continuation) -> Blame {
+        let key = SiteKey { at, owner: context.owner, inlined_at: context.inlined_at };
+        let site = if at.is_known() { Some(self.compiler.tables.site(key)) } else { context.inlined_at };
         Blame { site, reason, subject, fail: next.fail }
     }
 
@@ -250,22 +266,22 @@ impl<'c, 'p> Lowering<'c, 'p> {
     }
 
     /// Writes code that belongs somewhere else, and learns nothing from it.
-    fn aside(&mut self, write: impl FnOnce(&mut Self)) -> Vec<crate::code::Item> {
-        let (diversion, checkpoint) = (self.code.divert(), self.known.checkpoint());
+    fn fragment(&mut self, write: impl FnOnce(&mut Self)) -> Vec<crate::code::Item> {
+        let (suspended, checkpoint) = (self.code.begin_fragment(), self.facts.checkpoint());
         write(self);
-        self.known.roll_back(checkpoint);
-        self.code.resume(diversion)
+        self.facts.roll_back(checkpoint);
+        self.code.end_fragment(suspended)
     }
 }
 
-impl Next {
+impl Continuation {
     /// For a part that has more after it.
-    fn inner(self) -> Next {
-        Next { tail: None, ..self }
+    fn inner(self) -> Continuation {
+        Continuation { tail: None, ..self }
     }
 
-    fn failing_to(fail: Label) -> Next {
-        Next { fail, tail: None }
+    fn failing_to(fail: Label) -> Continuation {
+        Continuation { fail, tail: None }
     }
 }
 
@@ -279,12 +295,12 @@ impl Blame {
     }
 }
 
-impl<'p> Known<'p> {
-    fn scene(&self, inlined_at: Option<SiteId>) -> Scene<'p> {
-        Scene { env: Env::captured(self), owner: self.owner, inlined_at }
+impl<'p> StaticClosure<'p> {
+    fn context(&self, inlined_at: Option<SiteId>) -> Context<'p> {
+        Context { env: Env::captured(self), owner: self.owner, inlined_at }
     }
 
     fn into_closure(self) -> Closure<'p> {
-        Closure::Known(Rc::new(self))
+        Closure::Static(Rc::new(self))
     }
 }

@@ -1,14 +1,17 @@
 //! Matching. A test whose outcome is known emits nothing.
+//!
+//! `?F(x, x)` on an unknown term emits `match-appl` and then `match-equal`: the first `x` is unbound, and binding it
+//! only tells the evaluator where its value is. On the result of `!F(y, y)` it emits no code at all.
 
 use std::rc::Rc;
 
 use stratego_bytecode::{Instruction, Reason};
 use stratego_core::Pattern;
 
-use super::knowledge::{Binding, Slot};
+use super::facts::{Binding, Slot};
 use super::value::{Shape, Value};
-use super::{Blame, Lowering, Scene};
-use crate::survey::Test;
+use super::{Blame, Context, Lowering};
+use crate::analysis::Test;
 use crate::tables::{CONS, NIL};
 use crate::with_stack;
 
@@ -17,15 +20,15 @@ impl<'p> Lowering<'_, 'p> {
         &mut self,
         pattern: &'p Pattern,
         value: Value,
-        scene: &Scene<'p>,
+        context: &Context<'p>,
         blame: Blame,
     ) -> Option<()> {
         with_stack(|| match pattern {
             Pattern::Wildcard => Some(()),
-            Pattern::Var(var) => self.bind(scene.env.slot(*var), value, blame),
+            Pattern::Var(var) => self.bind(context.env.slot(*var), value, blame),
             Pattern::As(var, inner) => {
-                self.bind(scene.env.slot(*var), value, blame)?;
-                self.pattern(inner, value, scene, blame)
+                self.bind(context.env.slot(*var), value, blame)?;
+                self.pattern(inner, value, context, blame)
             }
             Pattern::Literal(literal) => {
                 let test = Test::Literal(self.compiler.tables.literal(literal));
@@ -37,25 +40,25 @@ impl<'p> Lowering<'_, 'p> {
                 patterns
                     .iter()
                     .zip(children.iter())
-                    .try_for_each(|(inner, &child)| self.pattern(inner, child, scene, blame))
+                    .try_for_each(|(inner, &child)| self.pattern(inner, child, context, blame))
             }
             Pattern::List(elements, tail) => {
                 let rest = elements.iter().try_fold(value, |rest, element| {
                     let cell = self.test(rest, Test::Constructor(CONS), blame)?;
-                    self.pattern(element, cell[0], scene, blame).map(|()| cell[1])
+                    self.pattern(element, cell[0], context, blame).map(|()| cell[1])
                 })?;
                 match tail {
-                    Some(tail) => self.pattern(tail, rest, scene, blame),
+                    Some(tail) => self.pattern(tail, rest, context, blame),
                     None => self.test(rest, Test::Constructor(NIL), blame).map(drop),
                 }
             }
             Pattern::Annotated(inner, annotations) => {
-                self.pattern(inner, value, scene, blame)?;
-                self.aspect("SSL_get_annotations", annotations, value, scene, blame)
+                self.pattern(inner, value, context, blame)?;
+                self.projection("SSL_get_annotations", annotations, value, context, blame)
             }
             Pattern::Generic(constructor, children) => {
-                self.aspect("SSL_get_constructor", constructor, value, scene, blame)?;
-                self.aspect("SSL_get_arguments", children, value, scene, blame)
+                self.projection("SSL_get_constructor", constructor, value, context, blame)?;
+                self.projection("SSL_get_arguments", children, value, context, blame)
             }
         })
     }
@@ -69,7 +72,8 @@ impl<'p> Lowering<'_, 'p> {
         let (children, instruction) = match test {
             Test::Literal(literal) => (Vec::new(), Instruction::MatchLiteral { subject, literal, fail }),
             Test::Constructor(constructor) => {
-                let (values, children) = (0..self.compiler.tables.arity(constructor)).map(|_| self.fresh()).unzip();
+                let (values, children) =
+                    (0..self.compiler.tables.arity(constructor)).map(|_| self.new_register()).unzip();
                 (values, Instruction::MatchAppl { subject, constructor, children, fail })
             }
         };
@@ -79,7 +83,7 @@ impl<'p> Lowering<'_, 'p> {
         }
         let shape = Shape { test, children: children.into() };
         self.inherit_normality(value, &shape);
-        self.known.set_shape(value, shape.clone());
+        self.facts.set_shape(value, shape.clone());
         Some(shape.children)
     }
 
@@ -102,32 +106,32 @@ impl<'p> Lowering<'_, 'p> {
     }
 
     /// Matches what a primitive gives for the value.
-    fn aspect(
+    fn projection(
         &mut self,
         primitive: &str,
         pattern: &'p Pattern,
         value: Value,
-        scene: &Scene<'p>,
+        context: &Context<'p>,
         blame: Blame,
     ) -> Option<()> {
         if matches!(pattern, Pattern::Wildcard) {
             return Some(());
         }
-        let aspect = self.primitive(primitive, &[value], blame)?;
-        self.pattern(pattern, aspect, scene, blame)
+        let projection = self.primitive(primitive, &[value], blame)?;
+        self.pattern(pattern, projection, context, blame)
     }
 
     fn bind(&mut self, slot: Slot, value: Value, blame: Blame) -> Option<()> {
-        match self.known.binding(slot) {
+        match self.facts.binding(slot) {
             Binding::Bound(held) => return self.require_equal(value, held, blame),
             Binding::Unbound => {}
             Binding::Cell(cell) => {
-                self.touch(cell);
+                self.note_cell_write(cell);
                 let (cell, value) = (self.source(cell), self.source(value));
                 self.emit_blamed(Instruction::BindCell { cell, value, fail: blame.on_failure() }, blame);
             }
         }
-        self.known.bind(slot, Binding::Bound(value));
+        self.facts.bind(slot, Binding::Bound(value));
         Some(())
     }
 

@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use stratego_core::{Local, StrategyVar, Var};
 
-use super::closure::{Body, Closure, Known};
-use super::knowledge::Slot;
+use super::closure::{Body, Closure, StaticClosure};
+use super::facts::Slot;
 
 #[derive(Clone)]
 pub(super) struct Env<'p>(Rc<Scope<'p>>);
@@ -15,10 +15,10 @@ pub(super) struct Env<'p>(Rc<Scope<'p>>);
 struct Scope<'p> {
     parent: Option<Env<'p>>,
     vars: Vec<(Var, Slot)>,
-    strategies: Vec<(StrategyVar, Meaning<'p>)>,
+    strategies: Vec<(StrategyVar, StrategyBinding<'p>)>,
 }
 
-pub(super) enum Meaning<'p> {
+pub(super) enum StrategyBinding<'p> {
     Closure(Closure<'p>),
     /// Its closure is made on first use, from the scope that it was found in.
     Local {
@@ -30,13 +30,18 @@ pub(super) enum Meaning<'p> {
 
 impl<'p> Env<'p> {
     /// The scope that a closure's body runs in.
-    pub(super) fn captured(known: &Known<'p>) -> Env<'p> {
-        let strategies = known.strategies.iter().map(|(var, closure)| (*var, Meaning::Closure(closure.clone())));
+    pub(super) fn captured(known: &StaticClosure<'p>) -> Env<'p> {
+        let strategies =
+            known.strategies.iter().map(|(var, closure)| (*var, StrategyBinding::Closure(closure.clone())));
         let env = Env(Rc::new(Scope { parent: None, vars: known.vars.clone(), strategies: strategies.collect() }));
         if let Body::Local { group, .. } = known.body { env.with_locals(group.0) } else { env }
     }
 
-    pub(super) fn with(&self, mut vars: Vec<(Var, Slot)>, mut strategies: Vec<(StrategyVar, Meaning<'p>)>) -> Env<'p> {
+    pub(super) fn with(
+        &self,
+        mut vars: Vec<(Var, Slot)>,
+        mut strategies: Vec<(StrategyVar, StrategyBinding<'p>)>,
+    ) -> Env<'p> {
         if vars.is_empty() && strategies.is_empty() {
             return self.clone();
         }
@@ -46,8 +51,8 @@ impl<'p> Env<'p> {
     }
 
     pub(super) fn with_locals(&self, group: &'p [Local]) -> Env<'p> {
-        let meaning = |index| Meaning::Local { group, index, closure: OnceCell::new() };
-        self.with(Vec::new(), group.iter().enumerate().map(|(index, local)| (local.var, meaning(index))).collect())
+        let binding = |index| StrategyBinding::Local { group, index, closure: OnceCell::new() };
+        self.with(Vec::new(), group.iter().enumerate().map(|(index, local)| (local.var, binding(index))).collect())
     }
 
     pub(super) fn slot(&self, var: Var) -> Slot {
@@ -56,7 +61,7 @@ impl<'p> Env<'p> {
     }
 
     /// The meaning, and the scope that has it.
-    pub(super) fn strategy(&self, var: StrategyVar) -> (&Meaning<'p>, &Env<'p>) {
+    pub(super) fn strategy(&self, var: StrategyVar) -> (&StrategyBinding<'p>, &Env<'p>) {
         let found = self.scopes().find_map(|env| Some((find(&env.0.strategies, var)?, env)));
         found.expect("the front end declares every strategy variable")
     }

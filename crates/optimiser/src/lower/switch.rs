@@ -1,8 +1,16 @@
-//! Match automata: alternatives that test the same part of the subject share one test of it.
+//! The match compiler: alternatives that test the same part of the subject share one test of it.
 //!
-//! This is the backtracking scheme of Augustsson and Wadler, so no alternative is emitted twice. The automaton
-//! only makes tests and records their outcome. Each alternative is then lowered as it stands, and finds that the
-//! tests in its own pattern are already decided.
+//! ```text
+//! 1  Plus(Zero(), y)      match Plus(a, b) else try Neg
+//! 2  Plus(Succ(x), y)       a is Succ(x): rule 2;  a is Zero(): rule 1;  else go to rule 4
+//! 3  Neg(x)               match Neg(x): rule 3
+//! 4  anything             rule 4, which is also where rules 1 to 3 go if their conditions fail
+//! ```
+//!
+//! The longest run of rows that test the value which the first row tests (here 1 to 3) is grouped by constructor, and
+//! each group is compiled in the same way. This is the backtracking scheme of Augustsson and Wadler, so no alternative
+//! is emitted twice. The automaton only makes tests and records their outcome. Each alternative is then lowered as it
+//! stands, and finds that the tests in its own pattern are already decided.
 //!
 //! This is done at `-O0` too: a rule that cannot match is never tried, and so never takes the blame for a failure.
 
@@ -12,11 +20,11 @@ use fxhash::FxBuildHasher;
 use indexmap::IndexMap;
 use stratego_bytecode::{Goto, Instruction, Label, Reason};
 
-use super::choice::Spread;
+use super::choice::FlatChoice;
 use super::join::Join;
 use super::value::{Shape, Value};
-use super::{Blame, Lowering, Next};
-use crate::survey::{Head, Test};
+use super::{Blame, Continuation, Lowering};
+use crate::analysis::{Head, Test};
 use crate::with_stack;
 
 /// Up to this many cases, testing them in turn is as quick as a switch.
@@ -25,50 +33,51 @@ const LONGEST_LITERAL_CHAIN: usize = 6;
 
 struct Row<'p> {
     alternative: usize,
-    /// From left to right.
-    demands: Vec<(Value, Head<'p>)>,
+    /// The values that are still to be tested, from left to right, each with its part of the pattern.
+    tests: Vec<(Value, Head<'p>)>,
 }
 
 struct Automaton<'a, 'p> {
-    spread: &'a Spread<'p>,
+    flat: &'a FlatChoice<'p>,
     join: Join,
     /// For when no alternative fits.
     blame: Blame,
 }
 
 impl<'p> Lowering<'_, 'p> {
-    pub(super) fn try_in_order(&mut self, spread: &Spread<'p>, join: Join) -> Option<Value> {
-        let (subject, next) = (spread.subject, join.next);
-        let blame = match &spread.origin {
-            Some((at, scene)) => self.blame(Reason::NoAlternative, *at, subject, scene, next),
+    pub(super) fn match_alternatives(&mut self, flat: &FlatChoice<'p>, join: Join) -> Option<Value> {
+        let (subject, next) = (flat.subject, join.next);
+        let blame = match &flat.origin {
+            Some((at, context)) => self.blame(Reason::NoAlternative, *at, subject, context, next),
             None => Blame { site: None, reason: Reason::NoAlternative, subject, fail: next.fail },
         };
-        let rows = spread.alternatives.iter().enumerate().map(|(alternative, found)| {
+        let rows = flat.alternatives.iter().enumerate().map(|(alternative, found)| {
             let head = self.compiler.heads.head(found.guard);
-            Row { alternative, demands: head.map(|head| (subject, head)).into_iter().collect() }
+            Row { alternative, tests: head.map(|head| (subject, head)).into_iter().collect() }
         });
         let rows = rows.collect();
-        let mut automaton = Automaton { spread, join, blame };
+        let mut automaton = Automaton { flat, join, blame };
         self.rows(rows, next.fail, &mut automaton);
         self.close_join(automaton.join)
     }
 
     fn rows(&mut self, rows: Vec<Row<'p>>, fail: Label, automaton: &mut Automaton<'_, 'p>) {
-        let mut rows: VecDeque<_> = rows.into_iter().filter_map(|row| self.undecided_part(row)).collect();
+        let mut rows: VecDeque<_> = rows.into_iter().filter_map(|row| self.without_decided_tests(row)).collect();
         if rows.is_empty() {
             self.fail::<()>(Blame { fail, ..automaton.blame });
         }
         while let Some(first) = rows.front() {
-            let tested = first.demands.first().map(|&(value, _)| value);
-            let length = tested.map_or(1, |value| rows.iter().take_while(|row| row.demand_on(value).is_some()).count());
+            let tested = first.tests.first().map(|&(value, _)| value);
+            let length = tested.map_or(1, |value| rows.iter().take_while(|row| row.test_on(value).is_some()).count());
             let run: Vec<_> = rows.drain(..length).collect();
             let otherwise = if rows.is_empty() { fail } else { self.code.label() };
-            let checkpoint = self.known.checkpoint();
+            let checkpoint = self.facts.checkpoint();
             match tested {
                 Some(value) if length > 1 => with_stack(|| self.switch(value, run, otherwise, automaton)),
                 _ => self.row(&run[0], otherwise, automaton),
             }
-            self.known.roll_back(checkpoint);
+            self.facts.roll_back(checkpoint);
+            // If this run cannot fail, the rest are dead code.
             if rows.is_empty() || !self.code.place_if_targeted(otherwise) {
                 break;
             }
@@ -76,18 +85,18 @@ impl<'p> Lowering<'_, 'p> {
     }
 
     fn row(&mut self, row: &Row, otherwise: Label, automaton: &mut Automaton<'_, 'p>) {
-        let (spread, next): (_, Next) = (automaton.spread, automaton.join.next);
-        if let Some(result) = self.alternative(&spread.alternatives[row.alternative], spread.subject, otherwise, next) {
-            self.arrive(&mut automaton.join, result);
+        let (flat, next): (_, Continuation) = (automaton.flat, automaton.join.next);
+        if let Some(result) = self.alternative(&flat.alternatives[row.alternative], flat.subject, otherwise, next) {
+            self.jump_to_join(&mut automaton.join, result);
         }
     }
 
-    /// All the rows have a demand on the value. Rows with different demands exclude each other.
+    /// All the rows test the value. Rows with different tests exclude each other.
     fn switch(&mut self, value: Value, rows: Vec<Row<'p>>, fail: Label, automaton: &mut Automaton<'_, 'p>) {
         let mut groups: IndexMap<Test, Vec<Row>, FxBuildHasher> = IndexMap::default();
         for row in rows {
-            let split = row.demand_on(value).and_then(|head| head.split(&mut self.compiler.tables));
-            groups.entry(split.expect("an undecided demand has a test").0).or_default().push(row);
+            let split = row.test_on(value).and_then(|head| head.split(&mut self.compiler.tables));
+            groups.entry(split.expect("an undecided head has a test").0).or_default().push(row);
         }
         // Terms have more inner nodes than ends, so `[x | xs]` and `S(n)` are tested before `[]` and `Z()`.
         let tables = &self.compiler.tables;
@@ -120,20 +129,21 @@ impl<'p> Lowering<'_, 'p> {
         let has_switch =
             self.emit_switch(value, groups.iter().map(|&(test, _)| test).zip(labels.iter().copied()), blame);
         for (index, (test, rows)) in groups.into_iter().enumerate() {
-            let checkpoint = self.known.checkpoint();
+            let checkpoint = self.facts.checkpoint();
             self.code.place(labels[index]);
             match (has_switch, test) {
-                (true, Test::Literal(_)) => self.known.set_shape(value, Shape { test, children: [].into() }),
+                (true, Test::Literal(_)) => self.facts.set_shape(value, Shape { test, children: [].into() }),
                 (true, Test::Constructor(id)) if self.compiler.tables.arity(id) == 0 => {
-                    self.known.set_shape(value, Shape { test, children: [].into() });
+                    self.facts.set_shape(value, Shape { test, children: [].into() });
                 }
+                // This cannot fail, but loads the children. The machine merges it with the switch.
                 (true, _) => _ = self.test(value, test, blame),
                 (false, _) => {
                     _ = self.test(value, test, Blame { fail: *labels.get(index + 1).unwrap_or(&no_case), ..blame })
                 }
             }
             self.rows(rows, fail, automaton);
-            self.known.roll_back(checkpoint);
+            self.facts.roll_back(checkpoint);
         }
     }
 
@@ -157,24 +167,24 @@ impl<'p> Lowering<'_, 'p> {
         true
     }
 
-    /// The row without the demands that are known to be met. `None` if one is known not to be.
-    fn undecided_part(&mut self, row: Row<'p>) -> Option<Row<'p>> {
-        let (mut waiting, mut demands) = (row.demands, Vec::new());
+    /// The row without the tests that are known to pass. `None` if one is known to fail.
+    fn without_decided_tests(&mut self, row: Row<'p>) -> Option<Row<'p>> {
+        let (mut waiting, mut tests) = (row.tests, Vec::new());
         waiting.reverse();
         while let Some((value, head)) = waiting.pop() {
             let Some((test, inner)) = head.split(&mut self.compiler.tables) else { continue };
             match self.shape(value) {
-                None => demands.push((value, head)),
+                None => tests.push((value, head)),
                 Some(shape) if shape.test == test => waiting.extend(shape.children.iter().copied().zip(inner).rev()),
                 Some(_) => return None,
             }
         }
-        Some(Row { demands, ..row })
+        Some(Row { tests, ..row })
     }
 }
 
 impl<'p> Row<'p> {
-    fn demand_on(&self, value: Value) -> Option<Head<'p>> {
-        self.demands.iter().find(|&&(tested, _)| tested == value).map(|&(_, head)| head)
+    fn test_on(&self, value: Value) -> Option<Head<'p>> {
+        self.tests.iter().find(|&&(tested, _)| tested == value).map(|&(_, head)| head)
     }
 }

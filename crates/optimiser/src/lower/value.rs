@@ -1,4 +1,7 @@
-//! Symbolic terms. A value is a register, a constant, or a node that is not built until something needs it.
+//! Symbolic terms. A value is a register, a constant, or a virtual node: one that is not built until something needs it.
+//!
+//! `!(x, 1)` gives a virtual tuple. A match on it just looks at its parts. A call or a return materialises it, by a
+//! `build` at that point, which the rest of the path then reuses.
 
 use std::rc::Rc;
 
@@ -7,22 +10,22 @@ use stratego_core::Constructor;
 use stratego_term::{FlatNode, NodeId};
 
 use super::Lowering;
-use crate::survey::Test;
+use crate::analysis::Test;
 use crate::tables::{CONS, NIL};
 
-/// Each use of an unbuilt node may build it, so wide ones are built at once.
-const WIDEST_UNBUILT: usize = 8;
+/// Each use of a virtual node may build it, so wide ones are built at once.
+const WIDEST_VIRTUAL: usize = 8;
 
 /// Numbered in the order of making.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct Value(u32);
 
 #[derive(Default)]
-pub(super) struct Values(Vec<Description>);
+pub(super) struct Values(Vec<ValueInfo>);
 
 /// What holds of a value wherever it is in scope.
 #[derive(Clone)]
-pub(super) struct Description {
+pub(super) struct ValueInfo {
     pub(super) place: Place,
     /// For a term that this function makes, which therefore has no annotations.
     pub(super) built_as: Option<Shape>,
@@ -34,8 +37,8 @@ pub(super) struct Description {
 pub(super) enum Place {
     Register(Register),
     Constant(NodeId),
-    /// Its children are not unbuilt themselves, so building it takes one instruction.
-    Unbuilt,
+    /// Its children are not virtual themselves, so building it takes one instruction.
+    Virtual,
 }
 
 #[derive(Clone)]
@@ -59,32 +62,32 @@ impl Value {
 
 impl Values {
     pub(super) fn add(&mut self, place: Place) -> Value {
-        self.0.push(Description { place, built_as: None, is_list: false, normality: Normality::Unknown });
+        self.0.push(ValueInfo { place, built_as: None, is_list: false, normality: Normality::Unknown });
         Value(self.0.len() as u32 - 1)
     }
 
     /// The value that will be made next.
-    pub(super) fn horizon(&self) -> Value {
+    pub(super) fn next_value(&self) -> Value {
         Value(self.0.len() as u32)
     }
 }
 
 impl std::ops::Index<Value> for Values {
-    type Output = Description;
+    type Output = ValueInfo;
 
-    fn index(&self, value: Value) -> &Description {
+    fn index(&self, value: Value) -> &ValueInfo {
         &self.0[value.0 as usize]
     }
 }
 
 impl std::ops::IndexMut<Value> for Values {
-    fn index_mut(&mut self, value: Value) -> &mut Description {
+    fn index_mut(&mut self, value: Value) -> &mut ValueInfo {
         &mut self.0[value.0 as usize]
     }
 }
 
 impl Lowering<'_, '_> {
-    pub(super) fn fresh(&mut self) -> (Value, Target) {
+    pub(super) fn new_register(&mut self) -> (Value, Target) {
         let register = self.code.register();
         (self.values.add(Place::Register(register)), Target(register))
     }
@@ -113,17 +116,17 @@ impl Lowering<'_, '_> {
             let node = self.compiler.tables.ground_term(constructor, nodes);
             return self.constant(node);
         }
-        children.iter_mut().for_each(|child| *child = self.settled(*child));
-        let is_wide = children.len() > WIDEST_UNBUILT;
-        let value = self.values.add(Place::Unbuilt);
+        children.iter_mut().for_each(|child| *child = self.materialised(*child));
+        let is_wide = children.len() > WIDEST_VIRTUAL;
+        let value = self.values.add(Place::Virtual);
         self.values[value].built_as = Some(Shape { test: Test::Constructor(constructor), children: children.into() });
         self.values[value].is_list = constructor == CONS;
-        if is_wide { self.settled(value) } else { value }
+        if is_wide { self.materialised(value) } else { value }
     }
 
     /// What is known here of the value's outermost node.
     pub(super) fn shape(&mut self, value: Value) -> Option<Shape> {
-        self.built_shape(value).or_else(|| self.known.shape(value).cloned())
+        self.built_shape(value).or_else(|| self.facts.shape(value).cloned())
     }
 
     pub(super) fn built_shape(&mut self, value: Value) -> Option<Shape> {
@@ -144,8 +147,8 @@ impl Lowering<'_, '_> {
         self.values[value].built_as.clone()
     }
 
-    pub(super) fn is_unbuilt(&self, value: Value) -> bool {
-        matches!(self.values[value].place, Place::Unbuilt) && self.known.home(value).is_none()
+    pub(super) fn is_virtual(&self, value: Value) -> bool {
+        matches!(self.values[value].place, Place::Virtual) && self.facts.materialised_in(value).is_none()
     }
 
     /// A register that holds the value, after whatever it takes to get it there.
@@ -156,32 +159,32 @@ impl Lowering<'_, '_> {
         let register = self.code.register();
         self.store(Target(register), value);
         // A constant is loaded for each use: that is as cheap as a move, and keeps frames small.
-        if self.is_unbuilt(value) {
-            self.known.set_home(value, register);
+        if self.is_virtual(value) {
+            self.facts.set_materialised(value, register);
         }
         Source(register)
     }
 
     pub(super) fn store(&mut self, to: Target, value: Value) {
-        let description = self.values[value].clone();
-        let instruction = match (self.register_of(value), description.place, description.built_as) {
+        let info = self.values[value].clone();
+        let instruction = match (self.register_of(value), info.place, info.built_as) {
             (Some(register), ..) => Instruction::Move { to, from: Source(register) },
             (_, Place::Constant(constant), _) => Instruction::Load { to, constant },
             (_, _, Some(Shape { test: Test::Constructor(constructor), children })) => {
                 Instruction::Build { to, constructor, children: self.sources(&children) }
             }
-            _ => unreachable!("an unbuilt value has a constructor"),
+            _ => unreachable!("a virtual value has a constructor"),
         };
         self.emit(instruction);
     }
 
     /// The same term, built. Dead code removal takes the building out again if nothing needs it.
-    pub(super) fn settled(&mut self, value: Value) -> Value {
-        let Place::Unbuilt = self.values[value].place else { return value };
+    pub(super) fn materialised(&mut self, value: Value) -> Value {
+        let Place::Virtual = self.values[value].place else { return value };
         let place = Place::Register(self.source(value).0);
-        let settled = self.values.add(place);
-        self.values[settled] = Description { place, ..self.values[value].clone() };
-        settled
+        let materialised = self.values.add(place);
+        self.values[materialised] = ValueInfo { place, ..self.values[value].clone() };
+        materialised
     }
 
     /// How a report can find the value, without making the program build it.
@@ -191,7 +194,7 @@ impl Lowering<'_, '_> {
             (_, node) => node.map_or(Shown::Unknown, Shown::Constant),
         };
         match (self.values[value].place, &self.values[value].built_as) {
-            (Place::Unbuilt, Some(Shape { test: Test::Constructor(constructor), children })) => {
+            (Place::Virtual, Some(Shape { test: Test::Constructor(constructor), children })) => {
                 Subject::Parts(*constructor, children.iter().copied().map(show).collect())
             }
             _ => Subject::Whole(show(value)),
@@ -202,7 +205,7 @@ impl Lowering<'_, '_> {
         match self.values[value].place {
             Place::Register(register) => Some(register),
             Place::Constant(_) => None,
-            Place::Unbuilt => self.known.home(value),
+            Place::Virtual => self.facts.materialised_in(value),
         }
     }
 }

@@ -69,12 +69,12 @@ impl Heap {
         if let Some(text) = ShortText::joining(parts.clone()) {
             return self.short_string(text);
         }
-        let string = self.unnoted_string(parts);
+        let string = self.unwatched_string(parts);
         self.note_string(string);
         string
     }
 
-    pub(super) fn unnoted_string<'a>(&mut self, parts: impl Iterator<Item = &'a str> + Clone) -> Term {
+    pub(super) fn unwatched_string<'a>(&mut self, parts: impl Iterator<Item = &'a str> + Clone) -> Term {
         let length = parts.clone().fold(0, |sum: usize, part| sum.saturating_add(part.len())).min(usize::MAX / 16);
         let words = 2 + length.div_ceil(8);
         let object = self.young.allocate(words, &mut self.pool);
@@ -190,15 +190,15 @@ impl Heap {
 
     /// Whether objects of so many words, headers included, fit without asking for more memory.
     #[inline(always)]
-    pub fn has_room_at_hand(&self, words: usize) -> bool {
+    pub fn nursery_has_room(&self, words: usize) -> bool {
         self.young.has_room(words)
     }
 
     /// The original's constructor over the end of `earlier` and then `last`. `None` unless that is an application of
-    /// up to three children without annotations, and there is room at hand.
+    /// up to three children without annotations, and the nursery has room.
     #[inline(always)]
-    pub fn small_like(&mut self, original: Term, earlier: &[Term], last: Term) -> Option<Term> {
-        let header = original.header().filter(|header| header.symbol().is_application() && self.has_room_at_hand(4))?;
+    pub fn rebuild_fast(&mut self, original: Term, earlier: &[Term], last: Term) -> Option<Term> {
+        let header = original.header().filter(|header| header.symbol().is_application() && self.nursery_has_room(4))?;
         // SAFETY: each arm gives as many children as the arity.
         unsafe {
             match (header.plain_arity()?, earlier) {
@@ -210,12 +210,12 @@ impl Heap {
         }
     }
 
-    /// The list of `earlier` and then `last`, if there is room at hand.
+    /// The list of `earlier` and then `last`, if the nursery has room.
     #[inline(always)]
-    pub fn list_at_hand(&mut self, earlier: &[Term], last: Term) -> Option<Term> {
+    pub fn list_fast(&mut self, earlier: &[Term], last: Term) -> Option<Term> {
         let mut cons = |head, tail| {
             // SAFETY: a list cell has two children.
-            self.has_room_at_hand(3).then(|| unsafe { self.object(Symbol::CONS, &[head, tail]) })
+            self.nursery_has_room(3).then(|| unsafe { self.object(Symbol::CONS, &[head, tail]) })
         };
         let end = cons(last, Term::nil())?;
         earlier.iter().try_rfold(end, |tail, &head| cons(head, tail))

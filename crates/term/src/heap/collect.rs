@@ -2,6 +2,18 @@
 //! then marks the old space, and copies that too only if it would free much: a program that is still building its
 //! data needs no room for a second copy.
 //!
+//! Say that a rule has rewritten the old term `F(A, B)` to `F(C, B)`, by way of a pair, and a register holds the result:
+//!
+//! ```text
+//!                  old space                       nursery
+//! before           F(A, B)  A  B                   (A, B)  C  F(C, B)
+//! after a minor    F(A, B)  A  B  F(C, B)  C
+//! after a major    F(C, B)  C  B
+//! ```
+//!
+//! The minor collection starts at the register and copies `F(C, B)` and `C`. It stops at `B`, since an old term cannot
+//! point at a young one, and never looks at the pair. The major one finds most of the old space dead, and so copies it.
+//!
 //! There are no write barriers on stacks, tables or rule sets: they are scanned whole. The nursery grows with the
 //! number of roots instead, which keeps the cost of scanning them constant per word allocated.
 
@@ -140,7 +152,7 @@ impl Heap {
     }
 
     /// After a run that was cut short: its garbage is not held against the limit, and goes at the first chance.
-    pub fn write_off_garbage(&mut self) {
+    pub fn recover_from_abort(&mut self) {
         self.pool.limit = None;
         self.pool.stack_bytes = 0;
         self.minor_threshold = 0;

@@ -46,7 +46,7 @@ impl Heap {
 
     /// The prefix followed by the number, unless that string has been made before.
     pub fn fresh_string(&mut self, prefix: &str, number: usize) -> Option<Term> {
-        let string = self.unnoted_string([prefix, itoa::Buffer::new().format(number)].into_iter());
+        let string = self.unwatched_string([prefix, itoa::Buffer::new().format(number)].into_iter());
         self.claim(string.as_str()?).then_some(string)
     }
 

@@ -24,7 +24,7 @@ pub enum View<'a> {
     Opaque,
 }
 
-static NIL: Header = Header::shared(Symbol::NIL, crate::hash::finish(Symbol::NIL.bits() as u64));
+static NIL: Header = Header::shared(Symbol::NIL, crate::hash::narrow_hash(Symbol::NIL.bits() as u64));
 
 impl Term {
     pub const MIN_INT: i64 = i64::MIN >> 1;

@@ -2,16 +2,14 @@
 
 use std::sync::Arc;
 
-use fxhash::FxHashMap;
-use stratego_bytecode::{Constructor, Function, Label, Note, Verified};
-use stratego_term::{Symbol, Term, TermMap};
+use stratego_bytecode::{Function, Label, Note, Verified};
 
 use super::dispatch::Slot;
 use super::native::{Callable, Primitives, replaced_effects};
-use super::op::{Cases, Jump, OP_BYTES, Op, Reg};
+use super::op::{Jump, OP_BYTES, Op, Reg};
 use super::select::Selector;
+use super::tables::{LinkedFunction, Names, Tables};
 use super::{LinkError, Settings};
-use crate::rules::RuleId;
 use crate::{Context, Effect};
 
 /// The `Resume` that the first call of a run returns to, then `Succeeded` and `Failed`.
@@ -30,31 +28,6 @@ pub(super) struct Linked {
     pub(super) primitives: Vec<Callable>,
     /// The most words that any frame takes.
     pub(super) largest_frame: usize,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct LinkedFunction {
-    pub(super) start: usize,
-    pub(super) parameters: usize,
-}
-
-/// What does not fit in an op.
-#[derive(Default)]
-pub(super) struct Tables {
-    pub(super) registers: Vec<Reg>,
-    pub(super) cases: Vec<Cases>,
-    pub(super) jumps: Vec<Jump>,
-    pub(super) sparse_switches: Vec<FxHashMap<Symbol, Jump>>,
-    /// The keys are permanent, so they need no tracing.
-    pub(super) literal_switches: Vec<TermMap<Jump>>,
-}
-
-/// What the program's indexes mean in this machine.
-pub(super) struct Names {
-    pub(super) symbols: Vec<Symbol>,
-    /// All permanent.
-    pub(super) constants: Vec<Term>,
-    pub(super) rules: Vec<RuleId>,
 }
 
 impl Linked {
@@ -147,23 +120,5 @@ impl Linked {
     pub(super) fn op_index(&self, address: usize) -> Option<usize> {
         let offset = address.checked_sub(self.ops.as_ptr().addr())?;
         (offset % OP_BYTES == 0 && offset / OP_BYTES < self.ops.len()).then_some(offset / OP_BYTES)
-    }
-}
-
-impl Names {
-    fn new(program: &Verified, context: &mut Context) -> Names {
-        let heap = &mut context.heap;
-        let symbols = program.constructors.iter().map(|constructor| match constructor {
-            Constructor::Nil => Symbol::NIL,
-            Constructor::Cons => Symbol::CONS,
-            Constructor::Named { name, quoted, arity } => heap.symbol(name, *quoted, *arity as usize),
-        });
-        let symbols = symbols.collect();
-        let mut constants = Vec::with_capacity(program.constants.len());
-        for node in &program.constants {
-            let term = node.to_heap(heap, &constants);
-            constants.push(heap.make_permanent(term).expect("a constant's parts are earlier constants"));
-        }
-        Names { symbols, constants, rules: program.rules.iter().map(|name| context.rules.id(name)).collect() }
     }
 }

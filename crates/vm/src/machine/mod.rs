@@ -11,6 +11,7 @@ mod run;
 mod safe_point;
 mod select;
 mod settings;
+mod tables;
 mod trail;
 mod walk;
 
@@ -43,7 +44,7 @@ struct State {
     held: Vec<Term>,
     saved_rules: Vec<RuleStore>,
     /// Set while collecting. If memory runs out then, no term can be trusted again.
-    heap_is_torn: bool,
+    heap_is_poisoned: bool,
 }
 
 impl Machine {
@@ -53,7 +54,7 @@ impl Machine {
         context.heap.set_limit(settings.limits.memory);
         let linked = link(program, &mut context, &settings, true)?;
         let (stacks, held, saved_rules) = Default::default();
-        Ok(Machine { state: State { context, settings, stacks, held, saved_rules, heap_is_torn: false }, linked })
+        Ok(Machine { state: State { context, settings, stacks, held, saved_rules, heap_is_poisoned: false }, linked })
     }
 
     /// Changes the program, and keeps terms, tables and dynamic rules.
@@ -79,7 +80,7 @@ impl Machine {
         assert_eq!(function.parameters, 1, "an entry takes the subject alone");
         let out_of_memory =
             |error: OutOfMemory, report| RunError::Limit { limit: Limit::Memory, message: error.to_string(), report };
-        if self.state.heap_is_torn {
+        if self.state.heap_is_poisoned {
             return Err(out_of_memory(OutOfMemory::System, Report::default()));
         }
         let rule_depths = self.state.context.rules.depths();
@@ -128,12 +129,12 @@ impl State {
         self.stacks.clear();
         self.context.profile.end_calls(0);
         self.context.traced_calls.truncate(0);
-        if self.heap_is_torn {
+        if self.heap_is_poisoned {
             self.held.fill(Term::nil());
             self.saved_rules.clear();
             self.context.rules.clear();
         } else if was_cut_short {
-            self.context.heap.write_off_garbage();
+            self.context.heap.recover_from_abort();
             self.context.rules.unwind_to(rule_depths);
         }
     }

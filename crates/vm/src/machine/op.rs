@@ -12,7 +12,7 @@ pub(super) type Reg = u16;
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Jump(pub(super) i32);
 
-/// A stretch of `Linked::registers`.
+/// A range of `Tables::registers`.
 #[derive(Clone, Copy)]
 pub(super) struct Regs {
     pub(super) start: u32,
@@ -29,10 +29,15 @@ pub(super) struct Case {
     pub(super) children: [Reg; 3],
 }
 
+impl Case {
+    /// A hole in a table of cases, known by its jump: a switch never jumps to itself.
+    pub(super) const NONE: Case = Case { symbol: Symbol::NIL, to: Jump(0), count: 0, children: [0; 3] };
+}
+
 /// Cases are searched this many at a time, without a loop.
 pub(super) type Cases = [Case; 4];
 
-/// An index into one of `Linked`'s tables; the op says which.
+/// An index into one of the `Tables`; the op says which.
 #[derive(Clone, Copy)]
 pub(super) struct TableIndex(pub(super) u32);
 
@@ -49,10 +54,10 @@ pub(super) enum Op {
     MatchLiteral { subject: Reg, fail: Jump, literal: Term },
     MatchEqual { subject: Reg, other: Reg, fail: Jump },
     MatchList { subject: Reg, fail: Jump },
-    /// The cases are a stretch of `Tables::cases`. Searching them makes the next op depend on a predicted branch,
+    /// The cases are a range of `Tables::cases`. Searching them makes the next op depend on a predicted branch,
     /// where a table makes it wait for a chain of four loads.
     SwitchFew { subject: Reg, count: u32, table: TableIndex, fail: Jump },
-    /// The jump for the symbol with index `first + n` is at `table + n` in `Linked::jumps`; 0 stands for none.
+    /// The case for the symbol with index `first + n` is at `table + n` in `Tables::indexed_cases`.
     Switch { subject: Reg, first: u32, count: u32, table: TableIndex, fail: Jump },
     SwitchSparse { subject: Reg, table: TableIndex, fail: Jump },
     SwitchLiteral { subject: Reg, table: TableIndex, fail: Jump },
@@ -96,7 +101,7 @@ pub(super) enum Op {
     Primitive2 { to: Reg, arguments: [Reg; 2], fail: Jump, function: BuiltIn },
     Primitive { to: Reg, primitive: TableIndex, fail: Jump, arguments: Regs },
 
-    /// Each of these stands before the `Primitive` that it is a short cut for, and skips it on plain integers.
+    /// Each of these stands before the `Primitive` that it is a fast path for, and skips it on plain integers.
     Add { to: Reg, operands: [Reg; 2] },
     Subtract { to: Reg, operands: [Reg; 2] },
     Multiply { to: Reg, operands: [Reg; 2] },
@@ -104,7 +109,7 @@ pub(super) enum Op {
     Remainder { to: Reg, operands: [Reg; 2] },
     /// Succeeds if the first operand is less than the second plus `slack`, and then gives `result`.
     Less { to: Reg, result: Reg, operands: [Reg; 2], slack: u8, fail: Jump },
-    /// The same for `lookup`, on keys that compare at a glance.
+    /// The same for `lookup`, on keys that compare by their first words.
     Lookup { to: Reg, operands: [Reg; 2], pair: Symbol, fail: Jump },
     /// These stand for their primitives.
     IsInt { to: Reg, subject: Reg, fail: Jump },
@@ -145,8 +150,8 @@ pub(super) enum Op {
     Failed,
 }
 
+/// With its handler.
 pub(super) const OP_BYTES: usize = 32;
-const _: () = assert!(size_of::<super::dispatch::Slot>() == OP_BYTES);
 
 impl Jump {
     pub(super) fn between(from: usize, to: usize) -> Jump {

@@ -3,9 +3,10 @@
 use stratego_term::{Heap, Symbol, Term};
 
 use super::dispatch::{Ending, Registers};
-use super::link::{Linked, LinkedFunction, PRELUDE_FRAME};
+use super::link::{Linked, PRELUDE_FRAME};
 use super::native::{Callable, Special};
 use super::op::{Jump, Reg, TableIndex};
+use super::tables::LinkedFunction;
 use super::trail::Trail;
 use super::walk::Walks;
 use super::{RunError, State};
@@ -24,9 +25,9 @@ pub(super) struct Run<'a> {
     /// The addresses of the op that failed last and of its frame. They are checked before they are believed.
     pub(super) last_failure: (usize, usize),
     pub(super) last_safe_point: Option<Point>,
-    /// Steps taken before the current stretch, and the length of that stretch.
+    /// The steps taken up to the last safe point, and how many more it allowed.
     pub(super) steps: u64,
-    pub(super) stretch: u64,
+    pub(super) fuel: u64,
     pub(super) safe_points: u64,
 }
 
@@ -73,7 +74,7 @@ impl<'a> Run<'a> {
             last_failure: (0, 0),
             last_safe_point: None,
             steps: 0,
-            stretch: 0,
+            fuel: 0,
             safe_points: 0,
         }
     }

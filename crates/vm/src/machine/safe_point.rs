@@ -1,6 +1,6 @@
 //! What happens between instructions now and then: collection, growth of the stack, and the limits.
 //!
-//! The dispatch loop comes here when it has used up a stretch of steps, when a frame passes the end of the stack,
+//! The dispatch loop comes here when it has used up its fuel (a number of steps), when a frame passes the end of the stack,
 //! and after a primitive that has filled the nursery.
 
 use std::sync::atomic::Ordering;
@@ -10,7 +10,7 @@ use stratego_term::{OutOfMemory, Term, Trace};
 use super::run::{Point, Run};
 use super::{Limit, RunError, State};
 
-const STRETCH: u64 = 2048;
+const FUEL: u64 = 2048;
 /// The stack grows by at least this many words, unless the depth limit is nearer.
 const LEAST_GROWTH: usize = 1024;
 /// A link word and a register.
@@ -21,12 +21,12 @@ const FORCED_COLLECTIONS: u64 = 3000;
 const FORCED_MAJOR_EVERY: u64 = 64;
 
 impl Run<'_> {
-    /// Takes the steps left of the last stretch (-1 if it was overrun), and gives the next stretch. Afterwards the
+    /// Takes the fuel that is left (-1 if it was overrun), and gives new fuel. Afterwards the
     /// stack may have moved, and has room for two of the largest frames from `at.frame`.
     #[inline(never)]
     pub(super) fn safe_point(&mut self, at: Point, steps_left: i64) -> Result<i64, Box<RunError>> {
         self.last_safe_point = Some(at);
-        self.steps += (self.stretch as i64 - steps_left) as u64;
+        self.steps += (self.fuel as i64 - steps_left) as u64;
         self.safe_points += 1;
         let settings = &self.state.settings;
         let limits = settings.limits;
@@ -48,11 +48,11 @@ impl Run<'_> {
             self.fit_stack(at)?;
         }
         let stacks = &mut self.state.stacks;
-        if !(stacks.walks.reserve(STRETCH as usize) && stacks.trail.reserve(STRETCH as usize)) {
+        if !(stacks.walks.reserve(FUEL as usize) && stacks.trail.reserve(FUEL as usize)) {
             OutOfMemory::System.raise();
         }
-        self.stretch = if forced { 0 } else { limits.steps.map_or(STRETCH, |most| STRETCH.min(most - self.steps)) };
-        Ok(self.stretch as i64)
+        self.fuel = if forced { 0 } else { limits.steps.map_or(FUEL, |most| FUEL.min(most - self.steps)) };
+        Ok(self.fuel as i64)
     }
 
     /// The words needed from the first register of a frame: its own, and the arguments of a call.
@@ -65,11 +65,11 @@ impl Run<'_> {
     fn collect(&mut self, at: Point) {
         let top = at.frame + self.linked.function_at(at.op).map_or(1, |function| function.registers as usize);
         self.last_failure = (0, 0);
-        let State { context, stacks, held, saved_rules, heap_is_torn, .. } = &mut *self.state;
+        let State { context, stacks, held, saved_rules, heap_is_poisoned, .. } = &mut *self.state;
         stacks.frames.truncate(top);
         stacks.scratch.clear();
         let (heap, mut trace_context) = context.heap_and_roots();
-        *heap_is_torn = true;
+        *heap_is_poisoned = true;
         // SAFETY: these are all the places that hold terms between instructions, constants being permanent. If
         // this unwinds, the flag stays set and keeps the machine from running again.
         unsafe {
@@ -83,7 +83,7 @@ impl Run<'_> {
                 stacks.frames.len() + stacks.walks.terms() + stacks.trail.terms()
             });
         }
-        *heap_is_torn = false;
+        *heap_is_poisoned = false;
     }
 
     /// The end of the stack doubles as the check on depth: it is never further than the deepest call allowed.

@@ -1,55 +1,14 @@
 //! Change sets: stretches of a run whose writes can be undone, or taken out and applied again.
 
-use stratego_term::{Heap, Term, TermMap, Trace, Tracer};
+use stratego_term::{Heap, Term, TermMap};
 
 use super::entry::{Depth, Entry};
-use super::exception::TryBlock;
-use super::flow::Target;
+use super::layer::{ChangeSet, ChangeSetKind, Changes, Level};
 use super::set::RuleSet;
-
-#[derive(Clone)]
-pub(super) struct ChangeSet {
-    pub(super) purpose: Purpose,
-    /// The innermost scope at the start. Scopes opened later are closed before the end, so writes to them need no
-    /// record.
-    pub(super) depth: Depth,
-    /// What each key that has been written had at the start.
-    replaced: TermMap<Option<Entry>>,
-    first_label: usize,
-    /// Whether the analysed program has jumped away, so that the present state reaches nothing.
-    pub(super) jumped: bool,
-}
-
-#[derive(Clone)]
-pub(super) enum Purpose {
-    Transaction,
-    FirstBranch,
-    SecondBranch {
-        first: Changes,
-    },
-    /// A loop or a labelled block, which `break` leaves.
-    Block(Target),
-    /// One round of a loop, which `continue` leaves.
-    Round(Target),
-    Try(Box<TryBlock>),
-    CatchClause,
-}
-
-/// A state, as it differs from that at the start of some change set.
-#[derive(Clone, Default)]
-pub(super) struct Changes {
-    pub(super) entries: TermMap<Option<Entry>>,
-    pub(super) labels: Vec<Term>,
-    pub(super) jumped: bool,
-}
-
-/// A place among the open change sets, counted from the outermost.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Level(pub(super) usize);
 
 impl RuleSet {
     pub(crate) fn start_change_set(&mut self) {
-        self.start(Purpose::Transaction);
+        self.start(ChangeSetKind::Transaction);
     }
 
     /// False if the innermost layer is not a change set.
@@ -72,15 +31,15 @@ impl RuleSet {
 
     /// Closes whatever was left open in the innermost change set started by `start_change_set`.
     pub(crate) fn expose_transaction(&mut self) -> bool {
-        self.expose(|purpose| matches!(purpose, Purpose::Transaction))
+        self.close_down_to(|kind| matches!(kind, ChangeSetKind::Transaction))
     }
 
-    pub(super) fn start(&mut self, purpose: Purpose) {
+    pub(super) fn start(&mut self, kind: ChangeSetKind) {
         let (depth, first_label) = (self.depth(), self.labels.count());
         // Two branches tend to write the same keys.
-        let expected = if let Purpose::SecondBranch { first } = &purpose { first.entries.len() } else { 0 };
+        let expected = if let ChangeSetKind::SecondBranch { first } = &kind { first.entries.len() } else { 0 };
         let replaced = TermMap::with_capacity(expected);
-        self.change_sets.push(ChangeSet { purpose, depth, replaced, first_label, jumped: false });
+        self.change_sets.push(ChangeSet { kind, depth, replaced, first_label, jumped: false });
     }
 
     /// The innermost layer, if it is a change set.
@@ -89,8 +48,8 @@ impl RuleSet {
         self.change_sets.last().filter(|change_set| change_set.depth == self.depth())
     }
 
-    pub(super) fn innermost(&self, is_wanted: impl Fn(&Purpose) -> bool) -> Option<Level> {
-        self.change_sets.iter().rposition(|change_set| is_wanted(&change_set.purpose)).map(Level)
+    pub(super) fn innermost(&self, is_wanted: impl Fn(&ChangeSetKind) -> bool) -> Option<Level> {
+        self.change_sets.iter().rposition(|change_set| is_wanted(&change_set.kind)).map(Level)
     }
 
     /// Tells the innermost change set about a write that reached out as far as `depth`.
@@ -102,18 +61,18 @@ impl RuleSet {
     }
 
     /// Ends the innermost change set of some kind, undoes its writes and gives them.
-    pub(super) fn take(&mut self, is_wanted: impl Fn(&Purpose) -> bool) -> Option<(Purpose, Changes)> {
-        self.expose(is_wanted).then(|| self.take_top())?
+    pub(super) fn take(&mut self, is_wanted: impl Fn(&ChangeSetKind) -> bool) -> Option<(ChangeSetKind, Changes)> {
+        self.close_down_to(is_wanted).then(|| self.take_top())?
     }
 
-    pub(super) fn take_top(&mut self) -> Option<(Purpose, Changes)> {
-        let ChangeSet { purpose, replaced: mut entries, first_label, jumped, .. } = self.pop_change_set()?;
+    pub(super) fn take_top(&mut self) -> Option<(ChangeSetKind, Changes)> {
+        let ChangeSet { kind, replaced: mut entries, first_label, jumped, .. } = self.pop_change_set()?;
         for (key, entry) in entries.iter_mut().rev() {
             *entry = self.swap(key, *entry);
         }
         let labels = self.labels.between(first_label..self.labels.count()).collect();
         self.labels.truncate(first_label);
-        Some((purpose, Changes { entries, labels, jumped }))
+        Some((kind, Changes { entries, labels, jumped }))
     }
 
     /// Writes changes that were made to the scopes up to `depth`.
@@ -163,7 +122,7 @@ impl RuleSet {
     }
 
     /// Makes the innermost change set of some kind the innermost layer.
-    fn expose(&mut self, is_wanted: impl Fn(&Purpose) -> bool) -> bool {
+    fn close_down_to(&mut self, is_wanted: impl Fn(&ChangeSetKind) -> bool) -> bool {
         let Some(Level(level)) = self.innermost(is_wanted) else { return false };
         while self.change_sets.len() > level + 1 || self.top_change_set().is_none() {
             if !self.commit_top() {
@@ -182,30 +141,5 @@ impl RuleSet {
     #[cfg(test)]
     pub(super) fn remembered_keys(&self) -> usize {
         self.change_sets.iter().map(|change_set| change_set.replaced.len()).sum()
-    }
-}
-
-impl Trace for ChangeSet {
-    fn trace(&mut self, tracer: &mut Tracer) {
-        self.purpose.trace(tracer);
-        self.replaced.trace(tracer);
-    }
-}
-
-impl Trace for Purpose {
-    fn trace(&mut self, tracer: &mut Tracer) {
-        match self {
-            Purpose::Transaction | Purpose::FirstBranch | Purpose::CatchClause => {}
-            Purpose::SecondBranch { first } => first.trace(tracer),
-            Purpose::Block(target) | Purpose::Round(target) => target.trace(tracer),
-            Purpose::Try(block) => block.trace(tracer),
-        }
-    }
-}
-
-impl Trace for Changes {
-    fn trace(&mut self, tracer: &mut Tracer) {
-        self.entries.trace(tracer);
-        self.labels.trace(tracer);
     }
 }

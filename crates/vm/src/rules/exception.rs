@@ -1,46 +1,10 @@
 //! `try`, `catch`, `finally` and `throw` in the analysed program.
 
-use stratego_term::{Heap, Term, Trace, Tracer};
+use stratego_term::{Heap, Term};
 
-use super::change_set::{Changes, Level, Purpose};
+use super::layer::{CatchClause, CatchId, ChangeSetKind, Changes, Finally, Level, TryBlock};
 use super::merge::Merge;
 use super::set::RuleSet;
-
-/// All its states are changes to that at the start of the block.
-#[derive(Clone)]
-pub(super) struct TryBlock {
-    clauses: Vec<CatchClause>,
-    clauses_begun: usize,
-    /// The states at the ends of the catch clauses.
-    ends: Vec<Changes>,
-    finally: Finally,
-    /// The states thrown past the block, which wait for its `finally`, and where they are going.
-    escaping: Vec<Changes>,
-    destinations: Vec<CatchId>,
-}
-
-#[derive(Clone)]
-struct CatchClause {
-    tag: Term,
-    thrown: Vec<Changes>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Finally {
-    Absent,
-    Due,
-    Begun {
-        /// Whether only exceptions lead here.
-        rethrows: bool,
-    },
-}
-
-/// A catch clause of an open block.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct CatchId {
-    pub(crate) block: usize,
-    pub(crate) clause: usize,
-}
 
 /// Why a part of a `try` block cannot come now.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,7 +18,7 @@ pub(crate) enum OutOfOrder {
 
 impl RuleSet {
     pub(crate) fn start_try(&mut self, tags: &[Term], has_finally: bool) {
-        self.start(Purpose::Try(Box::new(TryBlock {
+        self.start(ChangeSetKind::Try(Box::new(TryBlock {
             clauses: tags.iter().map(|&tag| CatchClause { tag, thrown: Vec::new() }).collect(),
             clauses_begun: 0,
             ends: Vec::new(),
@@ -68,7 +32,7 @@ impl RuleSet {
     pub(crate) fn catch_clauses(&self) -> Vec<(CatchId, Term)> {
         let mut clauses = Vec::new();
         for (level, change_set) in self.change_sets.iter().enumerate().rev() {
-            if let Purpose::Try(block) = &change_set.purpose
+            if let ChangeSetKind::Try(block) = &change_set.kind
                 && block.clauses_begun == 0
             {
                 let id = |clause| CatchId { block: level, clause };
@@ -88,7 +52,7 @@ impl RuleSet {
         let clause = block.clauses.get_mut(block.clauses_begun).ok_or(OutOfOrder::NoCatchLeft)?;
         let thrown = std::mem::take(&mut clause.thrown);
         block.clauses_begun += 1;
-        self.start(Purpose::CatchClause);
+        self.start(ChangeSetKind::CatchClause);
         if !thrown.is_empty() {
             self.restart_from(heap, merge, level, thrown);
         }
@@ -97,7 +61,7 @@ impl RuleSet {
 
     pub(crate) fn end_catch(&mut self, heap: &mut Heap) {
         let Some(clause) = self.innermost(is_catch_clause) else { return };
-        let Some(level) = self.change_sets[..clause.0].iter().rposition(|it| is_try(&it.purpose)) else { return };
+        let Some(level) = self.change_sets[..clause.0].iter().rposition(|it| is_try(&it.kind)) else { return };
         let state = self.changes_since(heap, Level(level));
         if let Some((_, Changes { jumped, .. })) = self.take(is_catch_clause)
             && let Some(block) = self.try_block(Level(level))
@@ -141,16 +105,16 @@ impl RuleSet {
         if block.finally == Finally::Due {
             return Err(OutOfOrder::FinallyDue);
         }
-        if let Some((Purpose::Try(mut block), body)) = self.take(is_try) {
+        if let Some((ChangeSetKind::Try(mut block), body)) = self.take(is_try) {
             block.ends.insert(0, body);
-            self.go_on_from(heap, merge, block.ends);
+            self.merge_and_apply(heap, merge, block.ends);
         }
         Ok(())
     }
 
     /// Hands the present state to a catch clause, or to the first `finally` on the way there.
     fn send(&mut self, heap: &mut Heap, destination: CatchId) {
-        let finally = self.innermost(|purpose| matches!(purpose, Purpose::Try(block) if block.finally == Finally::Due));
+        let finally = self.innermost(|kind| matches!(kind, ChangeSetKind::Try(block) if block.finally == Finally::Due));
         let finally = finally.filter(|&level| level > Level(destination.block));
         let level = finally.unwrap_or(Level(destination.block));
         let state = self.try_block(level).is_some().then(|| self.changes_since(heap, level));
@@ -178,8 +142,8 @@ impl RuleSet {
     }
 
     fn try_block(&mut self, level: Level) -> Option<&mut TryBlock> {
-        match &mut self.change_sets.get_mut(level.0)?.purpose {
-            Purpose::Try(block) => Some(block),
+        match &mut self.change_sets.get_mut(level.0)?.kind {
+            ChangeSetKind::Try(block) => Some(block),
             _ => None,
         }
     }
@@ -191,12 +155,12 @@ impl TryBlock {
     }
 }
 
-fn is_try(purpose: &Purpose) -> bool {
-    matches!(purpose, Purpose::Try(_))
+fn is_try(kind: &ChangeSetKind) -> bool {
+    matches!(kind, ChangeSetKind::Try(_))
 }
 
-fn is_catch_clause(purpose: &Purpose) -> bool {
-    matches!(purpose, Purpose::CatchClause)
+fn is_catch_clause(kind: &ChangeSetKind) -> bool {
+    matches!(kind, ChangeSetKind::CatchClause)
 }
 
 impl std::fmt::Display for OutOfOrder {
@@ -208,16 +172,5 @@ impl std::fmt::Display for OutOfOrder {
             OutOfOrder::NoFinallyLeft => "the block has no finally clause left",
             OutOfOrder::FinallyDue => "the finally clause is still due",
         })
-    }
-}
-
-impl Trace for TryBlock {
-    fn trace(&mut self, tracer: &mut Tracer) {
-        for clause in &mut self.clauses {
-            tracer.visit(&mut clause.tag);
-            clause.thrown.trace(tracer);
-        }
-        self.ends.trace(tracer);
-        self.escaping.trace(tracer);
     }
 }

@@ -2,10 +2,10 @@
 //!
 //! Ending something that is not open does nothing: a program can close it early by leaving a scope by hand.
 
-use stratego_term::{Heap, Term, Trace, Tracer};
+use stratego_term::{Heap, Term};
 
-use super::change_set::{Changes, Level, Purpose};
 use super::entry::Entry;
+use super::layer::{ChangeSetKind, Changes, Level, Target};
 use super::merge::Merge;
 use super::set::RuleSet;
 
@@ -15,27 +15,20 @@ pub(crate) enum Jump {
     Continue,
 }
 
-/// Where jumps lead.
-#[derive(Clone)]
-pub(super) struct Target {
-    label: Option<Term>,
-    arrivals: Vec<Changes>,
-}
-
 impl RuleSet {
     pub(crate) fn start_fork(&mut self) {
-        self.start(Purpose::FirstBranch);
+        self.start(ChangeSetKind::FirstBranch);
     }
 
     pub(crate) fn start_second_branch(&mut self) {
         if let Some((_, first)) = self.take(is_branch) {
-            self.start(Purpose::SecondBranch { first });
+            self.start(ChangeSetKind::SecondBranch { first });
         }
     }
 
     pub(crate) fn end_fork(&mut self, heap: &mut Heap, merge: Merge) {
-        if let Some((Purpose::SecondBranch { first }, second)) = self.take(is_branch) {
-            self.go_on_from(heap, merge, vec![first, second]);
+        if let Some((ChangeSetKind::SecondBranch { first }, second)) = self.take(is_branch) {
+            self.merge_and_apply(heap, merge, vec![first, second]);
         }
     }
 
@@ -44,29 +37,29 @@ impl RuleSet {
     }
 
     pub(crate) fn start_block(&mut self, label: Option<Term>) {
-        self.start(Purpose::Block(Target { label, arrivals: Vec::new() }));
+        self.start(ChangeSetKind::Block(Target { label, incoming: Vec::new() }));
     }
 
     pub(crate) fn end_block(&mut self, heap: &mut Heap, merge: Merge) {
-        if let Some(states) = self.take_arrivals(Jump::Break) {
-            self.go_on_from(heap, merge, states);
+        if let Some(states) = self.take_incoming(Jump::Break) {
+            self.merge_and_apply(heap, merge, states);
         }
     }
 
     /// Together with the round that is under way in it, if any.
     pub(crate) fn abandon_block(&mut self) {
-        self.take_arrivals(Jump::Break);
+        self.take_incoming(Jump::Break);
     }
 
     /// Makes the innermost block a loop, and starts a round of it.
     pub(crate) fn start_round(&mut self) {
-        let label = self.change_sets.last().and_then(|block| Jump::Break.target(&block.purpose)?.label);
-        self.start(Purpose::Round(Target { label, arrivals: Vec::new() }));
+        let label = self.change_sets.last().and_then(|block| Jump::Break.target(&block.kind)?.label);
+        self.start(ChangeSetKind::Round(Target { label, incoming: Vec::new() }));
     }
 
     /// Merges the state after the round with that before it, and tells whether that changed anything.
     pub(crate) fn end_round(&mut self, heap: &mut Heap, merge: Merge) -> bool {
-        let Some(states) = self.take_arrivals(Jump::Continue) else { return false };
+        let Some(states) = self.take_incoming(Jump::Continue) else { return false };
         let depth = self.depth();
         let after = self.join(heap, merge, depth, states);
         if after.jumped {
@@ -93,8 +86,8 @@ impl RuleSet {
     pub(crate) fn jump(&mut self, heap: &mut Heap, jump: Jump, label: Option<Term>) -> bool {
         let Some(level) = self.destination(jump, label) else { return false };
         let state = self.changes_since(heap, level);
-        if let Purpose::Block(target) | Purpose::Round(target) = &mut self.change_sets[level.0].purpose {
-            target.arrivals.push(state);
+        if let ChangeSetKind::Block(target) | ChangeSetKind::Round(target) = &mut self.change_sets[level.0].kind {
+            target.incoming.push(state);
         }
         self.mark_jumped();
         true
@@ -105,42 +98,39 @@ impl RuleSet {
         self.destination(Jump::Break, None).map(|level| self.revert_to(heap, level)).is_some()
     }
 
-    pub(super) fn go_on_from(&mut self, heap: &mut Heap, merge: Merge, states: Vec<Changes>) {
+    pub(super) fn merge_and_apply(&mut self, heap: &mut Heap, merge: Merge, states: Vec<Changes>) {
         let merged = self.join(heap, merge, self.depth(), states);
         self.apply(heap, self.depth(), &merged);
     }
 
     fn destination(&self, jump: Jump, label: Option<Term>) -> Option<Level> {
-        self.innermost(|purpose| jump.target(purpose).is_some_and(|target| label.is_none() || target.label == label))
+        self.innermost(|kind| jump.target(kind).is_some_and(|target| label.is_none() || target.label == label))
     }
 
     /// Ends and undoes the innermost block or round, and gives all the states that reach its end.
-    fn take_arrivals(&mut self, jump: Jump) -> Option<Vec<Changes>> {
-        let (Purpose::Block(target) | Purpose::Round(target), last) = self.take(|it| jump.target(it).is_some())? else {
+    fn take_incoming(&mut self, jump: Jump) -> Option<Vec<Changes>> {
+        let (ChangeSetKind::Block(target) | ChangeSetKind::Round(target), last) =
+            self.take(|it| jump.target(it).is_some())?
+        else {
             return None;
         };
-        let mut states = target.arrivals;
+        let mut states = target.incoming;
         states.push(last);
         Some(states)
     }
 }
 
 impl Jump {
-    fn target(self, purpose: &Purpose) -> Option<&Target> {
-        match (self, purpose) {
-            (Jump::Break, Purpose::Block(target)) | (Jump::Continue, Purpose::Round(target)) => Some(target),
+    fn target(self, kind: &ChangeSetKind) -> Option<&Target> {
+        match (self, kind) {
+            (Jump::Break, ChangeSetKind::Block(target)) | (Jump::Continue, ChangeSetKind::Round(target)) => {
+                Some(target)
+            }
             _ => None,
         }
     }
 }
 
-fn is_branch(purpose: &Purpose) -> bool {
-    matches!(purpose, Purpose::FirstBranch | Purpose::SecondBranch { .. })
-}
-
-impl Trace for Target {
-    fn trace(&mut self, tracer: &mut Tracer) {
-        self.label.trace(tracer);
-        self.arrivals.trace(tracer);
-    }
+fn is_branch(kind: &ChangeSetKind) -> bool {
+    matches!(kind, ChangeSetKind::FirstBranch | ChangeSetKind::SecondBranch { .. })
 }

@@ -6,14 +6,10 @@
 
 use stratego_term::{Foreign, Heap, Term, Trace, Tracer};
 
-use super::change_set::{Changes, Purpose};
 use super::entry::{Entry, Instances};
+use super::layer::{ChangeSetKind, Changes};
 use super::set::RuleSet;
 use super::{RuleId, RuleStore, SetId};
-
-/// The handles on a set's open layers, outermost first, each with the number of layers up to its own.
-#[derive(Clone, Default)]
-pub(super) struct Handles(Vec<(usize, Term)>);
 
 enum Handle {
     /// On the outermost scope, and so on the set itself.
@@ -32,7 +28,7 @@ struct Parked {
 
 enum Layer {
     Scope { labels: Vec<Term>, entries: Vec<(Term, Instances)> },
-    ChangeSet(Purpose, Changes),
+    ChangeSet(ChangeSetKind, Changes),
 }
 
 impl RuleStore {
@@ -125,8 +121,8 @@ impl RuleSet {
 
     fn park_layer(&mut self, heap: &mut Heap) {
         let Some(handle) = self.handles.at(self.layers()) else { return self.unwind_to(self.layers() - 1) };
-        let layer = if let Some((purpose, changes)) = self.take_top() {
-            Layer::ChangeSet(purpose, changes)
+        let layer = if let Some((kind, changes)) = self.take_top() {
+            Layer::ChangeSet(kind, changes)
         } else {
             let (labels, entries) = self.innermost_scope();
             self.leave_scope();
@@ -142,8 +138,8 @@ impl RuleSet {
         let Some(Handle::Layer { parked, .. }) = heap.foreign_mut(handle) else { return };
         let Some(Parked { layer, .. }) = parked.take() else { return };
         match layer {
-            Layer::ChangeSet(purpose, changes) => {
-                self.start(purpose);
+            Layer::ChangeSet(kind, changes) => {
+                self.start(kind);
                 self.apply(heap, self.depth(), &changes);
             }
             Layer::Scope { labels, entries } => {
@@ -156,27 +152,6 @@ impl RuleSet {
             }
         }
         self.handles.0.push((self.layers(), handle));
-    }
-}
-
-impl Handles {
-    /// Forgets the handles on layers that have been closed.
-    #[inline]
-    pub(super) fn keep(&mut self, open_layers: usize) {
-        self.0.pop_if(|(layers, _)| *layers > open_layers);
-    }
-
-    fn root(&self) -> Option<Term> {
-        self.0.first().map(|&(_, root)| root)
-    }
-
-    /// The last handle, if it is on this layer.
-    fn at(&self, layer: usize) -> Option<Term> {
-        self.0.last().filter(|(layers, _)| *layers == layer).map(|&(_, handle)| handle)
-    }
-
-    fn layers_up_to(&self, handle: Term) -> Option<usize> {
-        self.0.iter().rfind(|(_, own)| own.foreign_serial() == handle.foreign_serial()).map(|&(layers, _)| layers)
     }
 }
 
@@ -205,16 +180,10 @@ impl Trace for Parked {
                     instances.trace(tracer);
                 }
             }
-            Layer::ChangeSet(purpose, changes) => {
-                purpose.trace(tracer);
+            Layer::ChangeSet(kind, changes) => {
+                kind.trace(tracer);
                 changes.trace(tracer);
             }
         }
-    }
-}
-
-impl Trace for Handles {
-    fn trace(&mut self, tracer: &mut Tracer) {
-        self.0.iter_mut().for_each(|(_, handle)| tracer.visit(handle));
     }
 }

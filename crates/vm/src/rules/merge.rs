@@ -3,8 +3,8 @@
 use fxhash::FxHashSet;
 use stratego_term::{Heap, Term};
 
-use super::change_set::Changes;
 use super::entry::{Depth, Entry, Instances};
+use super::layer::Changes;
 use super::set::RuleSet;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

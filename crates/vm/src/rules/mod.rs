@@ -1,8 +1,20 @@
 //! The store of dynamic rules.
 //!
 //! Each rule name has a [`RuleSet`]: one table from keys to stacks of entries, a list of keys for each scope, and a
-//! table from labels to scopes. So no operation looks at the scopes that it does not change. Writes go straight to
-//! the table; a change set remembers what they replaced, and forks, loops and `try` blocks are change sets.
+//! table from labels to scopes. So no operation looks at the scopes that it does not change. After
+//! `rules(R : "a" -> 1); {| R : rules(R : "a" -> 2  R : "b" -> 3); here |}`, the set of `R` holds, at `here`:
+//!
+//! ```text
+//! table    "a" -> [2] in scope 1, hiding [1] in scope 0        scope 0 has the keys  "a"
+//!          "b" -> [3] in scope 1                               scope 1 has the keys  "a", "b"
+//! ```
+//!
+//! Applying `R` is one lookup, however many scopes are open. Leaving scope 1 goes through its two keys: `"a"` gets
+//! back the entry that it hid, and `"b"` is removed.
+//!
+//! Writes go straight to the table; a *change set* remembers what they replaced. A fork `s1 /R\ s2` runs `s1` in a
+//! change set, undoes its writes and keeps them, does the same with `s2`, and writes the merge of the two. So it costs
+//! as much as the branches write, whatever the size of the table. Loops and `try` blocks are change sets too.
 //!
 //! Keys and instances are plain terms, whose meaning only the compiler knows.
 
@@ -12,6 +24,7 @@ mod exception;
 mod flow;
 mod handle;
 mod labels;
+mod layer;
 mod merge;
 mod set;
 #[cfg(test)]
@@ -20,8 +33,9 @@ mod tests;
 use fxhash::FxHashMap;
 use stratego_term::{Heap, Term, Trace, Tracer};
 
-pub(crate) use exception::{CatchId, OutOfOrder};
+pub(crate) use exception::OutOfOrder;
 pub(crate) use flow::Jump;
+pub(crate) use layer::CatchId;
 pub(crate) use merge::Merge;
 pub(crate) use set::{RuleSet, Write};
 

@@ -5,11 +5,10 @@ use std::cmp::Reverse;
 use fxhash::FxHashSet;
 use stratego_term::{Heap, Term, TermMap, Trace, Tracer};
 
-use super::change_set::ChangeSet;
 use super::entry::{Depth, Entry, Instances};
-use super::handle::Handles;
 use super::is_cheaper_to_rebuild;
 use super::labels::Labels;
+use super::layer::{ChangeSet, Handles};
 
 /// Scopes and change sets nest in each other; together they are the set's layers.
 #[derive(Clone)]
@@ -27,7 +26,7 @@ pub(crate) struct RuleSet {
 
 #[derive(Clone, Default)]
 struct Scope {
-    /// A key is noted whenever it gains an entry here, and not struck out when it loses it.
+    /// A key is noted whenever it gains an entry here, and not removed when it loses it.
     keys: Vec<Term>,
     /// How many of the notes are out of date.
     stale: usize,
@@ -122,7 +121,7 @@ impl RuleSet {
             if keys.len() == self.entries.len() {
                 break;
             }
-            self.strike_stale_keys(depth);
+            self.remove_stale_keys(depth);
             let is_innermost = |key: &&Term| self.entries.get(**key).is_some_and(|entry| entry.depth == depth);
             keys.extend(self.scopes[depth.index()].keys.iter().filter(is_innermost));
         }
@@ -206,7 +205,7 @@ impl RuleSet {
     /// The labels and the entries of the innermost scope.
     pub(super) fn innermost_scope(&mut self) -> (Vec<Term>, Vec<(Term, Instances)>) {
         let depth = self.depth();
-        self.strike_stale_keys(depth);
+        self.remove_stale_keys(depth);
         let scope = &self.scopes[depth.index()];
         let entries = scope.keys.iter().filter_map(|&key| Some((key, self.entries.get(key)?.instances)));
         (self.labels.between(scope.first_label..self.labels.count()).collect(), entries.collect())
@@ -262,12 +261,12 @@ impl RuleSet {
         let scope = &mut self.scopes[depth.index()];
         scope.keys.push(key);
         if scope.stale > scope.keys.len() / 4 * 3 + 16 {
-            self.strike_stale_keys(depth);
+            self.remove_stale_keys(depth);
         }
     }
 
     #[cold]
-    fn strike_stale_keys(&mut self, depth: Depth) {
+    fn remove_stale_keys(&mut self, depth: Depth) {
         if self.scopes[depth.index()].stale == 0 {
             return;
         }

@@ -3,24 +3,24 @@
 use stratego_term::{Symbol, Term};
 
 use super::cpu::{Cpu, Flow};
-use super::{Behaviour, Handler, Way, handle};
+use super::{Behaviour, ExecutionPath, Handler, handle};
 use crate::machine::RunError;
 use crate::machine::op::Op;
 use crate::machine::run::Point;
 
 /// The operands are bound by reference, so that each is loaded only on the path that needs it.
 macro_rules! behaviours {
-    ($cpu:ident, $quick:ident; $($way:ident { $($op:ident { $($field:ident),* } => $body:expr,)* })*) => {
+    ($cpu:ident, $fast:ident; $($path:ident { $($op:ident { $($field:ident),* } => $body:expr,)* })*) => {
         /// A type for each kind of op.
         pub(super) mod kinds {
             $($(pub(in crate::machine::dispatch) struct $op;)*)*
         }
 
         $($(impl Behaviour for kinds::$op {
-            const WAY: Way = Way::$way;
+            const PATH: ExecutionPath = ExecutionPath::$path;
 
             #[inline(always)]
-            unsafe fn run<const $quick: bool>($cpu: &mut Cpu<$quick>) -> Flow {
+            unsafe fn run<const $fast: bool>($cpu: &mut Cpu<$fast>) -> Flow {
                 // SAFETY: by the caller's promise.
                 let Op::$op { $($field,)* .. } = $cpu.op() else { unsafe { std::hint::unreachable_unchecked() } };
                 $body
@@ -36,9 +36,9 @@ macro_rules! behaviours {
 }
 
 behaviours! {
-    cpu, QUICK;
+    cpu, FAST;
 
-    Quick {
+    Fast {
         Match0 { subject, symbol, fail } => cpu.unpack(*subject, *symbol, &[], fail),
         Match1 { subject, symbol, fail, children } => cpu.unpack(*subject, *symbol, children, fail),
         Match2 { subject, symbol, fail, children } => cpu.unpack(*subject, *symbol, children, fail),
@@ -49,7 +49,7 @@ behaviours! {
             if !subject.has_head(*symbol) {
                 return cpu.fail(fail);
             }
-            cpu.generally()?;
+            cpu.require_slow_path()?;
             cpu.list(*children).iter().zip(subject.fields()).for_each(|(&to, &child)| cpu.put(to, child));
             cpu.next()
         },
@@ -61,15 +61,15 @@ behaviours! {
             if literal.head().is_some_and(|head| !subject.has_head(head)) {
                 return cpu.fail(fail);
             }
-            cpu.generally()?;
+            cpu.require_slow_path()?;
             cpu.require(subject.matches_literal(*literal), fail)
         },
         MatchEqual { subject, other, fail } => {
             let (subject, other) = (cpu.get(*subject), cpu.get(*other));
-            if let Some(are_equal) = subject.equal_at_a_glance(other) {
+            if let Some(are_equal) = subject.shallow_equal(other) {
                 return cpu.require(are_equal, fail);
             }
-            cpu.generally()?;
+            cpu.require_slow_path()?;
             cpu.require(subject == other, fail)
         },
         MatchList { subject, fail } => cpu.require(cpu.get(*subject).is_list(), fail),
@@ -127,7 +127,7 @@ behaviours! {
             while let Some((entry, tail)) = rest.as_cons() {
                 rest = tail;
                 let Some([found, value]) = entry.fields_if(*pair) else { continue };
-                match found.equal_at_a_glance(key) {
+                match found.shallow_equal(key) {
                     Some(false) => continue,
                     Some(true) => cpu.put(*to, value),
                     None => return cpu.next(),
@@ -156,21 +156,21 @@ behaviours! {
         },
         PushChoice {} => {
             if !cpu.run.state.stacks.trail.has_room() {
-                cpu.generally()?;
+                cpu.require_slow_path()?;
             }
             cpu.run.state.stacks.trail.push();
             cpu.next()
         },
         PopChoice {} => {
             if !cpu.run.state.stacks.trail.pop_if_nothing_filled() {
-                cpu.generally()?;
+                cpu.require_slow_path()?;
                 cpu.run.state.stacks.trail.commit();
             }
             cpu.next()
         },
         Backtrack {} => {
             if !cpu.run.state.stacks.trail.pop_if_nothing_filled() {
-                cpu.generally()?;
+                cpu.require_slow_path()?;
                 cpu.run.state.stacks.trail.backtrack(&mut cpu.run.state.context.heap);
             }
             cpu.next()
@@ -178,23 +178,24 @@ behaviours! {
 
         FirstSon { keep_tails, to, subject, childless } => {
             let subject = cpu.get(*subject);
-            cpu.begin_walk(*to, subject, subject.fields().first().map(|&son| (0, son)), *keep_tails, *childless)
+            cpu.begin_walk(*to, subject, subject.fields().first().map(|&child| (0, child)), *keep_tails, *childless)
         },
         FirstCompoundSon { to, subject, childless } => {
             let subject = cpu.get(*subject);
             let is_list = subject.has_head(Symbol::CONS);
-            let first = (0..).zip(subject.fields().iter().copied()).find(|(_, son)| is_list || !son.is_atom());
+            let first = (0..).zip(subject.fields().iter().copied()).find(|(_, child)| is_list || !child.is_atom());
             cpu.begin_walk(*to, subject, first, false, *childless)
         },
         NextSon { to, replacement, again } => {
             let (replacement, state) = (cpu.get(*replacement), &mut *cpu.run.state);
             let walks = &mut state.stacks.walks;
-            let step = if QUICK { walks.next_quickly(replacement, &mut state.context.heap) } else { walks.next(replacement, &mut state.context.heap) };
-            cpu.take_son(step, *to, *again)
+            let heap = &mut state.context.heap;
+            let step = if FAST { walks.next_fast(replacement, heap) } else { walks.next(replacement, heap) };
+            cpu.take_child(step, *to, *again)
         },
         SkipSon { to, again } => {
             let step = cpu.run.state.stacks.walks.skip();
-            cpu.take_son(step, *to, *again)
+            cpu.take_child(step, *to, *again)
         },
         AbandonWalk {} => {
             cpu.run.state.stacks.walks.abandon();
@@ -207,7 +208,7 @@ behaviours! {
         },
     }
 
-    Direct {
+    InlineSlow {
         Primitive1 { to, function, fail, arguments } => cpu.built_in(*to, *function, arguments, fail),
         Primitive2 { to, function, fail, arguments } => cpu.built_in(*to, *function, arguments, fail),
         DefineRule { keep_others, key, label, instance, rule, fail } => {
@@ -228,11 +229,11 @@ behaviours! {
         },
     }
 
-    General {
+    Slow {
         SwitchSparse { subject, table, fail } => {
-            let cases = &cpu.run.linked.tables.sparse_switches[table.0 as usize];
-            match cpu.get(*subject).head().and_then(|head| cases.get(&head)) {
-                Some(&to) => cpu.jump(to),
+            let (subject, cases) = (cpu.get(*subject), &cpu.run.linked.tables.sparse_switches[table.0 as usize]);
+            match subject.head().and_then(|head| cases.get(&head)) {
+                Some(case) => cpu.enter_case(case, subject),
                 None => cpu.fail(fail),
             }
         },

@@ -5,8 +5,10 @@
 //! indirect branch to predict. Other builds, where the call would use up the native stack, return to a loop after each
 //! op. All builds return there at each safe point.
 //!
-//! A handler tries its op the *quick* way, which calls no function and so needs no native frame. An op that cannot
-//! finish that way has changed nothing, and is run again the general way.
+//! A handler tries the *fast path* of its op, which calls no function and so needs no native frame. An op that cannot
+//! finish there has changed nothing, and is run again on the *slow path*. `Build2`, for example, bumps the allocation
+//! pointer on its fast path, and needs the slow one only to get a new chunk. Both are compiled from one body, in which
+//! `require_slow_path` marks where the fast one gives up.
 //!
 //! The `unsafe` here rests on three invariants, which debug builds and the feature `extra-checks` check:
 //! 1. `pc` points at an op of the linked program. The verifier has checked every jump, and that no function runs
@@ -24,7 +26,7 @@ mod pairs;
 use stratego_term::Term;
 
 use super::RunError;
-use super::op::Op;
+use super::op::{OP_BYTES, Op};
 use super::run::{Point, Run};
 use cpu::{Cpu, Exit, Flow};
 
@@ -37,6 +39,8 @@ pub(super) struct Slot {
     handler: Handler,
     pub(super) op: Op,
 }
+
+const _: () = assert!(size_of::<Slot>() == OP_BYTES);
 
 /// The machine's registers while no handler has them.
 #[derive(Clone, Copy, Default)]
@@ -98,20 +102,20 @@ impl Run<'_> {
 
 /// What one kind of op does.
 trait Behaviour {
-    const WAY: Way;
+    const PATH: ExecutionPath;
 
     /// # Safety
     /// The op at `pc` must be of this kind.
-    unsafe fn run<const QUICK: bool>(cpu: &mut Cpu<QUICK>) -> Flow;
+    unsafe fn run<const FAST: bool>(cpu: &mut Cpu<FAST>) -> Flow;
 }
 
 /// How a handler first tries its op.
-enum Way {
-    Quick,
-    /// The general way, within the handler. The op must lend no local to a function, and so must call only
+enum ExecutionPath {
+    Fast,
+    /// The slow path, within the handler. The op must lend no local to a function, and so must call only
     /// functions that are not inlined.
-    Direct,
-    General,
+    InlineSlow,
+    Slow,
 }
 
 /// # Safety
@@ -120,33 +124,33 @@ unsafe fn handle<B: Behaviour>(pc: *const Slot, fp: *mut Term, run: &mut Run, st
     let registers = Registers { pc, fp, steps_left, wants_safe_point: false };
     // SAFETY: by the caller's promise. An op that gives up has left the registers as they were.
     unsafe {
-        let (flow, after) = match B::WAY {
-            Way::Quick => attempt::<B, true>(registers, run),
-            Way::Direct => attempt::<B, false>(registers, run),
-            Way::General => (Err(Exit::NotQuick), registers),
+        let (flow, after) = match B::PATH {
+            ExecutionPath::Fast => attempt::<B, true>(registers, run),
+            ExecutionPath::InlineSlow => attempt::<B, false>(registers, run),
+            ExecutionPath::Slow => (Err(Exit::NeedsSlowPath), registers),
         };
         match flow {
-            Ok(()) => go_on(after, run),
+            Ok(()) => dispatch_next(after, run),
             Err(Exit::Pause) => run.registers = Registers { wants_safe_point: true, ..after },
-            Err(Exit::NotQuick) => handle_generally::<B>(pc, fp, run, steps_left),
+            Err(Exit::NeedsSlowPath) => handle_slow_path::<B>(pc, fp, run, steps_left),
         }
     }
 }
 
 #[inline(never)]
-unsafe fn handle_generally<B: Behaviour>(pc: *const Slot, fp: *mut Term, run: &mut Run, steps_left: i64) {
+unsafe fn handle_slow_path<B: Behaviour>(pc: *const Slot, fp: *mut Term, run: &mut Run, steps_left: i64) {
     run.registers = Registers { pc, fp, steps_left, wants_safe_point: false };
     // SAFETY: by the caller's promise.
     unsafe {
-        if run_generally::<B>(run) {
-            go_on(run.registers, run);
+        if run_slow_path::<B>(run) {
+            dispatch_next(run.registers, run);
         }
     }
 }
 
 /// Whether to go on. Its locals stay in a frame of their own, where they cannot keep a call from becoming a jump.
 #[inline(never)]
-unsafe fn run_generally<B: Behaviour>(run: &mut Run) -> bool {
+unsafe fn run_slow_path<B: Behaviour>(run: &mut Run) -> bool {
     // SAFETY: by the caller's promise.
     let (flow, after) = unsafe { attempt::<B, false>(run.registers, run) };
     run.registers = Registers { wants_safe_point: flow.is_err(), ..after };
@@ -154,16 +158,16 @@ unsafe fn run_generally<B: Behaviour>(run: &mut Run) -> bool {
 }
 
 #[inline(always)]
-unsafe fn attempt<B: Behaviour, const QUICK: bool>(registers: Registers, run: &mut Run) -> (Flow, Registers) {
+unsafe fn attempt<B: Behaviour, const FAST: bool>(registers: Registers, run: &mut Run) -> (Flow, Registers) {
     // SAFETY: by the caller's promise.
     unsafe {
-        let mut cpu = Cpu::<QUICK>::new(registers, run);
+        let mut cpu = Cpu::<FAST>::new(registers, run);
         (B::run(&mut cpu), cpu.registers())
     }
 }
 
 #[inline(always)]
-unsafe fn go_on(registers: Registers, run: &mut Run) {
+unsafe fn dispatch_next(registers: Registers, run: &mut Run) {
     if cfg!(threaded) {
         let Registers { pc, fp, steps_left, .. } = registers;
         // SAFETY: each op keeps the invariants, and `Slot::for_all` gave the next one a handler for its kind.

@@ -5,7 +5,7 @@ use stratego_term::Term;
 
 use super::cpu::Exit;
 use super::handlers::kinds;
-use super::{Behaviour, Handler, Registers, Slot, attempt, go_on, handle_generally};
+use super::{Behaviour, Handler, Registers, Slot, attempt, dispatch_next, handle_slow_path};
 use crate::machine::op::Op;
 use crate::machine::run::Run;
 
@@ -67,16 +67,16 @@ unsafe fn handle_pair<First: Behaviour, Second: Behaviour, const DISTANCE: usize
     unsafe {
         let registers = Registers { pc, fp, steps_left, wants_safe_point: false };
         let (flow, after) = match attempt::<First, true>(registers, run) {
-            (Err(Exit::NotQuick), _) => return handle_generally::<First>(pc, fp, run, steps_left),
+            (Err(Exit::NeedsSlowPath), _) => return handle_slow_path::<First>(pc, fp, run, steps_left),
             (Ok(()), between) if DISTANCE == JUMP || between.pc == pc.wrapping_add(DISTANCE) => {
                 attempt::<Second, true>(between, run)
             }
             outcome => outcome,
         };
         match flow {
-            Ok(()) => go_on(after, run),
+            Ok(()) => dispatch_next(after, run),
             Err(Exit::Pause) => run.registers = Registers { wants_safe_point: true, ..after },
-            Err(Exit::NotQuick) => handle_generally::<Second>(after.pc, after.fp, run, after.steps_left),
+            Err(Exit::NeedsSlowPath) => handle_slow_path::<Second>(after.pc, after.fp, run, after.steps_left),
         }
     }
 }

@@ -7,10 +7,10 @@ use stratego_bytecode::{ConstructorId, FunctionId, Goto, Instruction, Label, OnF
 use stratego_term::{NodeId, Symbol, Term, TermMap};
 
 use super::atoms::walk_keeps_atoms;
-use super::link::{LinkedFunction, Names, Tables};
 use super::native::Primitives;
 use super::op::{Jump, Op, Reg, Regs, TableIndex};
-use primitive::short_cut;
+use super::tables::{LinkedFunction, Names, Tables};
+use primitive::fast_path;
 
 pub(super) struct Selector<'a> {
     pub(super) program: &'a Program,
@@ -29,7 +29,7 @@ impl Selector<'_> {
     pub(super) fn op_count(primitives: Primitives, instruction: &Instruction) -> usize {
         match instruction {
             Instruction::Call { .. } | Instruction::CallClosure { .. } => 2,
-            Instruction::Primitive { primitive, .. } if short_cut(primitives, *primitive).is_some() => 2,
+            Instruction::Primitive { primitive, .. } if fast_path(primitives, *primitive).is_some() => 2,
             _ => 1,
         }
     }

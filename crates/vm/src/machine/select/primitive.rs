@@ -8,7 +8,7 @@ use crate::machine::native::{Callable, Primitives};
 use crate::machine::op::{Op, Reg, TableIndex};
 
 #[derive(Clone, Copy)]
-pub(super) enum ShortCut {
+pub(super) enum FastPath {
     Add,
     Subtract,
     Multiply,
@@ -30,16 +30,16 @@ impl Selector<'_> {
                 _ => {}
             }
         }
-        if let Some(short_cut) = short_cut(self.primitives, primitive) {
+        if let Some(fast_path) = fast_path(self.primitives, primitive) {
             let operands = [&arguments[0], &arguments[1]].map(source);
-            self.ops.push(match short_cut {
-                ShortCut::Add => Op::Add { to, operands },
-                ShortCut::Subtract => Op::Subtract { to, operands },
-                ShortCut::Multiply => Op::Multiply { to, operands },
-                ShortCut::Divide => Op::Divide { to, operands },
-                ShortCut::Remainder => Op::Remainder { to, operands },
-                ShortCut::Lookup => Op::Lookup { to, operands, pair: Symbol::tuple(2), fail: self.fail(fail) },
-                ShortCut::Less { swapped, or_equal } => Op::Less {
+            self.ops.push(match fast_path {
+                FastPath::Add => Op::Add { to, operands },
+                FastPath::Subtract => Op::Subtract { to, operands },
+                FastPath::Multiply => Op::Multiply { to, operands },
+                FastPath::Divide => Op::Divide { to, operands },
+                FastPath::Remainder => Op::Remainder { to, operands },
+                FastPath::Lookup => Op::Lookup { to, operands, pair: Symbol::tuple(2), fail: self.fail(fail) },
+                FastPath::Less { swapped, or_equal } => Op::Less {
                     to,
                     result: operands[0],
                     operands: if swapped { [operands[1], operands[0]] } else { operands },
@@ -59,19 +59,19 @@ impl Selector<'_> {
     }
 }
 
-pub(super) fn short_cut(primitives: Primitives, id: PrimitiveId) -> Option<ShortCut> {
+pub(super) fn fast_path(primitives: Primitives, id: PrimitiveId) -> Option<FastPath> {
     let (name, 2) = primitives.built_in(id)? else { return None };
     Some(match name.strip_prefix("SSL_")? {
-        "add" | "addi" => ShortCut::Add,
-        "subt" | "subti" => ShortCut::Subtract,
-        "mul" | "muli" => ShortCut::Multiply,
-        "div" | "divi" => ShortCut::Divide,
-        "mod" | "modi" => ShortCut::Remainder,
-        "list_lookup" => ShortCut::Lookup,
-        "lt" => ShortCut::Less { swapped: false, or_equal: false },
-        "leq" => ShortCut::Less { swapped: false, or_equal: true },
-        "gt" | "gti" => ShortCut::Less { swapped: true, or_equal: false },
-        "geq" => ShortCut::Less { swapped: true, or_equal: true },
+        "add" | "addi" => FastPath::Add,
+        "subt" | "subti" => FastPath::Subtract,
+        "mul" | "muli" => FastPath::Multiply,
+        "div" | "divi" => FastPath::Divide,
+        "mod" | "modi" => FastPath::Remainder,
+        "list_lookup" => FastPath::Lookup,
+        "lt" => FastPath::Less { swapped: false, or_equal: false },
+        "leq" => FastPath::Less { swapped: false, or_equal: true },
+        "gt" | "gti" => FastPath::Less { swapped: true, or_equal: false },
+        "geq" => FastPath::Less { swapped: true, or_equal: true },
         _ => return None,
     })
 }

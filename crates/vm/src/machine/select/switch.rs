@@ -6,7 +6,7 @@ use super::{Selector, push, source, target};
 use crate::machine::op::{Case, Jump, Op, Reg, TableIndex};
 
 const MOST_SEARCHED_CASES: usize = 12;
-/// A larger switch gets a table of jumps if that takes at most this many entries for each case.
+/// A larger switch gets a table indexed by symbol if that takes at most this many entries for each case.
 const SPARSEST_TABLE: usize = 64;
 
 impl Selector<'_> {
@@ -17,26 +17,25 @@ impl Selector<'_> {
         cases: &[(ConstructorId, Goto)],
         fail: Jump,
     ) -> Op {
+        let cases: Vec<_> = cases.iter().map(|(id, to)| self.case(code, subject, *id, to)).collect();
         if cases.len() <= MOST_SEARCHED_CASES {
-            let cases: Vec<_> = cases.iter().map(|(id, to)| self.case(code, subject, *id, to)).collect();
             let (table, groups) = (TableIndex(self.tables.cases.len() as u32), cases.chunks(4));
             let count = groups.len() as u32;
             self.tables.cases.extend(groups.map(|group| std::array::from_fn(|index| group[index % group.len()])));
             return Op::SwitchFew { subject, count, table, fail };
         }
+        let first = cases.iter().map(|case| case.symbol.index()).min().unwrap_or(0);
+        let count = cases.iter().map(|case| case.symbol.index() + 1 - first).max().unwrap_or(0);
+        let is_sparse = count > cases.len() * SPARSEST_TABLE;
         // Reversed, so that the first of two cases for one constructor wins.
-        let cases: Vec<_> = cases.iter().rev().map(|(id, to)| (self.symbol(*id), self.goto(to))).collect();
-        let first = cases.iter().map(|(symbol, _)| symbol.index()).min().unwrap_or(0);
-        let count = cases.iter().map(|(symbol, _)| symbol.index() + 1 - first).max().unwrap_or(0);
-        if count > cases.len() * SPARSEST_TABLE {
-            let table = push(&mut self.tables.sparse_switches, cases.into_iter().collect());
+        let cases = cases.into_iter().rev();
+        if is_sparse {
+            let table = push(&mut self.tables.sparse_switches, cases.map(|case| (case.symbol, case)).collect());
             return Op::SwitchSparse { subject, table, fail };
         }
-        let start = self.tables.jumps.len();
-        self.tables.jumps.resize(start + count, Jump(0));
-        for (symbol, jump) in cases {
-            self.tables.jumps[start + symbol.index() - first] = jump;
-        }
+        let start = self.tables.indexed_cases.len();
+        self.tables.indexed_cases.resize(start + count, Case::NONE);
+        cases.for_each(|case| self.tables.indexed_cases[start + case.symbol.index() - first] = case);
         Op::Switch { subject, first: first as u32, count: count as u32, table: TableIndex(start as u32), fail }
     }
 

@@ -36,7 +36,7 @@ struct Target {
     jump: Jump,
     label: i32,
     start: Model,
-    arrivals: Vec<Model>,
+    incoming: Vec<Model>,
 }
 
 impl Run {
@@ -156,7 +156,7 @@ impl Run {
     fn labelled_block(&mut self, merge: Merge, nesting: u32) {
         let (before, label) = (self.model.clone(), self.random.below(2));
         self.set().0.start_block(Some(Term::int(label)));
-        self.targets.push(Target { jump: Jump::Break, label, start: before.clone(), arrivals: Vec::new() });
+        self.targets.push(Target { jump: Jump::Break, label, start: before.clone(), incoming: Vec::new() });
         if self.random.below(2) == 0 {
             self.branch(&before, nesting);
         } else {
@@ -165,16 +165,16 @@ impl Run {
         }
         let (set, heap) = self.set();
         set.end_block(heap, merge);
-        let after = self.arrivals(merge);
+        let after = self.incoming(merge);
         self.go_on(&before, after);
     }
 
     fn round(&mut self, merge: Merge, label: i32, nesting: u32) {
         let before = self.model.clone();
         self.set().0.start_round();
-        self.targets.push(Target { jump: Jump::Continue, label, start: before.clone(), arrivals: Vec::new() });
+        self.targets.push(Target { jump: Jump::Continue, label, start: before.clone(), incoming: Vec::new() });
         self.block(nesting);
-        let after = self.arrivals(merge);
+        let after = self.incoming(merge);
         self.model = before.clone();
         let mut changed = false;
         if !after.jumped {
@@ -190,8 +190,8 @@ impl Run {
         assert_eq!(set.end_round(heap, merge), changed, "seed {}", self.seed);
     }
 
-    fn arrivals(&mut self, merge: Merge) -> Model {
-        let mut states = self.targets.pop().unwrap().arrivals;
+    fn incoming(&mut self, merge: Merge) -> Model {
+        let mut states = self.targets.pop().unwrap().incoming;
         states.push(self.model.clone());
         Model::join(merge, states)
     }
@@ -208,7 +208,7 @@ impl Run {
         if is_backward {
             (0..KEYS).for_each(|key| copy_key(key, &target.start, &mut self.model));
         } else {
-            target.arrivals.push(self.model.up_to(target.start.scopes.len()));
+            target.incoming.push(self.model.up_to(target.start.scopes.len()));
             self.model.jumped = true;
         }
     }

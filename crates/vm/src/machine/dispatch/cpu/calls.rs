@@ -7,7 +7,7 @@ use crate::machine::native::BuiltIn;
 use crate::machine::op::{Jump, Op, Reg, Regs};
 use crate::{Outcome, Stop};
 
-impl<const QUICK: bool> Cpu<'_, '_, QUICK> {
+impl<const FAST: bool> Cpu<'_, '_, FAST> {
     #[inline(always)]
     pub(in crate::machine::dispatch) fn call(&mut self, frame: Reg, function: Jump, arguments: &[Reg]) -> Flow {
         for (index, &register) in arguments.iter().enumerate() {
@@ -89,7 +89,7 @@ impl<const QUICK: bool> Cpu<'_, '_, QUICK> {
             Err(Stop::Fail) => return self.fail(fail),
             Err(Stop::Abort(abort)) => return self.end(Err(self.run.aborted(self.here(), &abort))),
         }
-        if self.heap().wants_collection() || (CHECKED && self.run.stretch == 0) { Err(Exit::Pause) } else { Ok(()) }
+        if self.heap().wants_collection() || (CHECKED && self.run.fuel == 0) { Err(Exit::Pause) } else { Ok(()) }
     }
 
     #[inline(always)]

@@ -11,7 +11,7 @@ use crate::machine::run::{Point, Run};
 
 const CHECKED: bool = cfg!(any(debug_assertions, feature = "extra-checks"));
 
-pub(super) struct Cpu<'r, 'a, const QUICK: bool> {
+pub(super) struct Cpu<'r, 'a, const FAST: bool> {
     pc: *const Slot,
     fp: *mut Term,
     steps_left: i64,
@@ -24,10 +24,10 @@ pub(super) type Flow<T = ()> = Result<T, Exit>;
 pub(super) enum Exit {
     /// For a safe point before the op at `pc`, or because the run has ended.
     Pause,
-    NotQuick,
+    NeedsSlowPath,
 }
 
-impl<'r, 'a, const QUICK: bool> Cpu<'r, 'a, QUICK> {
+impl<'r, 'a, const FAST: bool> Cpu<'r, 'a, FAST> {
     /// # Safety
     /// The invariants of the module above must hold of the registers.
     #[inline(always)]
@@ -54,12 +54,12 @@ impl<'r, 'a, const QUICK: bool> Cpu<'r, 'a, QUICK> {
         self.run.point(self.pc, self.fp)
     }
 
-    /// Gives up the quick way. Nothing may have been changed yet.
+    /// Leaves the fast path. Nothing may have been changed yet.
     #[inline(always)]
-    pub(super) fn generally(&self) -> Flow {
-        if QUICK {
+    pub(super) fn require_slow_path(&self) -> Flow {
+        if FAST {
             std::hint::cold_path();
-            return Err(Exit::NotQuick);
+            return Err(Exit::NeedsSlowPath);
         }
         Ok(())
     }
@@ -160,7 +160,7 @@ impl<'r, 'a, const QUICK: bool> Cpu<'r, 'a, QUICK> {
     #[inline(always)]
     pub(super) fn expect<T>(&mut self, value: Option<T>, otherwise: &str) -> Flow<T> {
         let Some(value) = value else {
-            self.generally()?;
+            self.require_slow_path()?;
             return self.end(Err(self.run.damaged(self.here(), otherwise)));
         };
         Ok(value)

@@ -3,10 +3,10 @@
 use stratego_term::{Symbol, Term};
 
 use super::{CHECKED, Cpu, Flow};
-use crate::machine::op::{Jump, Op, Reg, TableIndex};
+use crate::machine::op::{Case, Jump, Reg, TableIndex};
 use crate::machine::walk::Step;
 
-impl<const QUICK: bool> Cpu<'_, '_, QUICK> {
+impl<const FAST: bool> Cpu<'_, '_, FAST> {
     #[inline(always)]
     pub(in crate::machine::dispatch) fn unpack<const N: usize>(
         &mut self,
@@ -40,27 +40,24 @@ impl<const QUICK: bool> Cpu<'_, '_, QUICK> {
         assert!(!CHECKED || range.end <= all.len());
         // SAFETY: the linker has put `count` groups of cases at `table`.
         for group in unsafe { all.get_unchecked(range) } {
-            let Some(case) = group.iter().find(|case| case.symbol == symbol) else { continue };
-            for index in 0..case.children.len() {
-                if index < case.count.into() {
-                    // SAFETY: the verifier has compared the number of children with the constructor's arity.
-                    self.put(case.children[index], unsafe { subject.field(index) });
-                }
+            if let Some(case) = group.iter().find(|case| case.symbol == symbol) {
+                return self.enter_case(case, subject);
             }
-            return self.jump(case.to);
         }
         self.fail(fail)
     }
 
-    /// A case mostly begins by taking the subject apart. Doing that here saves going through its handler.
+    /// A case mostly begins by taking the subject apart. Doing that here saves going through a match's handler. The
+    /// subject must have the case's constructor.
     #[inline(always)]
-    fn enter_case(&mut self, to: Jump) -> Flow {
-        self.jump(to)?;
-        match self.op() {
-            Op::Match1 { subject, symbol, fail, children } => self.unpack(*subject, *symbol, children, fail),
-            Op::Match2 { subject, symbol, fail, children } => self.unpack(*subject, *symbol, children, fail),
-            _ => Ok(()),
+    pub(in crate::machine::dispatch) fn enter_case(&mut self, case: &Case, subject: Term) -> Flow {
+        for index in 0..case.children.len() {
+            if index < case.count.into() {
+                // SAFETY: the verifier has compared the number of children with the constructor's arity.
+                self.put(case.children[index], unsafe { subject.field(index) });
+            }
         }
+        self.jump(case.to)
     }
 
     #[inline(always)]
@@ -72,16 +69,17 @@ impl<const QUICK: bool> Cpu<'_, '_, QUICK> {
         table: TableIndex,
         fail: &Jump,
     ) -> Flow {
-        let Some(symbol) = self.get(subject).head() else { return self.fail(fail) };
-        let (case, jumps) = (symbol.index().wrapping_sub(first as usize), &self.run.linked.tables.jumps);
-        if case >= count as usize {
+        let subject = self.get(subject);
+        let Some(symbol) = subject.head() else { return self.fail(fail) };
+        let (index, cases) = (symbol.index().wrapping_sub(first as usize), &self.run.linked.tables.indexed_cases);
+        if index >= count as usize {
             return self.fail(fail);
         }
-        assert!(!CHECKED || table.0 as usize + case < jumps.len());
-        // SAFETY: the linker has put `count` jumps at `table`.
-        match *unsafe { jumps.get_unchecked(table.0 as usize + case) } {
-            Jump(0) => self.fail(fail),
-            to => self.enter_case(to),
+        assert!(!CHECKED || table.0 as usize + index < cases.len());
+        // SAFETY: the linker has put `count` cases at `table`.
+        match unsafe { cases.get_unchecked(table.0 as usize + index) } {
+            Case { to: Jump(0), .. } => self.fail(fail),
+            case => self.enter_case(case, subject),
         }
     }
 
@@ -91,8 +89,8 @@ impl<const QUICK: bool> Cpu<'_, '_, QUICK> {
         symbol: Symbol,
         children: &[Reg; N],
     ) -> Flow<Term> {
-        if !self.heap().has_room_at_hand(1 + N) {
-            self.generally()?;
+        if !self.heap().nursery_has_room(1 + N) {
+            self.require_slow_path()?;
         }
         let children = self.get_all(children);
         // SAFETY: the verifier has compared the number of children with the constructor's arity.
@@ -124,7 +122,7 @@ impl<const QUICK: bool> Cpu<'_, '_, QUICK> {
         if fields.len() == children.len() && fields.iter().zip(children).all(|(old, &new)| old.is(self.get(new))) {
             return self.set(to, original);
         }
-        self.generally()?;
+        self.require_slow_path()?;
         self.gather(children);
         let rebuilt = self.run.rebuild(original);
         self.expect(rebuilt, "children do not fit their term").and_then(|term| self.set(to, term))
@@ -137,10 +135,10 @@ impl<const QUICK: bool> Cpu<'_, '_, QUICK> {
             return self.set(to, subject);
         }
         let Some((&last, earlier)) = subject.fields().split_last() else { return self.set(to, Term::nil()) };
-        if let Some(list) = self.heap().list_at_hand(earlier, last) {
+        if let Some(list) = self.heap().list_fast(earlier, last) {
             return self.set(to, list);
         }
-        self.generally()?;
+        self.require_slow_path()?;
         let list = self.heap().list(subject.fields());
         self.set(to, list)
     }
@@ -168,22 +166,22 @@ impl<const QUICK: bool> Cpu<'_, '_, QUICK> {
         keep_tails: bool,
         childless: Jump,
     ) -> Flow {
-        let Some((index, son)) = first else {
+        let Some((index, child)) = first else {
             self.put(to, subject);
             return self.jump(childless);
         };
         if !self.run.state.stacks.walks.has_room() {
-            self.generally()?;
+            self.require_slow_path()?;
         }
-        self.run.state.stacks.walks.begin(subject, index, son, keep_tails);
-        self.set(to, son)
+        self.run.state.stacks.walks.begin(subject, index, child, keep_tails);
+        self.set(to, child)
     }
 
     #[inline(always)]
-    pub(in crate::machine::dispatch) fn take_son(&mut self, step: Option<Step>, to: Reg, again: Jump) -> Flow {
+    pub(in crate::machine::dispatch) fn take_child(&mut self, step: Option<Step>, to: Reg, again: Jump) -> Flow {
         match self.expect(step, "no such walk is open")? {
-            Step::Son(son) => {
-                self.put(to, son);
+            Step::Child(child) => {
+                self.put(to, child);
                 self.jump(again)?;
                 self.step()
             }

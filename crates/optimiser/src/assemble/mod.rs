@@ -1,7 +1,11 @@
-//! From drafts to a program that holds only what is used.
+//! From functions over virtual registers to a program that holds only what is used.
+//!
+//! Starting from the entries, each function is cleaned up by `peephole` and given real registers by `registers`. What
+//! it still refers to is numbered afresh, in order of use. So if the only closure of a function was dead code, that
+//! function is never assembled, and neither its constants nor its source lines are stored.
 
-mod clean;
 mod debug;
+mod peephole;
 mod registers;
 
 use std::hash::Hash;
@@ -13,9 +17,9 @@ use stratego_bytecode::{
 use stratego_term::{FlatNode, NodeId};
 
 use crate::TooManyRegisters;
-use crate::code::Draft;
+use crate::code::VirtualFunction;
 use crate::lower::Lowered;
-use crate::tables::{CONS, Set, Tables, enter};
+use crate::tables::{CONS, Set, Tables, intern};
 use debug::DebugBuilder;
 
 /// The old numbers, in the order of their new ones.
@@ -28,24 +32,26 @@ struct Used {
 }
 
 pub(crate) fn assemble(source: &stratego_core::Program, lowered: Lowered) -> Result<Program, TooManyRegisters> {
-    let Lowered { tables, drafts, entries, main } = lowered;
-    let mut drafts: Vec<_> = drafts.into_iter().map(Some).collect();
+    let Lowered { tables, virtual_functions, entries, main } = lowered;
+    let mut virtual_functions: Vec<_> = virtual_functions.into_iter().map(Some).collect();
     let mut used = Used::default();
-    let main = main.map(|function| FunctionId(enter(&mut used.functions, function)));
+    let main = main.map(|function| FunctionId(intern(&mut used.functions, function)));
     let entries = source.entries.iter().zip(entries).map(|(entry, function)| Entry {
         name: entry.name.to_string(),
-        function: FunctionId(enter(&mut used.functions, function)),
+        function: FunctionId(intern(&mut used.functions, function)),
     });
     let entries = entries.collect();
 
     let (mut functions, mut debug) = (Vec::new(), DebugBuilder::new(source, &tables));
-    while let Some(draft) = used.functions.get_index(functions.len()).and_then(|old| drafts[old.0 as usize].take()) {
-        let mut function = finish_function(source, draft)?;
+    while let Some(unallocated) =
+        used.functions.get_index(functions.len()).and_then(|old| virtual_functions[old.0 as usize].take())
+    {
+        let mut function = assemble_function(source, unallocated)?;
         used.renumber(&mut function);
         function.notes.iter_mut().for_each(|note| note.site = debug.site(note.site));
         functions.push(function);
     }
-    let debug = debug.finish();
+    let debug = debug.build();
     let primitives = used.primitives.iter().map(|old| &tables.primitives[old.0 as usize]);
     Ok(Program {
         constructors: used.constructors.iter().map(|&old| constructor(&tables, old)).collect(),
@@ -57,28 +63,31 @@ pub(crate) fn assemble(source: &stratego_core::Program, lowered: Lowered) -> Res
         functions,
         entries,
         main,
-        taken_names: crate::survey::taken_names(source),
+        taken_names: crate::analysis::taken_names(source),
         debug,
     })
 }
 
-fn finish_function(source: &stratego_core::Program, draft: Draft) -> Result<Function, TooManyRegisters> {
-    let Draft { owner, parameters, items, labels, set_aside } = draft;
+fn assemble_function(
+    source: &stratego_core::Program,
+    unallocated: VirtualFunction,
+) -> Result<Function, TooManyRegisters> {
+    let VirtualFunction { owner, parameters, items, labels, is_for_clean_up } = unallocated;
     let definition = &source.definitions[owner.0 as usize];
-    let mut lines = clean::clean(items, labels, set_aside.len());
-    let registers = registers::allocate(&mut lines, parameters, &set_aside);
+    let mut lines = peephole::optimise(items, labels, is_for_clean_up.len());
+    let registers = registers::allocate(&mut lines, parameters, &is_for_clean_up);
     if registers > MAX_REGISTERS {
         let at = definition.clauses.first().map(|clause| clause.at).unwrap_or_default();
         return Err(TooManyRegisters { definition: definition.name.clone(), at });
     }
     let (mut code, mut notes) = (Vec::new(), Vec::new());
-    for line in clean::without_idle_moves(lines) {
+    for line in peephole::without_idle_moves(lines) {
         let instruction = Label(code.len() as u32);
-        notes.extend(line.remark.map(|remark| Note {
+        notes.extend(line.note.map(|note| Note {
             instruction,
-            site: remark.site,
-            reason: remark.reason,
-            subject: remark.subject,
+            site: note.site,
+            reason: note.reason,
+            subject: note.subject,
         }));
         code.push(line.instruction);
     }
@@ -88,7 +97,7 @@ fn finish_function(source: &stratego_core::Program, draft: Draft) -> Result<Func
 impl Used {
     fn renumber(&mut self, function: &mut Function) {
         fn renumber<T: Copy + Hash + Eq>(id: &mut T, used: &mut Set<T>, make: fn(u32) -> T) {
-            *id = make(enter(used, *id));
+            *id = make(intern(used, *id));
         }
         for instruction in &mut function.code {
             instruction.visit_operands(|operand| match operand {

@@ -1,17 +1,26 @@
-//! Linear-scan register allocation. Jumps go forwards, so a term is needed from the first line that mentions it to
-//! the last, or to the end of any loop that it enters.
+//! Linear-scan register allocation. Jumps go forwards, so a term is live from the first line that mentions it to the
+//! last, or to the end of any loop that it enters.
+//!
+//! ```text
+//! match-appl v0 F/2 => v1 v2        match-appl r0 F/2 => r0 r1
+//! call g v1 => v3                   call g r0 => r0
+//! build G/2 v3 v2 => v4             build G/2 r0 r1 => r0
+//! ```
+//!
+//! An instruction reads before it writes, so `v1` can take the register of `v0`. A term that a failure report would
+//! show counts as read by the instruction that fails.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use stratego_bytecode::{Operand, Register, Shown};
 
-use super::clean::visit_labels;
+use super::peephole::visit_labels;
 use crate::code::Line;
 
 /// Time runs in half steps: the sources of line `n` are read at `2n + 1`, and its targets written at `2n + 2`.
 #[derive(Clone, Copy)]
-struct Life {
+struct LiveInterval {
     start: usize,
     end: usize,
 }
@@ -23,22 +32,22 @@ struct Pool {
     taken: BinaryHeap<Reverse<(usize, u32)>>,
 }
 
-/// Gives the number of registers. Those that are set aside come after the rest, and so never overwrite a term
+/// Gives the number of registers. Those of clean-ups come after the rest, and so never overwrite a term
 /// that the report on a failure will show.
-pub(super) fn allocate(lines: &mut [Line], parameters: u32, set_aside: &[bool]) -> u32 {
-    let lives = lives(lines, parameters, set_aside.len());
+pub(super) fn allocate(lines: &mut [Line], parameters: u32, is_for_clean_up: &[bool]) -> u32 {
+    let intervals = intervals(lines, parameters, is_for_clean_up.len());
     let mut order: Vec<_> =
-        lives.iter().enumerate().filter_map(|(register, life)| Some((register, (*life)?))).collect();
-    order.sort_by_key(|(_, life)| life.start);
+        intervals.iter().enumerate().filter_map(|(register, interval)| Some((register, (*interval)?))).collect();
+    order.sort_by_key(|(_, interval)| interval.start);
     let mut pools = [Pool::default(), Pool::default()];
-    let mut numbers = vec![0; lives.len()];
-    for (register, life) in order {
-        numbers[register] = pools[usize::from(set_aside[register])].take(life);
+    let mut numbers = vec![0; intervals.len()];
+    for (register, interval) in order {
+        numbers[register] = pools[usize::from(is_for_clean_up[register])].take(interval);
     }
 
     let renumber = |register: &mut Register| {
         let old = register.0 as usize;
-        register.0 = numbers[old] + if set_aside[old] { pools[0].size } else { 0 };
+        register.0 = numbers[old] + if is_for_clean_up[old] { pools[0].size } else { 0 };
     };
     for line in lines {
         line.instruction.visit_operands(|operand| {
@@ -46,7 +55,7 @@ pub(super) fn allocate(lines: &mut [Line], parameters: u32, set_aside: &[bool]) 
                 renumber(register);
             }
         });
-        for shown in line.remark.iter_mut().flat_map(|remark| remark.subject.parts_mut()) {
+        for shown in line.note.iter_mut().flat_map(|note| note.subject.parts_mut()) {
             if let Shown::Register(register) = shown {
                 renumber(register);
             }
@@ -55,9 +64,9 @@ pub(super) fn allocate(lines: &mut [Line], parameters: u32, set_aside: &[bool]) 
     pools[0].size + pools[1].size
 }
 
-fn lives(lines: &mut [Line], parameters: u32, registers: usize) -> Vec<Option<Life>> {
-    let mut lives = vec![None; registers];
-    lives[..parameters as usize].fill(Some(Life { start: 0, end: 0 }));
+fn intervals(lines: &mut [Line], parameters: u32, registers: usize) -> Vec<Option<LiveInterval>> {
+    let mut intervals = vec![None; registers];
+    intervals[..parameters as usize].fill(Some(LiveInterval { start: 0, end: 0 }));
     let mut loop_ends = vec![None; lines.len()];
     for (index, line) in lines.iter_mut().enumerate() {
         visit_labels(line, |label| {
@@ -68,23 +77,23 @@ fn lives(lines: &mut [Line], parameters: u32, registers: usize) -> Vec<Option<Li
     }
 
     // The loops around the current line, outermost first.
-    let mut loops: Vec<Life> = Vec::new();
+    let mut loops: Vec<LiveInterval> = Vec::new();
     for (index, line) in lines.iter_mut().enumerate() {
         let (read, written) = (2 * index + 1, 2 * index + 2);
         while loops.pop_if(|innermost| innermost.end < read).is_some() {}
         if let Some(end) = loop_ends[index] {
             // A loop that ends with its last skip may end before one that it holds.
             loops.iter_mut().rev().take_while(|outer| outer.end < end).for_each(|outer| outer.end = end);
-            loops.push(Life { start: read, end });
+            loops.push(LiveInterval { start: read, end });
         }
-        let extend = |life: &mut Life, time: usize| {
-            let entered = loops.get(loops.partition_point(|around| around.start <= life.start));
-            life.end = life.end.max(time).max(entered.map_or(0, |around| around.end));
+        let extend = |interval: &mut LiveInterval, time: usize| {
+            let entered = loops.get(loops.partition_point(|around| around.start <= interval.start));
+            interval.end = interval.end.max(time).max(entered.map_or(0, |around| around.end));
         };
-        for shown in line.remark.iter_mut().flat_map(|remark| remark.subject.parts_mut()) {
+        for shown in line.note.iter_mut().flat_map(|note| note.subject.parts_mut()) {
             if let Shown::Register(register) = *shown {
-                match &mut lives[register.0 as usize] {
-                    Some(life) => extend(life, read),
+                match &mut intervals[register.0 as usize] {
+                    Some(interval) => extend(interval, read),
                     None => *shown = Shown::Unknown,
                 }
             }
@@ -95,24 +104,24 @@ fn lives(lines: &mut [Line], parameters: u32, registers: usize) -> Vec<Option<Li
                 Operand::Target(register) => (register, written),
                 _ => return,
             };
-            extend(lives[register.0 as usize].get_or_insert(Life { start: time, end: time }), time);
+            extend(intervals[register.0 as usize].get_or_insert(LiveInterval { start: time, end: time }), time);
         });
     }
-    lives
+    intervals
 }
 
 impl Pool {
-    /// The lowest register that is free for the whole of the life.
-    fn take(&mut self, life: Life) -> u32 {
+    /// The lowest register that is free for the whole interval.
+    fn take(&mut self, interval: LiveInterval) -> u32 {
         while let Some(&Reverse((end, register))) = self.taken.peek()
-            && end < life.start
+            && end < interval.start
         {
             self.taken.pop();
             self.free.push(Reverse(register));
         }
         let register = self.free.pop().map_or(self.size, |Reverse(register)| register);
         self.size = self.size.max(register + 1);
-        self.taken.push(Reverse((life.end, register)));
+        self.taken.push(Reverse((interval.end, register)));
         register
     }
 }

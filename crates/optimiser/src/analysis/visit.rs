@@ -104,3 +104,14 @@ pub(crate) fn visit_build<'p>(term: &'p Build, visit: &mut impl FnMut(Part<'p>))
         }
     }
 }
+
+/// The strategy without the wrappers that mean nothing.
+pub(crate) fn strip_wrappers(mut strategy: &Strategy) -> &Strategy {
+    loop {
+        strategy = match strategy {
+            Strategy::Scope(vars, body) if vars.is_empty() => body,
+            Strategy::Seq(steps) if steps.len() == 1 => &steps[0],
+            _ => return strategy,
+        }
+    }
+}

@@ -3,7 +3,7 @@
 use stratego_bytecode::{DebugInfo, Site, SiteId, SourceLine, SourceLineId, TextId};
 use stratego_core::{FileId, Position, Program};
 
-use crate::tables::{Map, Set, SiteKey, Tables, enter};
+use crate::tables::{Map, Set, SiteKey, Tables, intern};
 
 /// Generated source can have lines of any length.
 const LONGEST_LINE: usize = 200;
@@ -32,9 +32,9 @@ impl<'a> DebugBuilder<'a> {
             let owner = &self.source.definitions[owner.0 as usize];
             self.renumbered.insert(site, SiteId(self.sites.len() as u32));
             self.sites.push(Site {
-                line: SourceLineId(enter(&mut self.lines, (file, line))),
+                line: SourceLineId(intern(&mut self.lines, (file, line))),
                 column,
-                strategy: TextId(enter(&mut self.texts, &owner.name)),
+                strategy: TextId(intern(&mut self.texts, &owner.name)),
                 strategy_arity: owner.strategy_arity,
                 term_arity: owner.term_arity,
                 inlined_at: inlined_at.map(|caller| self.renumbered[&caller]),
@@ -43,7 +43,7 @@ impl<'a> DebugBuilder<'a> {
         self.renumbered[&old]
     }
 
-    pub(super) fn finish(mut self) -> DebugInfo {
+    pub(super) fn build(mut self) -> DebugInfo {
         let mut split: Map<FileId, Vec<&str>> = Map::default();
         let lines = self.lines.iter().map(|&(id, number)| {
             let file = self.source.files.get(id.0 as usize);
@@ -52,7 +52,7 @@ impl<'a> DebugBuilder<'a> {
                 split.entry(id).or_insert_with(|| file.text.lines().collect()).get(number as usize - 1).copied()
             });
             SourceLine {
-                file: TextId(enter(&mut self.texts, file.map_or("", |file| &file.name))),
+                file: TextId(intern(&mut self.texts, file.map_or("", |file| &file.name))),
                 number,
                 in_standard_library,
                 text: text.unwrap_or_default().trim_end().chars().take(LONGEST_LINE).collect(),

@@ -1,12 +1,23 @@
 //! Removes what the evaluator emitted in case it was needed: unused terms, chains of jumps, moves at joins.
 //!
+//! ```text
+//! before                    after
+//!
+//! make-cell => r5
+//! build F/1 r1 => r2        build F/1 r1 => r3
+//! move r2 => r3             return r3
+//! jump @9
+//! ...
+//! 9: return r3
+//! ```
+//!
 //! Here a label is the index of a line.
 
 use stratego_bytecode::{Goto, Instruction, Label, Operand, Register};
 
 use crate::code::{Item, Line};
 
-pub(super) fn clean(items: Vec<Item>, labels: usize, registers: usize) -> Vec<Line> {
+pub(super) fn optimise(items: Vec<Item>, labels: usize, registers: usize) -> Vec<Line> {
     let mut lines = without_unreachable(resolve_labels(items, labels));
     lines = without_dead_results(lines, registers);
     thread_jumps(&mut lines);
@@ -35,7 +46,7 @@ fn resolve_labels(items: Vec<Item>, labels: usize) -> Vec<Line> {
         match item {
             Item::Label(label) => places[label.0 as usize] = Label(lines.len() as u32),
             Item::Line(line) => lines.push(line),
-            Item::Gap(_) => unreachable!("the gaps are filled"),
+            Item::Placeholder(_) => unreachable!("the placeholders are filled"),
         }
     }
     lines.iter_mut().for_each(|line| visit_labels(line, |label| *label = places[label.0 as usize]));
@@ -55,7 +66,7 @@ fn thread_jumps(lines: &mut [Line]) {
         if let Instruction::Fail { fail } = line.instruction
             && !at(fail.0).is_some_and(may_pass_failure_on)
         {
-            *line = Line { instruction: Instruction::Jump { to: Goto(fail.0) }, remark: None };
+            *line = Line { instruction: Instruction::Jump { to: Goto(fail.0) }, note: None };
         }
         if let Instruction::Jump { to } = line.instruction
             && let Some(end @ (Instruction::Return { .. } | Instruction::ReturnFailure {})) = at(to.0)

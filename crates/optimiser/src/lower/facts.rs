@@ -1,7 +1,8 @@
-//! What is known on the current path through the function: which variables are bound, and which tests passed.
+//! What is known on the current path through the function: which variables are bound, and which tests have passed.
 //!
-//! Going back to a checkpoint is how failure undoes bindings, at no cost to the running program. Only a variable
-//! whose state is not known needs a cell and the trail.
+//! In `?F(x); ?G() <+ ?x`, the first guard binds `x` and learns that the subject is an `F`. Before it lowers `?x`, the
+//! evaluator rolls back to a checkpoint, and so forgets both. That is how failure undoes bindings, at no cost to the
+//! running program. Only a variable whose state is not known needs a cell and the trail.
 
 use stratego_bytecode::Register;
 
@@ -20,10 +21,10 @@ pub(super) enum Binding {
 }
 
 #[derive(Default)]
-pub(super) struct Knowledge {
+pub(super) struct Facts {
     bindings: Vec<Binding>,
     shapes: Map<Value, Shape>,
-    homes: Map<Value, Register>,
+    materialised: Map<Value, Register>,
     log: Vec<Undo>,
 }
 
@@ -37,17 +38,17 @@ pub(super) struct Checkpoint {
 enum Undo {
     Binding(Slot, Binding),
     Shape(Value),
-    Home(Value),
+    Materialised(Value),
 }
 
 #[derive(Clone)]
 pub(super) enum Fact {
     Binding(Slot, Binding),
     Shape(Value, Shape),
-    Home(Value, Register),
+    Materialised(Value, Register),
 }
 
-impl Knowledge {
+impl Facts {
     pub(super) fn declare(&mut self, binding: Binding) -> Slot {
         self.bindings.push(binding);
         Slot(self.bindings.len() as u32 - 1)
@@ -61,9 +62,9 @@ impl Knowledge {
         self.shapes.get(&value)
     }
 
-    /// Where an unbuilt value has been built on this path.
-    pub(super) fn home(&self, value: Value) -> Option<Register> {
-        self.homes.get(&value).copied()
+    /// Where a virtual value has been built on this path.
+    pub(super) fn materialised_in(&self, value: Value) -> Option<Register> {
+        self.materialised.get(&value).copied()
     }
 
     pub(super) fn bind(&mut self, slot: Slot, binding: Binding) {
@@ -76,9 +77,9 @@ impl Knowledge {
         }
     }
 
-    pub(super) fn set_home(&mut self, value: Value, register: Register) {
-        if self.homes.insert(value, register).is_none() {
-            self.log.push(Undo::Home(value));
+    pub(super) fn set_materialised(&mut self, value: Value, register: Register) {
+        if self.materialised.insert(value, register).is_none() {
+            self.log.push(Undo::Materialised(value));
         }
     }
 
@@ -86,7 +87,7 @@ impl Knowledge {
         match fact {
             Fact::Binding(slot, binding) => self.bind(slot, binding),
             Fact::Shape(value, shape) => self.set_shape(value, shape),
-            Fact::Home(value, register) => self.set_home(value, register),
+            Fact::Materialised(value, register) => self.set_materialised(value, register),
         }
     }
 
@@ -101,7 +102,7 @@ impl Knowledge {
                 (slot < checkpoint.first_local_slot).then(|| Fact::Binding(slot, self.binding(slot)))
             }
             Undo::Shape(value) => Some(Fact::Shape(value, self.shapes[&value].clone())),
-            Undo::Home(value) => Some(Fact::Home(value, self.homes[&value])),
+            Undo::Materialised(value) => Some(Fact::Materialised(value, self.materialised[&value])),
         });
         facts.collect()
     }
@@ -111,7 +112,7 @@ impl Knowledge {
             match undo {
                 Undo::Binding(slot, before) => self.bindings[slot.0 as usize] = before,
                 Undo::Shape(value) => _ = self.shapes.remove(&value),
-                Undo::Home(value) => _ = self.homes.remove(&value),
+                Undo::Materialised(value) => _ = self.materialised.remove(&value),
             }
         }
     }

@@ -1,5 +1,14 @@
-//! What a strategy demands of its subject before it does anything else. If the subject does not meet that, the
-//! strategy fails without effects, so it need not be tried.
+//! What a strategy tests of its subject before it does anything else. If the subject fails that test, the strategy
+//! fails without effects, so it need not be tried.
+//!
+//! | Strategy | Its head | Its roots |
+//! |---|---|---|
+//! | `?Plus(x, 0); !x` | `Plus(_, 0)` | `Plus/2` |
+//! | `Neg(id) <+ ?0` | none, as it is a choice | `Neg/1`, `0` |
+//! | `debug; ?0` | none, as an effect comes first | open: anything |
+//!
+//! The match compiler works on heads. Roots skip the rules of a long choice, and tell `innermost` which constructors
+//! no rule can rewrite.
 
 use std::rc::Rc;
 
@@ -7,7 +16,7 @@ use stratego_bytecode::ConstructorId;
 use stratego_core::{Callee, Clause, Constructor, DefinitionId, Pattern, Program, Strategy, StrategyVar};
 use stratego_term::NodeId;
 
-use super::peeled;
+use super::visit::strip_wrappers;
 use crate::tables::{CONS, Map, NIL, Set, Tables};
 use crate::with_stack;
 
@@ -76,6 +85,7 @@ impl<'p> Heads<'p> {
 
     pub(crate) fn definition_roots(&mut self, id: DefinitionId, tables: &mut Tables) -> Rc<Roots> {
         if !self.roots.contains_key(&id) {
+            // A recursive call meets this answer, which rules nothing out and so is safe.
             self.roots.insert(id, Rc::new(Roots::open()));
             let roots = self.clause_roots(&self.program.definitions[id.0 as usize].clauses, tables);
             self.roots.insert(id, Rc::new(roots));
@@ -148,7 +158,7 @@ impl<'p> Heads<'p> {
 /// The first part that looks at the subject, if all before it has no effects and leaves the subject as it is.
 fn first_step(mut strategy: &Strategy) -> &Strategy {
     let only_names_subject = |step: &Strategy| {
-        matches!(peeled(step), Strategy::Id | Strategy::Match(Pattern::Var(_) | Pattern::Wildcard, _))
+        matches!(strip_wrappers(step), Strategy::Id | Strategy::Match(Pattern::Var(_) | Pattern::Wildcard, _))
     };
     loop {
         strategy = match strategy {

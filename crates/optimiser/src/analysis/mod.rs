@@ -1,6 +1,17 @@
-//! Static facts about the program, which guide the evaluator.
+//! Static facts about the program, which guide the partial evaluator.
+//!
+//! ```text
+//! main     = simplify; debug
+//! simplify = all(simplify); try(Zero)
+//! Zero     : Plus(x, 0) -> x
+//! ```
+//!
+//! Definitions are summarised callees first. `Zero` is small, so it will be inlined, and its weight counts towards
+//! that of `simplify`. `simplify` is recursive, so it stays a function. It reaches no state, whereas `main` does,
+//! through `debug`. Strategy arguments and local definitions are summarised on demand, with their free variables,
+//! which are what their closures capture.
 
-mod calls;
+mod call_graph;
 mod heads;
 mod taken_names;
 pub(crate) mod visit;
@@ -10,10 +21,11 @@ use std::rc::Rc;
 use stratego_core::{Callee, Clause, DefinitionId, Intrinsic, Local, Program, Strategy, StrategyVar, Var};
 
 pub(crate) use heads::{Head, Heads, Roots, Test};
+pub(crate) use taken_names::taken_names;
+pub(crate) use visit::strip_wrappers;
 
 use crate::Options;
 use crate::tables::{ByAddress, Map, Set};
-pub(crate) use taken_names::taken_names;
 use visit::{Part, visit_clauses, visit_strategy};
 
 /// Up to this weight a definition is inlined wherever it is called; a rule with small patterns weighs about 12.
@@ -22,7 +34,7 @@ pub(crate) const SMALL: usize = 40;
 const SMALL_HIGHER_ORDER: usize = 70;
 const LARGEST_USED_ONCE: usize = 600;
 
-pub(crate) struct Survey<'p> {
+pub(crate) struct Analysis<'p> {
     program: &'p Program,
     is_pure: &'p dyn Fn(&str, usize) -> bool,
     definitions: Vec<DefinitionFacts>,
@@ -65,11 +77,11 @@ pub(crate) struct Summary {
     pub(crate) is_recursive: bool,
 }
 
-impl<'p> Survey<'p> {
-    pub(crate) fn new(program: &'p Program, options: &Options<'p>) -> Survey<'p> {
+impl<'p> Analysis<'p> {
+    pub(crate) fn new(program: &'p Program, options: &Options<'p>) -> Analysis<'p> {
         let definitions = vec![DefinitionFacts::default(); program.definitions.len()];
         let (arguments, groups) = Default::default();
-        let mut survey = Survey {
+        let mut analysis = Analysis {
             program,
             is_pure: options.is_pure,
             definitions,
@@ -83,12 +95,12 @@ impl<'p> Survey<'p> {
         for definition in &program.definitions {
             let mut called = Vec::new();
             visit_clauses(&definition.clauses, &mut |part| {
-                survey.weight += 1;
+                analysis.weight += 1;
                 match part {
                     Part::Strategy(Strategy::Call { callee: Callee::Definition(id), .. }) => called.push(*id),
                     Part::Strategy(Strategy::CallByName { .. }) => called.extend(&program.callable_by_name),
                     Part::Strategy(Strategy::Intrinsic { which: Intrinsic::ApplyReference, .. }) => {
-                        survey.has_references = true
+                        analysis.has_references = true
                     }
                     _ => {}
                 }
@@ -97,11 +109,14 @@ impl<'p> Survey<'p> {
             callees.push(called);
         }
 
-        for (number, component) in calls::components(program, &callees).iter().enumerate() {
+        // Callees come first, so a summary can use their facts. Within a cycle some are still missing, so what one
+        // member reaches is given to all of them afterwards.
+        for (number, component) in call_graph::components(program.main, &callees).iter().enumerate() {
             let mut reaches = Reaches::default();
             for member in component {
                 let definition = &program.definitions[member.id.0 as usize];
-                let summary = survey.summarise_clauses(&definition.clauses);
+                let summary = analysis.summarise_clauses(&definition.clauses);
+                // Inlining the only call of a definition does not make the program larger.
                 let largest = match uses[member.id.0 as usize] {
                     0 | 1 => LARGEST_USED_ONCE,
                     _ if definition.strategy_arity > 0 => SMALL_HIGHER_ORDER,
@@ -109,7 +124,7 @@ impl<'p> Survey<'p> {
                 };
                 reaches |= summary.reaches;
                 reaches.user_code |= !definition.clauses.iter().all(|clause| is_in_library(program, clause));
-                survey.definitions[member.id.0 as usize] = DefinitionFacts {
+                analysis.definitions[member.id.0 as usize] = DefinitionFacts {
                     weight: summary.weight,
                     is_inlined: !member.breaks_loop && summary.weight <= largest,
                     component: number,
@@ -117,9 +132,9 @@ impl<'p> Survey<'p> {
                     reaches,
                 };
             }
-            component.iter().for_each(|member| survey.definitions[member.id.0 as usize].reaches = reaches);
+            component.iter().for_each(|member| analysis.definitions[member.id.0 as usize].reaches = reaches);
         }
-        survey
+        analysis
     }
 
     pub(crate) fn definition(&self, id: DefinitionId) -> DefinitionFacts {
@@ -238,17 +253,6 @@ impl Summary {
         self.free_strategies.sort_unstable();
         self.free_strategies.dedup();
         self
-    }
-}
-
-/// The strategy without the wrappers that mean nothing.
-pub(crate) fn peeled(mut strategy: &Strategy) -> &Strategy {
-    loop {
-        strategy = match strategy {
-            Strategy::Scope(vars, body) if vars.is_empty() => body,
-            Strategy::Seq(steps) if steps.len() == 1 => &steps[0],
-            _ => return strategy,
-        }
     }
 }
 

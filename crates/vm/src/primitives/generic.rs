@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use fxhash::FxHashMap;
 use stratego_term::{Format, Symbol, Term, View, quote_string, write_term};
 
-use super::integer::first_if;
+use super::integer::succeed_if;
 use crate::{Context, OrFail, Outcome, Primitive, Stop};
 
 pub(crate) const PRIMITIVES: &[Primitive] = &[
@@ -19,14 +19,14 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
         args[1].is_list().then(|| context.heap.with_annotations(args[0], args[1])).or_fail()
     }),
     Primitive::pure("SSL_make_conc", 2, concatenate),
-    Primitive::pure("SSL_is_list", 1, |_, args| first_if(args[0].is_list(), args)),
-    Primitive::pure("SSL_is_leaf", 1, |_, args| first_if(children(&args[0]).next().is_none(), args)),
+    Primitive::pure("SSL_is_list", 1, |_, args| succeed_if(args[0].is_list(), args)),
+    Primitive::pure("SSL_is_leaf", 1, |_, args| succeed_if(children(&args[0]).next().is_none(), args)),
     Primitive::pure("SSL_node_size", 1, |_, args| Ok(Term::count(children(&args[0]).count()))),
     Primitive::pure("SSL_term_size", 1, |_, args| size(args[0])),
     Primitive::pure("SSL_constructor_hash", 1, constructor_hash),
     Primitive::pure("SSL_checksum", 1, checksum),
     Primitive::pure("SSL_makePlaceholder", 1, |context, args| Ok(context.heap.appl(Symbol::placeholder(), args))),
-    Primitive::pure("SSL_isPlaceholder", 1, |_, args| first_if(args[0].has_head(Symbol::placeholder()), args)),
+    Primitive::pure("SSL_isPlaceholder", 1, |_, args| succeed_if(args[0].has_head(Symbol::placeholder()), args)),
     Primitive::pure("SSL_getPlaceholder", 1, |_, args| {
         args[0].has_head(Symbol::placeholder()).then(|| args[0].fields()[0]).or_fail()
     }),

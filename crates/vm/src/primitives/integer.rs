@@ -21,15 +21,15 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
     Primitive::pure("SSL_mul", 2, |context, args| MULTIPLY.on_numbers(context, args)),
     Primitive::pure("SSL_div", 2, |context, args| DIVIDE.on_numbers(context, args)),
     Primitive::pure("SSL_mod", 2, |context, args| REMAINDER.on_numbers(context, args)),
-    Primitive::pure("SSL_gti", 2, |_, args| first_if(integers(args).is_ok_and(|(left, right)| left > right), args)),
-    Primitive::pure("SSL_gt", 2, |_, args| first_if(is_greater(args), args)),
-    Primitive::pure("SSL_gtr", 2, |_, args| first_if(is_greater(args), args)),
-    Primitive::pure("SSL_leq", 2, |_, args| first_if(!is_greater(args), args)),
-    Primitive::pure("SSL_geq", 2, |_, args| first_if(is_at_least(args), args)),
-    Primitive::pure("SSL_lt", 2, |_, args| first_if(!is_at_least(args), args)),
-    Primitive::pure("SSL_iori", 2, |_, args| exactly(args, "|", |left, right| Some(left | right))),
-    Primitive::pure("SSL_xori", 2, |_, args| exactly(args, "^", |left, right| Some(left ^ right))),
-    Primitive::pure("SSL_andi", 2, |_, args| exactly(args, "&", |left, right| Some(left & right))),
+    Primitive::pure("SSL_gti", 2, |_, args| succeed_if(integers(args).is_ok_and(|(left, right)| left > right), args)),
+    Primitive::pure("SSL_gt", 2, |_, args| succeed_if(is_greater(args), args)),
+    Primitive::pure("SSL_gtr", 2, |_, args| succeed_if(is_greater(args), args)),
+    Primitive::pure("SSL_leq", 2, |_, args| succeed_if(!is_greater(args), args)),
+    Primitive::pure("SSL_geq", 2, |_, args| succeed_if(is_at_least(args), args)),
+    Primitive::pure("SSL_lt", 2, |_, args| succeed_if(!is_at_least(args), args)),
+    Primitive::pure("SSL_iori", 2, |_, args| checked_arithmetic(args, "|", |left, right| Some(left | right))),
+    Primitive::pure("SSL_xori", 2, |_, args| checked_arithmetic(args, "^", |left, right| Some(left ^ right))),
+    Primitive::pure("SSL_andi", 2, |_, args| checked_arithmetic(args, "&", |left, right| Some(left & right))),
     Primitive::pure("SSL_shli", 2, |_, args| shift(args, "<<", |value, by| (i128::from(value) << by).try_into().ok())),
     Primitive::pure("SSL_shri", 2, |_, args| shift(args, ">>", |value, by| Some(value >> by))),
 ];
@@ -54,7 +54,7 @@ impl Operator {
 
     #[inline]
     fn on_integers(&self, args: &[Term]) -> Outcome {
-        exactly(args, self.sign, self.integer)
+        checked_arithmetic(args, self.sign, self.integer)
     }
 
     #[inline]
@@ -71,7 +71,7 @@ pub(super) fn number(term: Term) -> Outcome<f64> {
 
 /// The value of an integer that the type can hold.
 #[inline]
-pub(super) fn narrowed<T: TryFrom<i64>>(term: Term) -> Outcome<T> {
+pub(super) fn checked_cast<T: TryFrom<i64>>(term: Term) -> Outcome<T> {
     term.as_int().and_then(|value| value.try_into().ok()).or_fail()
 }
 
@@ -81,7 +81,7 @@ fn integers(args: &[Term]) -> Outcome<(i64, i64)> {
 }
 
 #[inline]
-fn exactly(args: &[Term], sign: &str, operation: impl FnOnce(i64, i64) -> Option<i64>) -> Outcome {
+fn checked_arithmetic(args: &[Term], sign: &str, operation: impl FnOnce(i64, i64) -> Option<i64>) -> Outcome {
     let (left, right) = integers(args)?;
     operation(left, right).and_then(Term::checked_int).ok_or_else(|| {
         let cause = if right == 0 { "division by zero" } else { "integer overflow" };
@@ -91,8 +91,8 @@ fn exactly(args: &[Term], sign: &str, operation: impl FnOnce(i64, i64) -> Option
 
 /// Fails on a negative distance.
 fn shift(args: &[Term], sign: &str, operation: fn(i64, u64) -> Option<i64>) -> Outcome {
-    let distance = narrowed::<u64>(args[1])?.min(63);
-    exactly(args, sign, |value, _| operation(value, distance))
+    let distance = checked_cast::<u64>(args[1])?.min(63);
+    checked_arithmetic(args, sign, |value, _| operation(value, distance))
 }
 
 #[inline]
@@ -110,6 +110,6 @@ fn is_at_least(args: &[Term]) -> bool {
 
 /// The outcome of a test.
 #[inline]
-pub(super) fn first_if(holds: bool, args: &[Term]) -> Outcome {
+pub(super) fn succeed_if(holds: bool, args: &[Term]) -> Outcome {
     holds.then_some(args[0]).or_fail()
 }

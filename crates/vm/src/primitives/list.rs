@@ -9,10 +9,10 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
     Primitive::pure("SSL_list_last", 1, |_, args| elements(args[0])?.last().or_fail()),
     Primitive::pure("SSL_list_position", 2, |_, args| position(args[0], args[1])),
     Primitive::pure("SSL_list_lookup", 2, |_, args| lookup(args[0], args[1])),
-    Primitive::pure("SSL_list_drop", 2, |_, args| drop_first(args[0], natural(args[1])?)),
-    Primitive::pure("SSL_list_take", 2, |context, args| take(&mut context.heap, args[0], natural(args[1])?)),
+    Primitive::pure("SSL_list_drop", 2, |_, args| drop_first(args[0], non_negative(args[1])?)),
+    Primitive::pure("SSL_list_take", 2, |context, args| take(&mut context.heap, args[0], non_negative(args[1])?)),
     Primitive::pure("SSL_list_splice", 3, |context, args| {
-        splice(&mut context.heap, args[0], natural(args[1])?, args[2])
+        splice(&mut context.heap, args[0], non_negative(args[1])?, args[2])
     }),
     Primitive::pure("SSL_list_reverse", 2, |context, args| reverse_onto(&mut context.heap, args[0], args[1])),
     Primitive::pure("SSL_list_append", 2, |context, args| append(&mut context.heap, args[0], args[1])),
@@ -21,7 +21,7 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
     Primitive::pure("SSL_list_separate", 2, |context, args| separate(&mut context.heap, args[0], args[1])),
     Primitive::pure("SSL_list_zip", 2, |context, args| zip(&mut context.heap, args[0], args[1])),
     Primitive::pure("SSL_list_unzip", 1, |context, args| unzip(&mut context.heap, args[0])),
-    Primitive::pure("SSL_list_copy", 2, |context, args| Ok(copy(&mut context.heap, natural(args[0])?, args[1]))),
+    Primitive::pure("SSL_list_copy", 2, |context, args| Ok(copy(&mut context.heap, non_negative(args[0])?, args[1]))),
     Primitive::pure("SSL_list_range", 3, |context, args| range(&mut context.heap, args[0], args[1], args[2])),
     Primitive::pure("SSL_list_sort_ints", 1, |context, args| sort_ints(&mut context.heap, args[0])),
 ];
@@ -67,7 +67,7 @@ pub(super) fn list_of_pairs(heap: &mut Heap, pairs: impl DoubleEndedIterator<Ite
 }
 
 #[inline]
-pub(super) fn natural(term: Term) -> Outcome<usize> {
+pub(super) fn non_negative(term: Term) -> Outcome<usize> {
     term.as_int().and_then(|value| value.try_into().ok()).or_fail()
 }
 
@@ -187,8 +187,8 @@ fn sort_ints(heap: &mut Heap, list: Term) -> Outcome {
 
 /// Ends the run at once if a list of this length can never fit, instead of after filling the memory.
 fn ensure_room_for_cells(heap: &Heap, count: usize) {
-    const OBVIOUSLY_FITS: usize = 1 << 16;
-    if count > OBVIOUSLY_FITS {
+    const UNCHECKED_LENGTH: usize = 1 << 16;
+    if count > UNCHECKED_LENGTH {
         drop(std::hint::black_box(heap.buffer::<[u8; CELL_BYTES]>(count)));
     }
 }

@@ -20,7 +20,7 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
 ];
 
 /// Up to this many comparisons for each element are cheaper than hashing it.
-const SHORT: usize = 8;
+const MAX_LINEAR_SEARCH: usize = 8;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Keep {
@@ -51,7 +51,7 @@ fn union(heap: &mut Heap, front: Term, back: Term) -> Outcome {
 
 fn unions(heap: &mut Heap, lists: Term) -> Outcome {
     let mut lists: Vec<_> = elements(lists)?.filter(|list| !list.is_nil()).collect();
-    if lists.len() <= SHORT / 2 {
+    if lists.len() <= MAX_LINEAR_SEARCH / 2 {
         return lists.into_iter().try_rfold(Term::nil(), |united, list| union(heap, list, united));
     }
     let mut seen = FxHashSet::default();
@@ -87,5 +87,5 @@ fn surplus(part: Term, whole: Term) -> Outcome {
 }
 
 fn is_short(mut elements: Elements) -> bool {
-    elements.nth(SHORT).is_none()
+    elements.nth(MAX_LINEAR_SEARCH).is_none()
 }

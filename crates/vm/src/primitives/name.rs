@@ -61,8 +61,8 @@ fn precedes(context: &mut Context, args: &[Term]) -> Outcome {
 
 impl Names {
     fn address(&mut self, term: Term) -> usize {
-        const FIRST: usize = 0x100_0000;
-        let next = FIRST + 16 * self.addresses.len();
+        const FIRST_ADDRESS: usize = 0x100_0000;
+        let next = FIRST_ADDRESS + 16 * self.addresses.len();
         self.addresses.get_or_insert_with(term, || Address(next)).0
     }
 }

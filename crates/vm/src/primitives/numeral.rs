@@ -2,7 +2,7 @@
 
 use stratego_term::{Term, quote_string};
 
-use super::integer::{narrowed, number};
+use super::integer::{checked_cast, number};
 use super::real::truncate;
 use super::string::text;
 use crate::{Context, OrFail, Outcome, Primitive, Stop};
@@ -13,8 +13,10 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
         let numeral = text(&args[0])?.trim_matches(is_space);
         parse_integer(numeral.strip_prefix('+').filter(|rest| !rest.starts_with('-')).unwrap_or(numeral), 10)
     }),
-    Primitive::pure("SSL_radix_string_to_int", 2, |_, args| parse_integer(text(&args[0])?, narrowed(args[1])?)),
-    Primitive::pure("SSL_real_to_string", 1, |context, args| Ok(context.heap.string(&general(number(args[0])?)))),
+    Primitive::pure("SSL_radix_string_to_int", 2, |_, args| parse_integer(text(&args[0])?, checked_cast(args[1])?)),
+    Primitive::pure("SSL_real_to_string", 1, |context, args| {
+        Ok(context.heap.string(&format_general(number(args[0])?)))
+    }),
     Primitive::pure("SSL_real_to_string_precision", 2, with_decimals),
     Primitive::pure("SSL_string_to_real", 1, |context, args| {
         Ok(context.heap.real(parse_real(text(&args[0])?).or_fail()?))
@@ -44,7 +46,7 @@ fn parse_integer(numeral: &str, radix: u32) -> Outcome {
 }
 
 /// `%.17g`
-fn general(value: f64) -> String {
+fn format_general(value: f64) -> String {
     const DIGITS: i32 = 17;
     let scientific = format!("{value:.*e}", DIGITS as usize - 1);
     let Some((mantissa, Ok(exponent))) = scientific.split_once('e').map(|(left, right)| (left, right.parse())) else {
@@ -63,10 +65,10 @@ fn general(value: f64) -> String {
 /// `%.Nf`, where a negative N means 6.
 fn with_decimals(context: &mut Context, args: &[Term]) -> Outcome {
     /// No double has more decimals than this.
-    const EXACT: usize = 1074;
+    const MAX_DECIMALS: usize = 1074;
     let (value, decimals) = (number(args[0])?, usize::try_from(args[1].as_int().or_fail()?).unwrap_or(6));
-    let digits = format!("{value:.*}", decimals.min(EXACT)).to_lowercase();
-    let zeros = if value.is_finite() { decimals.saturating_sub(EXACT) } else { 0 };
+    let digits = format!("{value:.*}", decimals.min(MAX_DECIMALS)).to_lowercase();
+    let zeros = if value.is_finite() { decimals.saturating_sub(MAX_DECIMALS) } else { 0 };
     let zeros = super::string::repeated(&context.heap, '0', zeros);
     Ok(context.heap.joined_string([digits.as_str(), &zeros].into_iter()))
 }

@@ -8,7 +8,7 @@ use stratego_sdf::{Filters, Grammar, Loader, ParseError, ParseOptions, ParseTree
 use stratego_term::{Foreign, Heap, Term, Trace, Tracer, abbreviated};
 
 use super::string::text;
-use super::system::{complain, read_to_end};
+use super::system::{fail_with_message, read_to_end};
 use crate::{Context, OrFail, Outcome, Primitive, Stop};
 
 pub(crate) const PRIMITIVES: &[Primitive] = &[
@@ -25,7 +25,9 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
         let bytes = read_to_end(context, args[0])?;
         match parser_of(&mut context.heap, args[1])?.decode(&bytes) {
             Ok(decoded) => Ok(context.heap.string(&decoded)),
-            Err(error) => Err(context.parsing.refuse(Failure::unplaced("Parse error", error.to_string()))),
+            Err(error) => {
+                Err(context.parsing.record_failure(Failure::without_location("Parse error", error.to_string())))
+            }
         }
     }),
     Primitive::stateful("STRSGLR_parse_string", 4, |context, args| parse(context, args, Product::Term)),
@@ -128,8 +130,8 @@ fn table(heap: &mut Heap, handle: Term) -> Option<&mut Table> {
 fn open(context: &mut Context, args: &[Term]) -> Outcome {
     /// About what the tables of one production come to take.
     const PRODUCTION_BYTES: usize = 4096;
-    let grammar =
-        Grammar::from_term(args[0]).map_err(|why| complain(context, format_args!("open-parse-table: {why}")))?;
+    let grammar = Grammar::from_term(args[0])
+        .map_err(|why| fail_with_message(context, format_args!("open-parse-table: {why}")))?;
     context.heap.note_external_bytes(grammar.production_ids().len() * PRODUCTION_BYTES);
     Ok(context.heap.new_foreign(Table(Some(Parser::new(grammar)))))
 }
@@ -170,19 +172,19 @@ fn parse(context: &mut Context, args: &[Term], product: Product) -> Outcome {
         Product::ParseTree => Parser::parse_for_asfix,
     };
     let tree = parse(parser_of(heap, args[1])?, input, &options).map_err(|error| {
-        parsing.refuse(match &error {
+        parsing.record_failure(match &error {
             ParseError::Syntax(syntax) => {
                 let expected = syntax.expectation().filter(|_| syntax.unfinished.is_none());
                 placed("Parse error", error.to_string(), syntax.offset..syntax.offset, Vec::from_iter(expected))
             }
             ParseError::NoSuchStart { .. } | ParseError::TooLarge => {
-                Failure::unplaced("Parse error", error.to_string())
+                Failure::without_location("Parse error", error.to_string())
             }
         })
     })?;
     if let Some(ambiguity) = parsing.ambiguity_is_error.then(|| tree.ambiguity()).flatten() {
         let notes = tree.describe_readings(&ambiguity).0;
-        return Err(parsing.refuse(placed("Ambiguity", ambiguity.to_string(), ambiguity.span, notes)));
+        return Err(parsing.record_failure(placed("Ambiguity", ambiguity.to_string(), ambiguity.span, notes)));
     }
     let Product::ParseTree = product else { return Ok(tree.to_term(heap)) };
     with_parser(heap, args[1], |parser, heap| parser.to_asfix(tree, options.filters, heap))
@@ -220,14 +222,14 @@ impl Parsing {
         })
     }
 
-    fn refuse(&mut self, failure: Failure) -> Stop {
+    fn record_failure(&mut self, failure: Failure) -> Stop {
         self.failure = Some(failure);
         Stop::Fail
     }
 }
 
 impl Failure {
-    fn unplaced(summary: &'static str, message: String) -> Failure {
+    fn without_location(summary: &'static str, message: String) -> Failure {
         Failure { summary, message, place: None, notes: Vec::new() }
     }
 

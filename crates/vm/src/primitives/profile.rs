@@ -17,13 +17,13 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
 ];
 
 /// Beyond this many distinct stacks, a new one is cut down to its last call.
-const MOST_STACKS: usize = 200_000;
+const MAX_STACKS: usize = 200_000;
 
 /// Calls and time, by strategy and by stack. It displays as a table.
 #[derive(Default)]
 pub struct Profile {
     by_name: FxHashMap<String, usize>,
-    strategies: Vec<Tally>,
+    strategies: Vec<CallCounts>,
     stacks: Vec<Stack>,
     /// The stack that results when a strategy is called from a stack.
     pushed: FxHashMap<(Option<usize>, usize), usize>,
@@ -35,7 +35,7 @@ pub struct Profile {
 }
 
 #[derive(Default)]
-struct Tally {
+struct CallCounts {
     name: String,
     calls: u64,
     failures: u64,
@@ -130,7 +130,7 @@ impl Profile {
     fn strategy(&mut self, name: &str) -> usize {
         self.by_name.get(name).copied().unwrap_or_else(|| {
             self.by_name.insert(name.into(), self.strategies.len());
-            self.strategies.push(Tally { name: name.into(), ..Tally::default() });
+            self.strategies.push(CallCounts { name: name.into(), ..CallCounts::default() });
             self.strategies.len() - 1
         })
     }
@@ -147,7 +147,7 @@ impl Profile {
         let earlier = self.down_from(below).find(repeats);
         let stack = match earlier {
             Some(earlier) => earlier,
-            None if self.stacks.len() >= MOST_STACKS && below.is_some() => self.push(None, strategy),
+            None if self.stacks.len() >= MAX_STACKS && below.is_some() => self.push(None, strategy),
             None => {
                 self.stacks.push(Stack { below, strategy, time: Duration::ZERO });
                 self.stacks.len() - 1
@@ -172,7 +172,7 @@ impl fmt::Display for Profile {
         self.stacks.iter().for_each(|stack| rows[stack.strategy].0 += stack.time);
         rows.sort_by_key(|&(own, tally)| (std::cmp::Reverse(own), &tally.name));
         writeln!(f, "{:>12} {:>12} {:>10} {:>7} {:>10}  strategy", "calls", "failures", "self ms", "self", "total ms")?;
-        for (own, Tally { name, calls, failures, total, .. }) in rows {
+        for (own, CallCounts { name, calls, failures, total, .. }) in rows {
             let share = 100.0 * own.as_secs_f64() / self.clock.as_secs_f64().max(f64::MIN_POSITIVE);
             let [own, total] = [own, *total].map(|time| time.as_secs_f64() * 1000.0);
             writeln!(f, "{calls:>12} {failures:>12} {own:>10.2} {share:>6.1}% {total:>10.2}  {name}")?;

@@ -2,11 +2,11 @@
 
 use stratego_term::Term;
 
-use super::integer::{first_if, number};
+use super::integer::{number, succeed_if};
 use crate::{Context, Outcome, Primitive, Stop};
 
 pub(crate) const PRIMITIVES: &[Primitive] = &[
-    Primitive::pure("SSL_is_real", 1, |_, args| first_if(args[0].as_real().is_some(), args)),
+    Primitive::pure("SSL_is_real", 1, |_, args| succeed_if(args[0].as_real().is_some(), args)),
     Primitive::pure("SSL_real", 1, |context, args| apply(context, args[0], |value| value)),
     Primitive::pure("SSL_int", 1, |_, args| truncate(args[0])),
     Primitive::pure("SSL_cos", 1, |context, args| apply(context, args[0], f64::cos)),

@@ -10,41 +10,53 @@ use crate::{Context, OrFail, Outcome, Primitive, Stop};
 /// begin with one name. An optional label is a list of at most one term.
 pub(crate) const PRIMITIVES: &[Primitive] = &[
     Primitive::stateful("SSL_dr_start_change_sets", 2, |context, args| {
-        each(context, args, |set, _, _| set.start_change_set())
+        update_each_set(context, args, |set, _, _| set.start_change_set())
     }),
     Primitive::stateful("SSL_dr_commit_change_sets", 2, |context, args| {
-        each(context, args, |set, _, _| _ = set.expose_transaction() && set.commit_top())
+        update_each_set(context, args, |set, _, _| _ = set.expose_transaction() && set.commit_top())
     }),
     Primitive::stateful("SSL_dr_discard_change_sets", 2, |context, args| {
-        each(context, args, |set, _, _| _ = set.expose_transaction() && set.discard_top())
+        update_each_set(context, args, |set, _, _| _ = set.expose_transaction() && set.discard_top())
     }),
-    Primitive::stateful("SSL_dr_commit_change_set", 1, |context, args| one(context, args, |set, _| set.commit_top())),
-    Primitive::stateful("SSL_dr_discard_change_set", 1, |context, args| one(context, args, |set, _| set.discard_top())),
-    Primitive::stateful("SSL_dr_start_fork", 2, |context, args| each(context, args, |set, _, _| set.start_fork())),
+    Primitive::stateful("SSL_dr_commit_change_set", 1, |context, args| {
+        update_one_set(context, args, |set, _| set.commit_top())
+    }),
+    Primitive::stateful("SSL_dr_discard_change_set", 1, |context, args| {
+        update_one_set(context, args, |set, _| set.discard_top())
+    }),
+    Primitive::stateful("SSL_dr_start_fork", 2, |context, args| {
+        update_each_set(context, args, |set, _, _| set.start_fork())
+    }),
     Primitive::stateful("SSL_dr_start_second_branch", 2, |context, args| {
-        each(context, args, |set, _, _| set.start_second_branch())
+        update_each_set(context, args, |set, _, _| set.start_second_branch())
     }),
-    Primitive::stateful("SSL_dr_end_fork", 2, |context, args| each(context, args, RuleSet::end_fork)),
-    Primitive::stateful("SSL_dr_abandon_fork", 2, |context, args| each(context, args, |set, _, _| set.abandon_fork())),
+    Primitive::stateful("SSL_dr_end_fork", 2, |context, args| update_each_set(context, args, RuleSet::end_fork)),
+    Primitive::stateful("SSL_dr_abandon_fork", 2, |context, args| {
+        update_each_set(context, args, |set, _, _| set.abandon_fork())
+    }),
     Primitive::stateful("SSL_dr_start_block", 3, |context, args| {
-        each(context, args, |set, _, _| set.start_block(optional(args[2])))
+        update_each_set(context, args, |set, _, _| set.start_block(optional(args[2])))
     }),
-    Primitive::stateful("SSL_dr_end_block", 2, |context, args| each(context, args, RuleSet::end_block)),
+    Primitive::stateful("SSL_dr_end_block", 2, |context, args| update_each_set(context, args, RuleSet::end_block)),
     Primitive::stateful("SSL_dr_abandon_block", 2, |context, args| {
-        each(context, args, |set, _, _| set.abandon_block())
+        update_each_set(context, args, |set, _, _| set.abandon_block())
     }),
-    Primitive::stateful("SSL_dr_start_round", 2, |context, args| each(context, args, |set, _, _| set.start_round())),
+    Primitive::stateful("SSL_dr_start_round", 2, |context, args| {
+        update_each_set(context, args, |set, _, _| set.start_round())
+    }),
     Primitive::stateful("SSL_dr_end_round", 2, end_round),
     Primitive::stateful("SSL_dr_break", 2, |context, args| {
-        one(context, args, |set, heap| set.jump(heap, Jump::Break, optional(args[1])))
+        update_one_set(context, args, |set, heap| set.jump(heap, Jump::Break, optional(args[1])))
     }),
     Primitive::stateful("SSL_dr_continue", 2, |context, args| {
-        one(context, args, |set, heap| set.jump(heap, Jump::Continue, optional(args[1])))
+        update_one_set(context, args, |set, heap| set.jump(heap, Jump::Continue, optional(args[1])))
     }),
-    Primitive::stateful("SSL_dr_break_backwards", 1, |context, args| one(context, args, RuleSet::revert_to_block)),
+    Primitive::stateful("SSL_dr_break_backwards", 1, |context, args| {
+        update_one_set(context, args, RuleSet::revert_to_block)
+    }),
     Primitive::stateful("SSL_dr_start_try", 4, |context, args| {
         let (tags, has_finally) = (args[2].to_vec().or_fail()?, index(args[3])? != 0);
-        each(context, args, |set, _, _| set.start_try(&tags, has_finally))
+        update_each_set(context, args, |set, _, _| set.start_try(&tags, has_finally))
     }),
     Primitive::stateful("SSL_dr_catch_clauses", 1, catch_clauses),
     Primitive::stateful("SSL_dr_throw", 3, |context, args| {
@@ -59,15 +71,17 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
     Primitive::stateful("SSL_dr_start_catch", 2, |context, args| {
         in_order(context, args, "begin a catch clause", RuleSet::start_catch)
     }),
-    Primitive::stateful("SSL_dr_end_catch", 2, |context, args| each(context, args, |set, heap, _| set.end_catch(heap))),
+    Primitive::stateful("SSL_dr_end_catch", 2, |context, args| {
+        update_each_set(context, args, |set, heap, _| set.end_catch(heap))
+    }),
     Primitive::stateful("SSL_dr_abandon_catch", 2, |context, args| {
-        each(context, args, |set, _, _| set.abandon_catch())
+        update_each_set(context, args, |set, _, _| set.abandon_catch())
     }),
     Primitive::stateful("SSL_dr_start_finally", 2, |context, args| {
         in_order(context, args, "begin a finally clause", RuleSet::start_finally)
     }),
     Primitive::stateful("SSL_dr_end_finally", 2, |context, args| {
-        each(context, args, |set, heap, _| set.end_finally(heap))
+        update_each_set(context, args, |set, heap, _| set.end_finally(heap))
     }),
     Primitive::stateful("SSL_dr_end_try", 2, |context, args| {
         in_order(context, args, "end an exception block", RuleSet::end_try)
@@ -75,7 +89,11 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
 ];
 
 /// Acts once on the set of each rule. Fails, before it acts on any, unless all names are strings.
-fn each(context: &mut Context, args: &[Term], mut action: impl FnMut(&mut RuleSet, &mut Heap, Merge)) -> Outcome {
+fn update_each_set(
+    context: &mut Context,
+    args: &[Term],
+    mut action: impl FnMut(&mut RuleSet, &mut Heap, Merge),
+) -> Outcome {
     let mut sets = Vec::new();
     for (names, merge) in [(args[0], Merge::Intersection), (args[1], Merge::Union)] {
         for name in names.elements().or_fail()? {
@@ -94,7 +112,11 @@ fn each(context: &mut Context, args: &[Term], mut action: impl FnMut(&mut RuleSe
     Ok(args[0])
 }
 
-fn one(context: &mut Context, args: &[Term], action: impl FnOnce(&mut RuleSet, &mut Heap) -> bool) -> Outcome {
+fn update_one_set(
+    context: &mut Context,
+    args: &[Term],
+    action: impl FnOnce(&mut RuleSet, &mut Heap) -> bool,
+) -> Outcome {
     let (set, heap) = named_set(context, args[0])?;
     action(set, heap).then_some(args[0]).or_fail()
 }
@@ -106,14 +128,14 @@ fn in_order(
     step: fn(&mut RuleSet, &mut Heap, Merge) -> Result<(), OutOfOrder>,
 ) -> Outcome {
     let mut result = Ok(());
-    each(context, args, |set, heap, merge| result = result.and_then(|()| step(set, heap, merge)))?;
+    update_each_set(context, args, |set, heap, merge| result = result.and_then(|()| step(set, heap, merge)))?;
     result.map(|()| args[0]).map_err(|reason| Stop::error(format!("dynamic rules cannot {what} here: {reason}")))
 }
 
 /// Gives 1 if another round is needed, else 0.
 fn end_round(context: &mut Context, args: &[Term]) -> Outcome {
     let mut changed = false;
-    each(context, args, |set, heap, merge| changed |= set.end_round(heap, merge))?;
+    update_each_set(context, args, |set, heap, merge| changed |= set.end_round(heap, merge))?;
     Ok(Term::int(changed.into()))
 }
 

@@ -2,7 +2,7 @@
 
 use stratego_term::{Foreign, Heap, Term, TermMap, Trace, Tracer};
 
-use super::list::{list_of_pairs, natural};
+use super::list::{list_of_pairs, non_negative};
 use crate::{Context, OrFail, Outcome, Primitive};
 
 pub(crate) const PRIMITIVES: &[Primitive] = &[
@@ -43,7 +43,7 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
         Ok(Term::count(read::<IndexedSet>(context, args[0])?.numbers.entries.get(args[1]).or_fail()?.number))
     }),
     Primitive::stateful("SSL_indexedSet_getElem", 2, |context, args| {
-        read::<IndexedSet>(context, args[0])?.elements.get(natural(args[1])?).copied().flatten().or_fail()
+        read::<IndexedSet>(context, args[0])?.elements.get(non_negative(args[1])?).copied().flatten().or_fail()
     }),
     Primitive::stateful("SSL_indexedSet_elements", 1, |context, args| {
         let elements: Vec<_> = read::<IndexedSet>(context, args[0])?.elements.iter().flatten().copied().collect();

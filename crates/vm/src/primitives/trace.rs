@@ -16,7 +16,7 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
 
 const TERM_CHARACTERS: usize = 100;
 /// Deeper calls show their depth as a number, or a deep recursion would write a quadratic amount.
-const MOST_LEVELS: usize = 30;
+const MAX_INDENT_LEVELS: usize = 30;
 
 /// The names of the traced calls in progress, end to end.
 #[derive(Default)]
@@ -55,8 +55,8 @@ fn leave(context: &mut Context, depth: Term, outcome: &str) -> Outcome {
 }
 
 fn write_line(context: &mut Context, depth: usize, line: &str) -> Outcome<()> {
-    let number = if depth > MOST_LEVELS { format!("[{depth}] ") } else { String::new() };
-    let line = format!("{:indent$}{number}{line}\n", "", indent = 2 * depth.min(MOST_LEVELS));
+    let number = if depth > MAX_INDENT_LEVELS { format!("[{depth}] ") } else { String::new() };
+    let line = format!("{:indent$}{number}{line}\n", "", indent = 2 * depth.min(MAX_INDENT_LEVELS));
     // What the program has printed comes first. If that cannot be written, the program finds out by itself.
     _ = context.host.stdout.flush();
     context.host.stderr.write_all(line.as_bytes()).map_err(|error| match error.kind() {

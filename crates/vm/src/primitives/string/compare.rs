@@ -5,14 +5,14 @@ use std::cmp::Ordering;
 use stratego_term::Term;
 
 use super::text;
-use crate::primitives::integer::first_if;
+use crate::primitives::integer::succeed_if;
 use crate::{Context, OrFail, Outcome, Primitive};
 
 pub(crate) const PRIMITIVES: &[Primitive] = &[
     Primitive::pure("SSL_string_starts_with", 2, |_, args| {
-        first_if(text(&args[0])?.starts_with(text(&args[1])?), args)
+        succeed_if(text(&args[0])?.starts_with(text(&args[1])?), args)
     }),
-    Primitive::pure("SSL_string_ends_with", 2, |_, args| first_if(text(&args[0])?.ends_with(text(&args[1])?), args)),
+    Primitive::pure("SSL_string_ends_with", 2, |_, args| succeed_if(text(&args[0])?.ends_with(text(&args[1])?), args)),
     Primitive::pure("SSL_string_casecmp", 2, |_, args| Ok(sign(ignoring_case(text(&args[0])?, text(&args[1])?)))),
     Primitive::pure("SSL_string_sort", 1, |context, args| sort(context, args[0], |order| order)),
     Primitive::pure("SSL_string_sort_desc", 1, |context, args| sort(context, args[0], Ordering::reverse)),

@@ -6,11 +6,11 @@ pub(super) mod transform;
 
 use stratego_term::{Heap, Term};
 
-use super::integer::{first_if, narrowed};
+use super::integer::{checked_cast, succeed_if};
 use crate::{Context, OrFail, Outcome, Primitive};
 
 pub(crate) const PRIMITIVES: &[Primitive] = &[
-    Primitive::pure("SSL_is_string", 1, |_, args| first_if(args[0].as_str().is_some(), args)),
+    Primitive::pure("SSL_is_string", 1, |_, args| succeed_if(args[0].as_str().is_some(), args)),
     Primitive::pure("SSL_strlen", 1, |_, args| Ok(Term::count(text(&args[0])?.chars().count()))),
     Primitive::pure("SSL_explode_string", 1, |context, args| Ok(codes(&mut context.heap, text(&args[0])?))),
     Primitive::pure("SSL_implode_string", 1, implode),
@@ -20,7 +20,7 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
     }),
     Primitive::pure("SSL_concat_strings", 1, |context, args| concatenate(context, &args[0].to_vec().or_fail()?)),
     Primitive::pure("SSL_copy_char", 2, |context, args| {
-        let copies = repeated(&context.heap, character(args[1])?, narrowed(args[0])?);
+        let copies = repeated(&context.heap, character(args[1])?, checked_cast(args[0])?);
         Ok(context.heap.string(&copies))
     }),
 ];
@@ -33,7 +33,7 @@ pub(super) fn text(term: &Term) -> Outcome<&str> {
 
 #[inline]
 pub(super) fn character(code: Term) -> Outcome<char> {
-    char::from_u32(narrowed(code)?).or_fail()
+    char::from_u32(checked_cast(code)?).or_fail()
 }
 
 #[inline]

@@ -21,13 +21,13 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
 
 /// ASCII characters and how they are written. The spellings of one table all start with the same character, and
 /// the first that fits is the one that is read.
-type Spellings = [(char, &'static str)];
+type EscapeTable = [(char, &'static str)];
 
 /// The tab is read but not written.
-const ESCAPES: &Spellings = &[('\t', "\\t"), ('"', "\\\""), ('\\', "\\\\"), ('\n', "\\n"), ('\r', "\\r")];
-const C_SPELLINGS: &Spellings = &[('\\', "_b_"), ('"', "_q_"), ('\'', "_p_"), ('_', "__"), ('-', "_")];
+const ESCAPES: &EscapeTable = &[('\t', "\\t"), ('"', "\\\""), ('\\', "\\\\"), ('\n', "\\n"), ('\r', "\\r")];
+const C_SPELLINGS: &EscapeTable = &[('\\', "_b_"), ('"', "_q_"), ('\'', "_p_"), ('_', "__"), ('-', "_")];
 
-fn encode(context: &mut Context, string: Term, spellings: &Spellings) -> Outcome {
+fn encode(context: &mut Context, string: Term, spellings: &EscapeTable) -> Outcome {
     let text = text(&string)?;
     let mut encoded = buffer(&context.heap, text.len());
     for character in text.chars() {
@@ -39,7 +39,7 @@ fn encode(context: &mut Context, string: Term, spellings: &Spellings) -> Outcome
     Ok(context.heap.string(&encoded))
 }
 
-fn decode(context: &mut Context, string: Term, spellings: &Spellings) -> Outcome {
+fn decode(context: &mut Context, string: Term, spellings: &EscapeTable) -> Outcome {
     let (mut rest, marker) = (text(&string)?, char::from(spellings[0].1.as_bytes()[0]));
     let mut decoded = buffer(&context.heap, rest.len());
     while let Some(start) = rest.find(marker) {

@@ -8,19 +8,25 @@ use nix::unistd::{AccessFlags, access, mkdtemp};
 use stratego_term::Term;
 
 use super::os_string;
-use crate::primitives::integer::first_if;
+use crate::primitives::integer::succeed_if;
 use crate::primitives::string::text;
 use crate::{Context, OrFail, Outcome, Primitive, Stop};
 
 pub(crate) const PRIMITIVES: &[Primitive] = &[
-    Primitive::system("SSL_remove", 1, |context, args| done(context, remove(text(&args[0])?))),
-    Primitive::system("SSL_rename", 2, |context, args| done(context, fs::rename(text(&args[0])?, text(&args[1])?))),
-    Primitive::system("SSL_link", 2, |context, args| done(context, fs::hard_link(text(&args[0])?, text(&args[1])?))),
-    Primitive::system("SSL_mkdir", 1, |context, args| {
-        done(context, DirBuilder::new().mode(0o700).create(text(&args[0])?))
+    Primitive::system("SSL_remove", 1, |context, args| zero_or_fail(context, remove(text(&args[0])?))),
+    Primitive::system("SSL_rename", 2, |context, args| {
+        zero_or_fail(context, fs::rename(text(&args[0])?, text(&args[1])?))
     }),
-    Primitive::system("SSL_rmdir", 1, |context, args| done(context, fs::remove_dir(text(&args[0])?))),
-    Primitive::system("SSL_chdir", 1, |context, args| done(context, std::env::set_current_dir(text(&args[0])?))),
+    Primitive::system("SSL_link", 2, |context, args| {
+        zero_or_fail(context, fs::hard_link(text(&args[0])?, text(&args[1])?))
+    }),
+    Primitive::system("SSL_mkdir", 1, |context, args| {
+        zero_or_fail(context, DirBuilder::new().mode(0o700).create(text(&args[0])?))
+    }),
+    Primitive::system("SSL_rmdir", 1, |context, args| zero_or_fail(context, fs::remove_dir(text(&args[0])?))),
+    Primitive::system("SSL_chdir", 1, |context, args| {
+        zero_or_fail(context, std::env::set_current_dir(text(&args[0])?))
+    }),
     Primitive::system("SSL_getcwd", 0, |context, _| {
         let directory = context.system.check(std::env::current_dir())?;
         Ok(os_string(&mut context.heap, directory.as_os_str()))
@@ -36,14 +42,14 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
     }),
     Primitive::system("SSL_same_file", 2, |_, args| {
         let identity = |path: &Term| fs::metadata(path.as_str()?).ok().map(|file| (file.dev(), file.ino()));
-        first_if(identity(&args[0]).or_fail()? == identity(&args[1]).or_fail()?, args)
+        succeed_if(identity(&args[0]).or_fail()? == identity(&args[1]).or_fail()?, args)
     }),
     Primitive::system("SSL_modification_time", 1, |context, args| {
         Term::checked_int(context.system.check(fs::metadata(text(&args[0])?))?.mtime()).or_fail()
     }),
 ];
 
-fn done(context: &mut Context, result: io::Result<()>) -> Outcome {
+fn zero_or_fail(context: &mut Context, result: io::Result<()>) -> Outcome {
     context.system.check(result).map(|()| Term::ZERO)
 }
 

@@ -72,15 +72,15 @@ impl<'a> Input<'a> {
 
     /// False at the end of the file.
     pub(super) fn read_more(&mut self, heap: &Heap) -> io::Result<bool> {
-        const LEAST_READ: usize = 1 << 14;
-        const MOST_GROWTH: usize = 1 << 20;
+        const MIN_READ_BYTES: usize = 1 << 14;
+        const MAX_GROWTH_BYTES: usize = 1 << 20;
         let Lookahead { buffer, start, end } = &mut *self.ahead;
         if *start >= *end - *start {
             buffer.copy_within(*start..*end, 0);
             (*start, *end) = (0, *end - *start);
         }
-        if buffer.len() - *end < LEAST_READ {
-            let growth = buffer.len().clamp(LEAST_READ, MOST_GROWTH);
+        if buffer.len() - *end < MIN_READ_BYTES {
+            let growth = buffer.len().clamp(MIN_READ_BYTES, MAX_GROWTH_BYTES);
             heap.ensure_room(buffer.len() + growth);
             buffer.try_reserve(growth).unwrap_or_else(|_| OutOfMemory::System.raise());
             buffer.resize(buffer.len() + growth, 0);

@@ -24,7 +24,7 @@ use stratego_term::{Heap, Term};
 use self::open_files::OpenFiles;
 use self::stream::Streams;
 use self::temporary::TemporaryFiles;
-use super::integer::narrowed;
+use super::integer::checked_cast;
 use super::string::text;
 use crate::{Context, OrFail, Outcome, Primitive, Stop};
 
@@ -33,7 +33,7 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
     Primitive::stateful("SSL_is_sandboxed", 0, |context, _| context.sandboxed.then(Term::unit).or_fail()),
     Primitive::stateful("SSL_get_errno", 0, |context, _| Ok(Term::int(context.system.errno))),
     Primitive::pure("SSL_EXDEV", 0, |_, _| Ok(Term::int(Errno::EXDEV as i32))),
-    Primitive::pure("SSL_strerror", 1, |context, args| Ok(context.heap.string(&describe(narrowed(args[0])?)))),
+    Primitive::pure("SSL_strerror", 1, |context, args| Ok(context.heap.string(&describe(checked_cast(args[0])?)))),
     Primitive::system("SSL_getenv", 1, |context, args| {
         Ok(os_string(&mut context.heap, &context.system.variable(text(&args[0])?).or_fail()?))
     }),
@@ -85,7 +85,7 @@ impl System {
 }
 
 /// Ends the run if output was lost: quietly if nobody reads it any more, with the status that `SIGPIPE` gives.
-fn written<T>(result: io::Result<T>) -> Outcome<T> {
+fn check_written<T>(result: io::Result<T>) -> Outcome<T> {
     result.map_err(|error| match error.kind() {
         io::ErrorKind::BrokenPipe => Stop::exit(128 + nix::sys::signal::SIGPIPE as i32),
         _ => Stop::error(error.to_string()),
@@ -93,9 +93,9 @@ fn written<T>(result: io::Result<T>) -> Outcome<T> {
 }
 
 /// Writes a line to standard error, and gives failure.
-pub(crate) fn complain(context: &mut Context, message: std::fmt::Arguments) -> Stop {
+pub(crate) fn fail_with_message(context: &mut Context, message: std::fmt::Arguments) -> Stop {
     let result = context.system.files.write(&mut context.host, open_files::STDERR, |out| writeln!(out, "{message}"));
-    written(result).err().unwrap_or(Stop::Fail)
+    check_written(result).err().unwrap_or(Stop::Fail)
 }
 
 fn describe(errno: i32) -> String {
@@ -109,7 +109,7 @@ fn os_string(heap: &mut Heap, text: &OsStr) -> Term {
 fn exit(context: &mut Context, args: &[Term]) -> Outcome {
     let status = args[0].as_int().or_fail()? as i32;
     if status == 0 {
-        written(context.system.files.complete_replacements())?;
+        check_written(context.system.files.complete_replacements())?;
     }
     Err(Stop::exit(status))
 }

@@ -25,20 +25,20 @@ const STANDARD_NAMES: [&str; 3] = ["standard input", "standard output", "standar
 
 #[derive(Default)]
 pub(super) struct OpenFiles {
-    standard: [Standard; 3],
+    standard: [StandardState; 3],
     stdin: Lookahead,
     others: BTreeMap<Descriptor, OpenFile>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
-enum Standard {
+enum StandardState {
     #[default]
     Original,
     Redirected,
     /// Closed for this run only; the host still has it.
-    Shut,
+    ClosedForRun,
     /// Closed for good. The process keeps the null device there, lest another file take the number.
-    Vacant,
+    Free,
 }
 
 pub(super) struct OpenFile {
@@ -72,7 +72,7 @@ impl OpenFile {
 impl OpenFiles {
     pub(super) fn is_open(&self, descriptor: Descriptor) -> bool {
         match self.standard.get(descriptor.0 as usize) {
-            Some(state) => matches!(state, Standard::Original | Standard::Redirected),
+            Some(state) => matches!(state, StandardState::Original | StandardState::Redirected),
             None => self.others.contains_key(&descriptor),
         }
     }
@@ -91,8 +91,8 @@ impl OpenFiles {
     }
 
     /// A standard descriptor that the next file is to get, as in `close(1); dup(fd)`.
-    pub(super) fn vacancy(&self) -> Option<Descriptor> {
-        self.standard.iter().position(|&state| state == Standard::Vacant).map(|number| Descriptor(number as u32))
+    pub(super) fn free_standard_descriptor(&self) -> Option<Descriptor> {
+        self.standard.iter().position(|&state| state == StandardState::Free).map(|number| Descriptor(number as u32))
     }
 
     /// Gives the file this number, which must be free unless it is a standard one.
@@ -104,7 +104,7 @@ impl OpenFiles {
             _ => drop(self.others.insert(descriptor, file)),
         }
         if let Some(state) = self.standard.get_mut(descriptor.0 as usize) {
-            *state = Standard::Redirected;
+            *state = StandardState::Redirected;
         }
         Ok(())
     }
@@ -128,7 +128,7 @@ impl OpenFiles {
         read: impl FnOnce(&mut Input) -> io::Result<T>,
     ) -> io::Result<T> {
         if descriptor == STDIN && self.is_open(STDIN) {
-            return read(&mut Input::new(&mut self.stdin, &mut Prompted(host)));
+            return read(&mut Input::new(&mut self.stdin, &mut FlushingStdin(host)));
         }
         let Some(file) = self.others.get_mut(&descriptor) else {
             return read(&mut Input::new(&mut Lookahead::default(), &mut io::empty()));
@@ -184,18 +184,18 @@ impl OpenFiles {
         }
         self.flush(host, descriptor)?;
         match self.standard.get_mut(descriptor.0 as usize) {
-            Some(state @ Standard::Original) => *state = Standard::Shut,
-            Some(Standard::Redirected) => self.vacate(descriptor)?,
+            Some(state @ StandardState::Original) => *state = StandardState::ClosedForRun,
+            Some(StandardState::Redirected) => self.release_standard_descriptor(descriptor)?,
             _ => {}
         }
         Ok(())
     }
 
     /// Lets go of the file behind a standard descriptor, so that whoever reads from it sees the end.
-    pub(super) fn vacate(&mut self, descriptor: Descriptor) -> io::Result<()> {
+    pub(super) fn release_standard_descriptor(&mut self, descriptor: Descriptor) -> io::Result<()> {
         if let Some(name) = STANDARD_NAMES.get(descriptor.0 as usize) {
             self.put(descriptor, OpenFile::new(name, File::options().read(true).write(true).open("/dev/null")?))?;
-            self.standard[descriptor.0 as usize] = Standard::Vacant;
+            self.standard[descriptor.0 as usize] = StandardState::Free;
         }
         Ok(())
     }
@@ -216,7 +216,9 @@ impl OpenFiles {
 
     pub(super) fn end_run(&mut self, host: &mut Host) -> io::Result<()> {
         self.others.retain(|_, file| file.replacement.is_none());
-        self.standard = self.standard.map(|state| if state == Standard::Shut { Standard::Original } else { state });
+        self.standard = self
+            .standard
+            .map(|state| if state == StandardState::ClosedForRun { StandardState::Original } else { state });
         self.flush_all(host)
     }
 }
@@ -226,9 +228,9 @@ fn cannot_write(name: &str) -> impl FnOnce(io::Error) -> io::Error {
 }
 
 /// Standard input, which shows any prompt before it waits.
-struct Prompted<'a>(&'a mut Host);
+struct FlushingStdin<'a>(&'a mut Host);
 
-impl Read for Prompted<'_> {
+impl Read for FlushingStdin<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         // An error will recur at the next write or flush, where it belongs.
         self.0.stdout.flush().ok();

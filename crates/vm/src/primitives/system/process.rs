@@ -11,15 +11,15 @@ use nix::unistd::Pid;
 use stratego_term::Term;
 
 use super::fork::fork_if_alone;
-use super::{descriptor, written};
-use crate::primitives::integer::narrowed;
+use super::{check_written, descriptor};
+use crate::primitives::integer::checked_cast;
 use crate::primitives::string::text;
 use crate::{Context, OrFail, Outcome, Primitive, Stop};
 
 pub(crate) const PRIMITIVES: &[Primitive] = &[
     Primitive::system("SSL_get_pid", 0, |_, _| Ok(Term::count(std::process::id() as usize))),
     Primitive::system("SSL_spawn", 5, spawn),
-    Primitive::system("SSL_write_to_prog", 3, feed),
+    Primitive::system("SSL_write_to_prog", 3, spawn_with_input),
     Primitive::system("SSL_fork", 0, fork),
     Primitive::system("SSL_execvp", 2, |context, args| {
         let error = command(context, text(&args[0])?, args[1])?.exec();
@@ -28,7 +28,7 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
     Primitive::system("SSL_execv", 2, execute_path),
     Primitive::system("SSL_waitpid", 1, wait),
     Primitive::system("SSL_kill", 2, |context, args| {
-        let (process, number) = (Pid::from_raw(narrowed(args[0])?), narrowed::<i32>(args[1])?);
+        let (process, number) = (Pid::from_raw(checked_cast(args[0])?), checked_cast::<i32>(args[1])?);
         let signal = context.system.check((number != 0).then(|| Signal::try_from(number)).transpose())?;
         flush(context)?;
         context.system.check(kill(process, signal)).map(|()| Term::ZERO)
@@ -36,7 +36,7 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
 ];
 
 fn flush(context: &mut Context) -> Outcome<()> {
-    written(context.system.files.flush_all(&mut context.host))
+    check_written(context.system.files.flush_all(&mut context.host))
 }
 
 fn command(context: &mut Context, program: &str, arguments: Term) -> Outcome<Command> {
@@ -60,7 +60,7 @@ fn spawn(context: &mut Context, args: &[Term]) -> Outcome {
 }
 
 /// Takes a program, its arguments, and the text for its standard input. Gives its pid.
-fn feed(context: &mut Context, args: &[Term]) -> Outcome {
+fn spawn_with_input(context: &mut Context, args: &[Term]) -> Outcome {
     let input = text(&args[2])?;
     let child = command(context, text(&args[0])?, args[1])?.stdin(Stdio::piped()).spawn();
     let mut child = context.system.check(child)?;
@@ -91,7 +91,7 @@ fn execute_path(context: &mut Context, args: &[Term]) -> Outcome {
 
 /// Gives the exit status, the signal that ended the child and the one that stopped it, each -1 if there is none.
 fn wait(context: &mut Context, args: &[Term]) -> Outcome {
-    let child = Pid::from_raw(narrowed(args[0])?);
+    let child = Pid::from_raw(checked_cast(args[0])?);
     let fields = loop {
         match waitpid(child, None) {
             Ok(WaitStatus::Exited(_, status)) => break [status, -1, -1],

@@ -10,7 +10,7 @@ use stratego_term::{Heap, Term, abbreviated};
 
 use super::input::Input;
 use super::open_files::{Descriptor, OpenFile, STDERR, STDIN, STDOUT};
-use super::{complain, descriptor, written};
+use super::{check_written, descriptor, fail_with_message};
 use crate::primitives::string::{character, text};
 use crate::{Context, OrFail, Outcome, Primitive};
 
@@ -24,7 +24,7 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
         Ok(context.system.streams.add(Stream { descriptor: context.system.files.add(file), access: Access::Write }))
     }),
     Primitive::system("SSL_fdopen", 2, |context, args| {
-        let descriptor = descriptor::opened(context, args[0])?;
+        let descriptor = descriptor::open_descriptor(context, args[0])?;
         let (_, access) = context.system.check(parse_mode(text(&args[1])?))?;
         Ok(context.system.streams.add(Stream { descriptor, access }))
     }),
@@ -34,7 +34,7 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
     Primitive::stateful("SSL_fileno", 1, |context, args| Ok(descriptor::term(find(context, args[0])?.descriptor))),
     Primitive::stateful("SSL_fflush", 1, |context, args| {
         let stream = find(context, args[0])?;
-        written(context.system.files.flush(&mut context.host, stream.descriptor)).map(|()| args[0])
+        check_written(context.system.files.flush(&mut context.host, stream.descriptor)).map(|()| args[0])
     }),
     Primitive::stateful("SSL_fclose", 1, |context, args| {
         let stream = find(context, args[0])?;
@@ -132,13 +132,13 @@ impl Streams {
 
 pub(super) fn find(context: &mut Context, term: Term) -> Outcome<Stream> {
     let stream = context.system.streams.get(term);
-    stream.ok_or_else(|| complain(context, format_args!("not an open stream: {}", abbreviated(term, 200))))
+    stream.ok_or_else(|| fail_with_message(context, format_args!("not an open stream: {}", abbreviated(term, 200))))
 }
 
 /// Closes a descriptor and the streams on it.
 pub(super) fn close(context: &mut Context, descriptor: Descriptor) -> Outcome<()> {
     context.system.streams.forget(descriptor);
-    written(context.system.files.close(&mut context.host, descriptor))
+    check_written(context.system.files.close(&mut context.host, descriptor))
 }
 
 pub(super) fn read<T>(
@@ -146,7 +146,7 @@ pub(super) fn read<T>(
     handle: Term,
     read: impl FnOnce(&mut Heap, &mut Input) -> io::Result<T>,
 ) -> Outcome<T> {
-    let descriptor = allowing(context, handle, Access::Read)?;
+    let descriptor = descriptor_with_access(context, handle, Access::Read)?;
     let result = context.system.files.read(&mut context.host, descriptor, |input| read(&mut context.heap, input));
     context.system.check(result)
 }
@@ -157,11 +157,11 @@ pub(super) fn write(
     handle: Term,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Outcome {
-    let descriptor = allowing(context, handle, Access::Write)?;
-    written(context.system.files.write(&mut context.host, descriptor, write)).map(|()| handle)
+    let descriptor = descriptor_with_access(context, handle, Access::Write)?;
+    check_written(context.system.files.write(&mut context.host, descriptor, write)).map(|()| handle)
 }
 
-fn allowing(context: &mut Context, handle: Term, wanted: Access) -> Outcome<Descriptor> {
+fn descriptor_with_access(context: &mut Context, handle: Term, wanted: Access) -> Outcome<Descriptor> {
     let Stream { descriptor, access } = find(context, handle)?;
     if access == wanted || access == Access::Both { Ok(descriptor) } else { Err(context.system.fail(Errno::EBADF)) }
 }

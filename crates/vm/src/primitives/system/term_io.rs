@@ -6,7 +6,7 @@ use stratego_base::decode_bytes;
 use stratego_term::{Format, Heap, OutOfMemory, ReadError, Term, read_term, read_term_prefix, write_term};
 
 use super::input::Input;
-use super::{complain, stream};
+use super::{fail_with_message, stream};
 use crate::primitives::string::{codes, text};
 use crate::{Context, OrFail, Outcome, Primitive, Stop};
 
@@ -34,7 +34,7 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
         read.map(|(term, _)| term).map_err(|error| malformed(context, &error, "read-from-string"))
     }),
     Primitive::stateful("SSL_read_term_from_stream", 1, |context, args| read(context, args[0], next_term)),
-    Primitive::stateful("SSL_read_term_from_file", 1, |context, args| read(context, args[0], only_term)),
+    Primitive::stateful("SSL_read_term_from_file", 1, |context, args| read(context, args[0], read_single_term)),
 ];
 
 /// Strings as they are, other terms as ATerm text.
@@ -79,10 +79,10 @@ impl Write for CountedBuffer<'_> {
     }
 }
 
-type Reading = io::Result<Result<Term, ReadError>>;
+type ReadResult = io::Result<Result<Term, ReadError>>;
 
 /// Says on standard error why it fails.
-fn read(context: &mut Context, handle: Term, reader: fn(&mut Heap, &mut Input) -> Reading) -> Outcome {
+fn read(context: &mut Context, handle: Term, reader: fn(&mut Heap, &mut Input) -> ReadResult) -> Outcome {
     let descriptor = stream::find(context, handle)?.descriptor;
     let read = stream::read(context, handle, reader);
     let name = |context: &Context| context.system.files.name(descriptor).to_owned();
@@ -90,18 +90,18 @@ fn read(context: &mut Context, handle: Term, reader: fn(&mut Heap, &mut Input) -
         Ok(read) => read.map_err(|error| malformed(context, &error, &name(context))),
         Err(Stop::Fail) => {
             let (name, reason) = (name(context), super::describe(context.system.errno));
-            Err(complain(context, format_args!("SSL/ReadFromFile {name}: {reason}")))
+            Err(fail_with_message(context, format_args!("SSL/ReadFromFile {name}: {reason}")))
         }
         Err(abort) => Err(abort),
     }
 }
 
 /// Leaves what follows the term to be read next.
-fn next_term(heap: &mut Heap, input: &mut Input) -> Reading {
+fn next_term(heap: &mut Heap, input: &mut Input) -> ReadResult {
     input.fill_term(heap)?;
     let is_utf16 = matches!(input.available(), [0xfe | 0xff, ..] | [0, 1..0x80, ..] | [b'"'..b'?' | b'A'..0x80, 0, ..]);
     if is_utf16 {
-        return only_term(heap, input);
+        return read_single_term(heap, input);
     }
     Ok(read_term_prefix(heap, input.available()).map(|(term, length)| {
         input.take(length);
@@ -109,10 +109,10 @@ fn next_term(heap: &mut Heap, input: &mut Input) -> Reading {
     }))
 }
 
-fn only_term(heap: &mut Heap, input: &mut Input) -> Reading {
+fn read_single_term(heap: &mut Heap, input: &mut Input) -> ReadResult {
     input.fill_to_end(heap).map(|length| read_term(heap, input.take(length)))
 }
 
 fn malformed(context: &mut Context, error: &ReadError, source: &str) -> Stop {
-    complain(context, format_args!("{}\nnot a valid term", error.in_file(source)))
+    fail_with_message(context, format_args!("{}\nnot a valid term", error.in_file(source)))
 }

@@ -8,7 +8,7 @@ use stratego_term::Term;
 
 use self::automaton::Automaton;
 use super::string::text;
-use super::system::complain;
+use super::system::fail_with_message;
 use crate::{Context, Outcome, Primitive, Stop};
 
 pub(crate) const PRIMITIVES: &[Primitive] =
@@ -19,7 +19,7 @@ fn parse(context: &mut Context, args: &[Term]) -> Outcome {
     let (path, source) = (text(&args[0])?, text(&args[1])?);
     notation::parse(&mut context.heap, source).map_err(|error| {
         let LineColumn { line, column } = SourceFile::new(path, source).line_column(error.offset as u32);
-        complain(context, format_args!("error: {path}:{line}:{column}: expected {}", error.expected))
+        fail_with_message(context, format_args!("error: {path}:{line}:{column}: expected {}", error.expected))
     })
 }
 

@@ -127,3 +127,17 @@ fn an_entry_with_an_unknown_kind_of_selector_is_never_used() {
     let table = r#"[ F -- H ["f" _1], F.1:parameterized-sort -- "no", F.1:lit.1:opt -- "no", F.1:opt -- "yes" _1 ]"#;
     assert_eq!(printed(&[table], r#"F(Some("a"))"#, 80), "f yes a");
 }
+
+#[test]
+fn nested_boxes_that_wrap_to_the_margin_need_no_backtracking() {
+    let mut heap = Heap::new();
+    let word = parse_term(&mut heap, r#"S("word")"#).unwrap();
+    let nest = |inner, _| {
+        let members = heap.list(&[word, inner]);
+        heap.named("HZ", &[Term::nil(), members])
+    };
+    let boxed = (0..5_000).fold(word, nest);
+    let text = box_to_text(&heap, boxed, 20).unwrap();
+    assert_eq!(text.matches("word").count(), 5_001);
+    assert!(text.lines().all(|line| line.starts_with('w')));
+}

@@ -29,5 +29,6 @@ mod test;
 mod tiger;
 mod transcripts;
 mod two_parsers;
+mod xtc;
 
 use folder::Folder;

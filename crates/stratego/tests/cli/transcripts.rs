@@ -47,6 +47,11 @@ fn command_line_programs() {
     run_page("command-line-programs.md");
 }
 
+#[test]
+fn xt_libraries() {
+    run_page("xt-libraries.md");
+}
+
 fn run_page(name: &str) {
     let (page, folder) = (fs::read_to_string(project().join("docs").join(name)).unwrap(), Folder::new());
     let mut commands = 0;

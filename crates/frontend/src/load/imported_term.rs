@@ -31,10 +31,13 @@ pub(crate) fn imported_term(
         None => Err(error(format!("cannot find the term file `{name}`"))
             .note(search.describe())
             .help("add the folder that holds it with `-I FOLDER`")),
-        Some((path, read)) => read
-            .map_err(|cause| describe_io_error(&cause))
-            .and_then(|bytes| read_term(&mut Heap::new(), &bytes).map(FlatTerm::of).map_err(|cause| cause.to_string()))
-            .map_err(|cause| error(format!("cannot read the term in `{}`: {cause}", path.display()))),
+        Some((path, Err(cause))) => {
+            Err(error(format!("cannot read the term in `{}`: {}", path.display(), describe_io_error(&cause))))
+        }
+        Some((path, Ok(bytes))) => read_term(&mut Heap::new(), &bytes).map(FlatTerm::of).map_err(|cause| {
+            let malformed = cause.to_diagnostic(&codes::BAD_TERM_FILE, &path.display().to_string(), &bytes, sources);
+            malformed.label(named_at, "imported here")
+        }),
     }
 }
 

@@ -22,7 +22,11 @@ const CASES: &[(&str, &[&str], &str)] = &[
     ("congruence", &[], "main = Plus(Neg(id), !Zero())"),
     ("join", &[], "main = (?Neg(x) <+ ?Succ(x)); !Int(x)"),
     ("maybe-bound", &[], "main = try(?Neg(x)); !Int(x)"),
-    ("tuple-in-registers", &[], "main = <sum-to> (<id>, 0)\nsum-to = \\ (0, n) -> n \\ <+ \\ (i, n) -> <sum-to> (<dec> i, <add> (i, n)) \\"),
+    (
+        "tuple-in-registers",
+        &[],
+        "main = <sum-to> (<id>, 0)\nsum-to = \\ (0, n) -> n \\ <+ \\ (i, n) -> <sum-to> (<dec> i, <add> (i, n)) \\",
+    ),
     ("map", &[], "main = map(!Neg(<id>))"),
     ("list-recursion", &[], "main = [] <+ \\ [Zero() | xs] -> <main> xs \\ <+ [id | main]"),
     ("bottomup", &[], "main = bottomup(try(\\ Neg(Neg(x)) -> x \\))"),
@@ -42,7 +46,8 @@ fn typical_definitions_compile_as_recorded() {
         // Without source positions, the listings do not change when lines of the library move.
         folder.stratego(&[&["compile", "p.str", "--strip", "--export", "main"], *flags].concat()).succeeds();
         let listing = folder.stratego(&["disasm", "p.strbc"]).succeeds();
-        let source: String = definitions.lines().chain(flags.iter().copied()).map(|line| format!("// {line}\n")).collect();
+        let source: String =
+            definitions.lines().chain(flags.iter().copied()).map(|line| format!("// {line}\n")).collect();
         expect_file![format!("bytecode/{name}.txt")].assert_eq(&format!("{source}\n{listing}"));
     }
 }

@@ -13,6 +13,7 @@
 
 mod call_graph;
 mod heads;
+mod memo;
 mod taken_names;
 pub(crate) mod visit;
 
@@ -21,6 +22,7 @@ use std::rc::Rc;
 use stratego_core::{Callee, Clause, DefinitionId, Intrinsic, Local, Program, Strategy, StrategyVar, Var};
 
 pub(crate) use heads::{Head, Heads, Roots, Test};
+pub(crate) use memo::MEMO_MARKER;
 pub(crate) use taken_names::taken_names;
 pub(crate) use visit::strip_wrappers;
 
@@ -109,6 +111,8 @@ impl<'p> Analysis<'p> {
             callees.push(called);
         }
 
+        let transparent_memo = memo::transparent_memo(program);
+
         // Callees come first, so a summary can use their facts. Within a cycle some are still missing, so what one
         // member reaches is given to all of them afterwards.
         for (number, component) in call_graph::components(program.main, &callees).iter().enumerate() {
@@ -124,6 +128,10 @@ impl<'p> Analysis<'p> {
                 };
                 reaches |= summary.reaches;
                 reaches.user_code |= !definition.clauses.iter().all(|clause| is_in_library(program, clause));
+                // What its argument reaches is counted where that is written.
+                if Some(member.id) == transparent_memo && !reaches.user_code {
+                    reaches.state = false;
+                }
                 analysis.definitions[member.id.0 as usize] = DefinitionFacts {
                     weight: summary.weight,
                     is_inlined: !member.breaks_loop && summary.weight <= largest,

@@ -8,7 +8,7 @@ use super::closure::{Body, Closure, StaticClosure};
 use super::facts::Binding;
 use super::value::{Shape, Value};
 use super::{Blame, Context, Continuation, Lowering};
-use crate::analysis::Test;
+use crate::analysis::{MEMO_MARKER, Test};
 use crate::tables::{CONS, NIL};
 use crate::with_stack;
 
@@ -106,6 +106,7 @@ impl<'p> Lowering<'_, 'p> {
                 let arguments = Arguments { strategies: &self.arguments(strategies, context), terms: &terms, subject };
                 self.call(&StaticClosure::closed(body, context.owner), arguments, None, blame, next)
             }
+            Strategy::Primitive { name, .. } if &**name == MEMO_MARKER => Some(subject),
             Strategy::Primitive { name, terms, at } => {
                 let blame = blame(Reason::Call, at);
                 let terms = self.build_all(terms, context, blame)?;

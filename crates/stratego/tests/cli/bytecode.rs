@@ -34,6 +34,7 @@ const CASES: &[(&str, &[&str], &str)] = &[
     ("captured-variable", &[], "main = ?(a, b, <id>); alltd(\\ Var(x) -> b where <eq> (x, a) \\)"),
     ("binding-in-a-traversal", &[], "main = oncetd(?Var(x)); !x"),
     ("innermost", &[], "main = innermost(R)\nR : Plus(Zero(), y) -> y\nR : Plus(Succ(x), y) -> Succ(Plus(x, y))"),
+    ("memo-in-a-condition", &[], "main = memo(innermost(R))\nR : Neg(x) -> x where <main> Succ(x) => Zero()"),
     ("collect", &[], "main = collect-om(?Var(_), conc)"),
     ("dynamic-rule", &[], "main = ?(x, v, <id>); {| Value : rules(Value : Var(x) -> v); Value |}"),
     ("kept-binding", &["--keep-bindings"], "main = ?t; if not(?Neg(v)) then v := 0 end; !(t, v)"),

@@ -105,9 +105,10 @@ impl Generator {
             });
             steps.into_iter().reduce(seq).map_or(Strategy::Id, |steps| seq(steps, this.strategy(2)))
         }));
-        let spellings =
-            SPELLINGS.into_iter().filter_map(|(name, others)| self.rng.bool().then(|| (name, self.pick(others))));
-        let spellings = spellings.collect();
+        let mut spellings = Vec::new();
+        for (name, others) in SPELLINGS {
+            spellings.extend(self.rng.bool().then(|| (name, self.pick(others))));
+        }
         Program { definitions, spellings, keeps_bindings: self.keeps_bindings, replaces_primitives: self.chance(4) }
     }
 

@@ -1,10 +1,12 @@
-//! The primitives that only the optimiser calls.
+//! The primitives that exist for the optimiser.
 
 use stratego_term::Term;
 
 use crate::{OrFail, Primitive};
 
 pub(crate) const PRIMITIVES: &[Primitive] = &[
+    // Tells the optimiser which definition is `memo`, and is never called.
+    Primitive::pure("SSL_declare_memo", 0, |_, _| Ok(Term::ZERO)),
     // Counts down to the child of a path, `2(s)`, whatever an embedder has put in the place of subtraction.
     Primitive::pure("SSL_path_step", 1, |_, args| args[0].plain_subtract(Term::count(1)).or_fail()),
     // The mutable references of `--keep-bindings`: cells that the trail knows nothing of. They count as pure, since

@@ -4,7 +4,9 @@ stratego_base::codes! {
     /// A grammar, or the `.meta` file that names one, could not be opened or is not text.
     UNREADABLE_GRAMMAR = "E0501", "unreadable grammar";
 
-    /// The text of a grammar is not SDF2. A production has its symbols, `->`, one symbol, and perhaps attributes:
+    /// The text of a grammar is not in the notation that its file's name asks for. In a `.sdf3` file a production reads
+    /// `Exp.Add = Exp "+" Exp {left}`. In a `.sdf` or `.def` file, which is SDF2, it has its symbols, `->`, one symbol,
+    /// and perhaps attributes:
     ///
     /// ```sdf
     /// context-free syntax
@@ -15,12 +17,14 @@ stratego_base::codes! {
     /// and digits stand for themselves; everything else takes a backslash, as in `[a-z\_\ ]`.
     GRAMMAR_NOTATION = "E0502", "malformed grammar";
 
-    /// A grammar, or a module that it imports, was not found. Module `a/B` is the file `a/B.sdf`, or a module of that
-    /// name in a `.def` file. They are looked for beside the main module of the grammar and in each folder given
+    /// A grammar, or a module that it imports, was not found. Module `a/B` is the file `a/B.sdf` or `a/B.sdf3`,
+    /// or a module of that name in a `.def` file.
+    ///
+    /// They are looked for beside the main module of the grammar and in each folder given
     /// with `-I`. A `.tbl` file is not used: tables are made from the grammar.
     MISSING_GRAMMAR = "E0503", "grammar module not found";
 
-    /// A grammar is written in SDF2, but has no meaning: an import has the wrong number of parameters, an alias stands
+    /// A grammar is well formed, but has no meaning: an import has the wrong number of parameters, an alias stands
     /// for itself, a priority refers to a symbol that its production does not have, or a text uses a production whose
     /// `ast` pattern is malformed.
     INVALID_GRAMMAR = "E0504", "invalid grammar";
@@ -42,7 +46,7 @@ stratego_base::codes! {
     /// pass; the cause is often just before it.
     ///
     /// If the text looks right, look at the grammar's `reject` productions, follow restrictions and priorities. They
-    /// remove readings, and can remove the last: with `^` above prefix `-`, `a ^ -b` is an error.
+    /// remove readings, and can remove the last: in SDF2, with `^` above prefix `-`, `a ^ -b` is an error.
     TEXT_SYNTAX = "E0507", "syntax error in a text or a quotation";
 
     /// The grammar gives a stretch of text more than one reading. The usual remedies are:
@@ -81,6 +85,15 @@ stratego_base::codes! {
     ///
     /// The rest of the grammar works. A text that uses the production cannot be turned into a term.
     MALFORMED_PATTERN = "W0502", "malformed `ast` pattern";
+
+    /// An SDF3 priority names a production, as `Sort.Constructor`, that no module of the grammar has; or a layout
+    /// constraint names a label, a literal or a position that its production does not have. The reference is ignored,
+    /// so a text that needed it may be ambiguous. Check the spelling, and that the production's module is imported.
+    UNKNOWN_REFERENCE = "W0503", "reference to nothing in a grammar";
+
+    /// Two SDF3 productions have the same sort and the same symbols, so no text can tell them apart. They are one
+    /// production, and parsing gives the constructor of the first.
+    DUPLICATE_PRODUCTION = "W0504", "one production with two constructors";
 
     /// A `.pp` file is not a pretty-print table.
     ///

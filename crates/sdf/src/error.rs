@@ -3,13 +3,14 @@
 use stratego_base::{Diagnostic, Span};
 
 use crate::codes;
+use crate::grammar::Dialect;
 
-/// Text that is not SDF2.
-pub(crate) fn notation(span: Span, title: impl Into<String>) -> Diagnostic {
-    Diagnostic::error(&codes::GRAMMAR_NOTATION, title).label(span, "this is not SDF2")
+pub(crate) fn notation(dialect: Dialect, span: Span, title: impl Into<String>) -> Diagnostic {
+    let label = if dialect == Dialect::Sdf2 { "this is not SDF2" } else { "this is not SDF3" };
+    Diagnostic::error(&codes::GRAMMAR_NOTATION, title).label(span, label)
 }
 
-/// SDF2 that makes no sense, such as too few parameters.
+/// A grammar that makes no sense, such as too few parameters.
 pub(crate) fn invalid(span: Span, title: impl Into<String>) -> Diagnostic {
     Diagnostic::error(&codes::INVALID_GRAMMAR, title).label(span, "here")
 }

@@ -1,4 +1,4 @@
-//! SDF2 grammars, a scannerless generalised parser and a Box printer.
+//! SDF2 and SDF3 grammars, a scannerless generalised parser and a Box printer.
 //!
 //! A [`Loader`] reads modules and normalises them to a [`Grammar`]. A [`Parser`] turns a text into a [`Tree`], which
 //! gives the term. What is wrong with a grammar or a text is a [`stratego_base::Diagnostic`] with one of the [`codes`].
@@ -21,7 +21,7 @@ mod table;
 mod tree;
 
 pub use grammar::Grammar;
-pub use load::Loader;
+pub use load::{GRAMMAR_EXTENSIONS, Loader, ModuleOutline, PlaceholderAffixes, WrittenProduction};
 pub use parser::{Filters, ParseError, ParseOptions, Parser, Refusal, RefusalCause, SyntaxError, Unfinished};
 pub use print::{PrintOptions, PrintProblem, Printed, parenthesise, print};
 pub use tree::asfix::ParseTree;

@@ -12,7 +12,7 @@ use crate::messages::MessageFlags;
 
 #[derive(clap::Args, Clone)]
 pub struct GrammarFlags {
-    /// An SDF2 grammar: a .sdf or .def file, or the name of a module on the include path
+    /// A grammar: a .sdf, .def or .sdf3 file, or the name of a module on the include path
     #[arg(short, long, value_name = "GRAMMAR")]
     pub grammar: PathBuf,
 

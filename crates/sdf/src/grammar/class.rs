@@ -87,7 +87,7 @@ impl fmt::Display for CharClass {
     }
 }
 
-fn write_code(f: &mut fmt::Formatter, code: u16) -> fmt::Result {
+pub(super) fn write_code(f: &mut fmt::Formatter, code: u16) -> fmt::Result {
     match u8::try_from(code).map(char::from) {
         Err(_) => f.write_str("\\EOF"),
         Ok(plain) if plain.is_ascii_alphanumeric() => write!(f, "{plain}"),

@@ -1,6 +1,6 @@
-//! Symbols and productions in the notation of SDF2, for messages.
+//! Symbols and productions as they are written, for messages.
 
-use super::{Grammar, ProductionId, Symbol, SymbolId};
+use super::{Dialect, Grammar, ProductionId, Symbol, SymbolId};
 
 impl Grammar {
     /// The symbol as it is written in a section of its own level: `Exp`, `{Exp ","}*`, `"if"`.
@@ -14,6 +14,7 @@ impl Grammar {
             Symbol::Literal(bytes) => quoted(bytes, '"'),
             Symbol::AnyCaseLiteral(bytes) => quoted(bytes, '\''),
             Symbol::Class(class) => class.to_string(),
+            Symbol::CodePoints(class) => class.to_string(),
             Symbol::Optional(inner) => format!("{}?", self.symbol_name(*inner)),
             Symbol::List(list) => {
                 let (element, mark) = (self.symbol_name(list.element), if list.may_be_empty { '*' } else { '+' });
@@ -32,12 +33,17 @@ impl Grammar {
         }
     }
 
-    /// `Exp "+" Exp -> Exp`
+    /// `Exp "+" Exp -> Exp`, or in SDF3 `Exp.Add = Exp "+" Exp`.
     pub fn production_name(&self, production: ProductionId) -> String {
         let layout = self.optional_layout();
         let written = self[production].symbols.iter().filter(|&&symbol| Some(symbol) != layout);
-        let left: String = written.map(|&symbol| self.symbol_name(symbol) + " ").collect();
-        format!("{left}-> {}", self.symbol_name(self[production].result))
+        let names: Vec<String> = written.map(|&symbol| self.symbol_name(symbol)).collect();
+        let result = self.symbol_name(self[production].result);
+        if self[production].dialect == Dialect::Sdf2 {
+            return [names, vec!["->".into(), result]].concat().join(" ");
+        }
+        let head = self[production].attributes.constructor.iter().fold(result, |sort, name| format!("{sort}.{name}"));
+        [vec![head, "=".into()], names].concat().join(" ")
     }
 }
 

@@ -1,20 +1,31 @@
 //! A grammar after normalisation: one flat set of kernel productions.
 
+mod bans;
 mod class;
+mod code_points;
 mod display;
 mod forbid;
+mod layout;
 mod pattern;
+mod production;
 mod shape;
+mod template;
 
 use std::ops::Index;
 
-use fxhash::{FxBuildHasher, FxHashSet};
+use fxhash::FxBuildHasher;
 use indexmap::IndexSet;
 use stratego_base::{Diagnostic, Span};
 
+pub use bans::{Ban, BanKind};
+pub(crate) use bans::{BanPropagation, BanSet, bans_at, is_banned};
 pub use class::CharClass;
+pub use code_points::CodePoints;
+pub use layout::{Axis, LayoutConstraint, LayoutOperator, LayoutStep, Selector};
 pub use pattern::{AstPattern, MalformedPattern};
+pub use production::{Attributes, Dialect, Level, Operands, Origin, Production, Rank};
 pub use shape::Shape;
+pub use template::{Placeholder, Template, TemplateItem, TemplateLine};
 
 use crate::error;
 
@@ -53,7 +64,10 @@ pub enum Symbol {
     Literal(Vec<u8>),
     /// `'if'`, in the grammar's spelling.
     AnyCaseLiteral(Vec<u8>),
+    /// One byte.
     Class(CharClass),
+    /// One character, of an SDF3 class that goes beyond ASCII. Its productions spell it in UTF-8.
+    CodePoints(CodePoints),
     Optional(SymbolId),
     List(List),
     /// `(A B)`, or with no members the empty symbol.
@@ -76,80 +90,6 @@ pub struct List {
     pub element: SymbolId,
     pub separator: Option<SymbolId>,
     pub may_be_empty: bool,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Production {
-    pub symbols: Vec<SymbolId>,
-    pub result: SymbolId,
-    pub origin: Origin,
-    pub attributes: Attributes,
-    /// What priorities and associativity forbid below this production, transitivity included. Sorted.
-    pub bans: Vec<Ban>,
-    /// For a reject production, the productions whose readings it does not remove. Sorted.
-    pub spares: Vec<ProductionId>,
-    /// Where it was first written. Generated productions and stored grammars have none.
-    pub span: Option<Span>,
-}
-
-/// Why a production exists. One that is generated and also written keeps its generated origin.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Origin {
-    /// In a `syntax`, `variables` or `priorities` section.
-    Written,
-    /// `_ <A-CF> _ -> <START>`, or the same without layout.
-    Start,
-    /// `<A-LEX> -> <A-CF>`
-    Lexical,
-    /// `<A-VAR> -> A`
-    Variable,
-    /// A literal from its characters.
-    Literal,
-    /// `-> A?`
-    Absent,
-    /// `A -> A?`
-    Present,
-    /// `-> A*`
-    EmptyList,
-    /// `A -> A+`
-    Element,
-    /// `A+ -> A*`
-    NonEmptyList,
-    /// `A+ A+ -> A+` and its kin, and the same for layout. Those with `A*` exist only if it has other productions.
-    Join,
-    Sequence,
-    /// From the member with this index.
-    Alternative(usize),
-    Tuple,
-}
-
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Attributes {
-    /// `cons("C")`
-    pub constructor: Option<String>,
-    pub ast: Option<AstPattern>,
-    /// An `ast` attribute that can give no term. It is an error only for a text that uses the production.
-    pub malformed_ast: Option<MalformedPattern>,
-    pub bracket: bool,
-    pub reject: bool,
-    pub rank: Rank,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Rank {
-    Avoid,
-    #[default]
-    Plain,
-    Prefer,
-}
-
-/// `child` may not derive the symbol at `position`, an index into [`Production::symbols`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Ban {
-    pub position: usize,
-    pub child: ProductionId,
-    /// Whether it also holds below productions for which [`Grammar::is_chain`] holds, as `>` does.
-    pub through_chains: bool,
 }
 
 /// A sequence of classes that may not follow a symbol.
@@ -248,10 +188,30 @@ impl Grammar {
         self[reject].attributes.reject && self[reject].spares.binary_search(&other).is_err()
     }
 
-    /// The symbol, and those that chains lead down to from it.
-    pub(crate) fn chained_symbols(&self, symbol: SymbolId) -> FxHashSet<SymbolId> {
-        let chains = |symbol| self.productions_of(symbol).iter().filter(|&&id| self.is_chain(id));
-        crate::graph::reachable([symbol], |symbol| chains(symbol).map(|&id| self[id].symbols[0]))
+    /// Its symbols as they were written: literals included, and layout not.
+    pub fn written_symbols(&self, production: ProductionId) -> impl Iterator<Item = SymbolId> {
+        self[production].symbols.iter().copied().filter(|&symbol| !self.is_layout(symbol))
+    }
+
+    /// The first of the symbol's productions that has this origin.
+    pub fn generated(&self, symbol: SymbolId, origin: Origin) -> Option<ProductionId> {
+        self.productions_of(symbol).iter().copied().find(|&id| self[id].origin == origin)
+    }
+
+    /// `A+ A -> A+`, for an `A+` or an `A*` of SDF3.
+    pub fn append_production(&self, list: SymbolId) -> Option<ProductionId> {
+        let non_empty = self.generated(list, Origin::NonEmptyList).and_then(|id| self[id].symbols.first());
+        self.generated(non_empty.copied().unwrap_or(list), Origin::Append)
+    }
+
+    /// Whether a phrase is a string by SDF3's rules, to which it does not matter how many readings it has.
+    pub(crate) fn is_sdf3_lexical(&self, symbol: SymbolId) -> bool {
+        matches!(self[symbol], Symbol::Lexical(_))
+            && self.productions_of(symbol).first().is_some_and(|&id| self[id].dialect == Dialect::Sdf3)
+    }
+
+    pub fn is_class(&self, symbol: SymbolId) -> bool {
+        matches!(self[symbol], Symbol::Class(_) | Symbol::CodePoints(_))
     }
 
     pub(crate) fn intern(&mut self, symbol: Symbol) -> SymbolId {
@@ -312,7 +272,7 @@ impl Grammar {
     /// Lists and layout still nest to the left.
     pub(crate) fn drop_priorities(&mut self) {
         let written = self.productions.iter_mut().filter(|production| production.origin != Origin::Join);
-        written.for_each(|production| (production.bans, production.spares) = Default::default());
+        written.for_each(|production| (production.bans, production.cases, production.spares) = Default::default());
     }
 
     pub(crate) fn restrict(&mut self, symbol: SymbolId, lookahead: Lookahead) {
@@ -340,31 +300,12 @@ impl Symbol {
             Symbol::ContextFree(inner) => Symbol::ContextFree(replace(*inner)),
             Symbol::Lexical(inner) => Symbol::Lexical(replace(*inner)),
             Symbol::Variable(inner) => Symbol::Variable(replace(*inner)),
-            Symbol::Literal(_) | Symbol::AnyCaseLiteral(_) | Symbol::Class(_) | Symbol::Layout | Symbol::Start => {
-                self.clone()
-            }
-        }
-    }
-}
-
-impl Production {
-    pub(crate) fn new(symbols: Vec<SymbolId>, result: SymbolId, origin: Origin) -> Production {
-        let (attributes, bans, spares) = Default::default();
-        Production { symbols, result, origin, attributes, bans, spares, span: None }
-    }
-}
-
-impl Attributes {
-    /// Where both say something, these win.
-    pub(crate) fn unite(&mut self, later: Attributes) {
-        self.constructor = self.constructor.take().or(later.constructor);
-        if self.ast.is_none() && self.malformed_ast.is_none() {
-            (self.ast, self.malformed_ast) = (later.ast, later.malformed_ast);
-        }
-        self.bracket |= later.bracket;
-        self.reject |= later.reject;
-        if self.rank == Rank::Plain {
-            self.rank = later.rank;
+            Symbol::Literal(_)
+            | Symbol::AnyCaseLiteral(_)
+            | Symbol::Class(_)
+            | Symbol::CodePoints(_)
+            | Symbol::Layout
+            | Symbol::Start => self.clone(),
         }
     }
 }

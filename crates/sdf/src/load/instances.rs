@@ -6,14 +6,14 @@ use fxhash::{FxHashMap, FxHashSet};
 use stratego_base::Span;
 
 use super::{Load, Loader};
-use crate::grammar::SymbolId;
-use crate::reader::tree::{Import, Item, Module, Production, Renaming};
+use crate::grammar::{Level, SymbolId};
+use crate::reader::tree::{Import, Item, Module, Priority, Production, Renaming};
 use crate::{Grammar, error};
 
 const INSTANCE_LIMIT: usize = 20_000;
 
 pub(super) struct Instance {
-    module: Rc<Module>,
+    pub module: Rc<Module>,
     is_main: bool,
     /// The outermost first, each with the import that asked for it.
     renamings: Vec<(Span, Rc<Renaming>)>,
@@ -37,7 +37,7 @@ impl Loader<'_> {
             let height = waiting.len();
             for item in instance.items() {
                 if let Item::Import(import) = item {
-                    let module = self.imported(import)?;
+                    let module = self.imported(import, instance.module.dialect)?;
                     waiting.extend(instance.import(import, module)?);
                 }
             }
@@ -51,6 +51,11 @@ impl Loader<'_> {
 impl Instance {
     pub fn items(&self) -> impl Iterator<Item = &Item> {
         self.module.exports.iter().chain(if self.is_main { &self.module.hiddens[..] } else { &[] })
+    }
+
+    pub fn priorities(&self) -> impl Iterator<Item = (Level, &Priority)> {
+        self.items()
+            .filter_map(|item| if let Item::Priority(level, priority) = item { Some((*level, priority)) } else { None })
     }
 
     /// `None` for a renaming import that a cycle has led back to.

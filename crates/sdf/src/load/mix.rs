@@ -54,8 +54,7 @@ impl Loader<'_> {
             return Err(error::invalid(import.span, title));
         }
         for source_name in &mix.sources {
-            self.read_file_of(source_name)?;
-            let Some(source) = self.find_elsewhere(source_name)? else { continue };
+            let Some(source) = self.find_module(source_name)? else { continue };
             let header = ModuleHeader { name: source_name.clone(), ..self.header(&source) };
             // The warnings of the source come again when the whole grammar is normalised.
             let warnings = self.warnings.len();

@@ -1,9 +1,13 @@
 //! From files to a normalised grammar: finds modules, applies renamings and aliases, and normalises the result.
 
 mod builtin;
+mod conflicts;
 mod instances;
+mod kernel;
+mod longest_match;
 mod mix;
 mod normalise;
+mod outline;
 mod priorities;
 
 use std::path::{Path, PathBuf};
@@ -13,12 +17,18 @@ use fxhash::FxHashMap;
 use stratego_base::{Diagnostic, Disk, Files, SourceMap};
 
 use self::mix::MixName;
+pub use self::normalise::PlaceholderAffixes;
+pub use self::outline::{ModuleOutline, WrittenProduction};
 use crate::generate::ModuleHeader;
+use crate::grammar::Dialect;
 use crate::reader::read_modules;
 use crate::reader::tree::{Import, Item, Module};
 use crate::{Grammar, codes, error};
 
 type Load<T> = Result<T, Diagnostic>;
+
+/// Those of the files that hold grammar modules.
+pub const GRAMMAR_EXTENSIONS: [&str; 3] = ["sdf", "def", "sdf3"];
 
 /// Loads one grammar.
 pub struct Loader<'a> {
@@ -30,6 +40,9 @@ pub struct Loader<'a> {
     pub warnings: Vec<Diagnostic>,
     /// The name and the parameters of the main module, once the grammar is loaded.
     pub main_header: ModuleHeader,
+    /// Once the grammar is loaded, its modules: the main one, and then the others depth first.
+    pub outlines: Vec<ModuleOutline>,
+    pub placeholder_affixes: PlaceholderAffixes,
     include: Vec<PathBuf>,
     files: &'a dyn Files,
     modules: FxHashMap<String, Rc<Module>>,
@@ -46,11 +59,24 @@ impl<'a> Loader<'a> {
     }
 
     pub fn with_files(include: Vec<PathBuf>, files: &'a dyn Files) -> Self {
-        let (sources, warnings, main_header, modules, written, mixing) = Default::default();
-        Loader { main_module: None, sources, warnings, main_header, include, files, modules, written, mixing }
+        let (sources, warnings, main_header, outlines, placeholder_affixes, modules, written, mixing) =
+            Default::default();
+        Loader {
+            main_module: None,
+            sources,
+            warnings,
+            main_header,
+            outlines,
+            placeholder_affixes,
+            include,
+            files,
+            modules,
+            written,
+            mixing,
+        }
     }
 
-    /// Loads a `.sdf` or `.def` file.
+    /// Loads a `.sdf`, `.def` or `.sdf3` file.
     pub fn load(&mut self, path: &Path) -> Load<Grammar> {
         let missing = || unreadable(path, "there is no such file");
         let text = self.read(path)?.ok_or_else(missing)?;
@@ -74,7 +100,11 @@ impl<'a> Loader<'a> {
 
     /// Loads the grammar whose main module is `name`, found as an import would be. `None` if there is none.
     pub fn load_module(&mut self, name: &str) -> Load<Option<Grammar>> {
-        let main = match self.find_file(name)? {
+        let found = match self.find_file(name, Dialect::Sdf2)? {
+            None if self.find_elsewhere(name)?.is_none() => self.find_file(name, Dialect::Sdf3)?,
+            found => found,
+        };
+        let main = match found {
             Some((path, modules)) => {
                 // `a/B` may be the path of a module `B`, which imports from its own folder.
                 self.include.extend(path.parent().filter(|_| name.contains('/')).map(PathBuf::from));
@@ -89,7 +119,10 @@ impl<'a> Loader<'a> {
         let header = self.header(&main);
         let instances = self.instances(main)?;
         self.main_header = header;
-        normalise::normalise(&instances, &mut self.written, &mut self.warnings)
+        let (grammar, outlines) =
+            normalise::normalise(&instances, &mut self.written, &self.placeholder_affixes, &mut self.warnings)?;
+        self.outlines = outlines;
+        Ok(grammar)
     }
 
     fn choose_main(&self, path: &Path, modules: &[Rc<Module>]) -> Load<Rc<Module>> {
@@ -114,12 +147,15 @@ impl<'a> Loader<'a> {
         })
     }
 
-    fn imported(&mut self, import: &Import) -> Load<Rc<Module>> {
+    fn imported(&mut self, import: &Import, importer: Dialect) -> Load<Rc<Module>> {
         let name = &import.name;
-        self.read_file_of(name)?;
+        if importer == Dialect::Sdf3 {
+            self.read_file_of(name, Dialect::Sdf3)?;
+        }
+        self.read_file_of(name, Dialect::Sdf2)?;
         let mix = MixName::read(name).filter(|_| !self.modules.contains_key(name));
         if !mix.as_ref().is_some_and(MixName::is_of_stratego)
-            && let Some(module) = self.find_elsewhere(name)?
+            && let Some(module) = self.find_module(name)?
         {
             return Ok(module);
         }
@@ -128,17 +164,26 @@ impl<'a> Loader<'a> {
         {
             return Ok(module);
         }
-        let shown = |directory: &PathBuf| format!("`{}`", directory.join(format!("{name}.sdf")).display());
+        let file = format!("{name}.{}", if importer == Dialect::Sdf3 { "sdf3" } else { "sdf" });
+        let shown = |directory: &PathBuf| format!("`{}`", directory.join(&file).display());
         let tried: Vec<String> = self.include.iter().map(shown).collect();
         let missing = error::missing_module(Some(import.span), format!("cannot find module `{name}`"))
             .help(format!("tried {}; add its directory with `-I`", tried.join(", ")));
         Err(mix.iter().fold(missing, |missing, mix| mix.explain(name, missing)))
     }
 
+    /// A module that is known already, or else one of SDF2, or else one of SDF3.
+    fn find_module(&mut self, name: &str) -> Load<Option<Rc<Module>>> {
+        self.read_file_of(name, Dialect::Sdf2)?;
+        self.find_elsewhere(name)?;
+        self.read_file_of(name, Dialect::Sdf3)?;
+        Ok(self.modules.get(name).cloned())
+    }
+
     /// Reads the file that is named after a module, unless the module is known already.
-    fn read_file_of(&mut self, name: &str) -> Load<()> {
+    fn read_file_of(&mut self, name: &str, dialect: Dialect) -> Load<()> {
         if !self.modules.contains_key(name)
-            && let Some((path, modules)) = self.find_file(name)?
+            && let Some((path, modules)) = self.find_file(name, dialect)?
         {
             // What counts is the name of the file, even if the module in it says otherwise.
             let module = match &modules[..] {
@@ -150,11 +195,13 @@ impl<'a> Loader<'a> {
         Ok(())
     }
 
-    fn find_file(&mut self, name: &str) -> Load<Option<(PathBuf, Vec<Rc<Module>>)>> {
+    fn find_file(&mut self, name: &str, dialect: Dialect) -> Load<Option<(PathBuf, Vec<Rc<Module>>)>> {
         for directory in self.include.clone() {
-            for extension in ["sdf", "def"] {
+            for extension in GRAMMAR_EXTENSIONS {
                 let path = directory.join(format!("{name}.{extension}"));
-                if let Some(text) = self.read(&path)? {
+                if dialect_of(&path) == dialect
+                    && let Some(text) = self.read(&path)?
+                {
                     return self.add_file(&path, &text).map(|modules| Some((path, modules)));
                 }
             }
@@ -200,12 +247,21 @@ impl<'a> Loader<'a> {
         let name = path.display().to_string();
         let known = self.sources.files().find(|(_, file)| file.name() == name && file.text() == text).map(|(id, _)| id);
         let file = known.unwrap_or_else(|| self.sources.add(name, text));
-        let modules: Vec<Rc<Module>> = read_modules(text, file, &mut self.written)?.into_iter().map(Rc::new).collect();
+        let modules =
+            read_modules(text, file, dialect_of(path), &mut self.written, &mut self.warnings).map_err(|error| {
+                let is_sdf3 = read_modules(text, file, Dialect::Sdf3, &mut self.written, &mut Vec::new()).is_ok();
+                if is_sdf3 { error.help("this module is SDF3, so its file's name must end in `.sdf3`") } else { error }
+            })?;
+        let modules: Vec<Rc<Module>> = modules.into_iter().map(Rc::new).collect();
         for module in &modules {
             self.modules.entry(module.name.clone()).or_insert_with(|| module.clone());
         }
         Ok(modules)
     }
+}
+
+fn dialect_of(path: &Path) -> Dialect {
+    if path.extension().is_some_and(|extension| extension == "sdf3") { Dialect::Sdf3 } else { Dialect::Sdf2 }
 }
 
 fn declares(bundle: &str, name: &str) -> bool {

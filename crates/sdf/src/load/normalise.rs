@@ -1,39 +1,71 @@
 //! Reduces the sections of all modules to kernel productions.
 
-use fxhash::{FxHashMap, FxHashSet};
+use fxhash::{FxBuildHasher, FxHashMap};
+use indexmap::IndexSet;
 use stratego_base::{Diagnostic, Span};
 
 use super::Load;
 use super::instances::{Instance, aliases, rename};
-use super::priorities::Relations;
-use crate::grammar::{CharClass, List, MalformedPattern, Origin, Production, ProductionId, Symbol, SymbolId};
-use crate::reader::tree::{self, Associativity, Group, Item, Level, Priority};
+use super::kernel::Kernel;
+use super::outline::{ModuleOutline, WrittenProduction};
+use super::priorities::Link;
+use crate::grammar::{
+    CharClass, Dialect, LayoutConstraint, LayoutOperator, Level, MalformedPattern, Origin, ProductionId, Symbol,
+    SymbolId,
+};
+use crate::reader::tree::{self, Group, Item, Member, Priority};
 use crate::{Grammar, codes, error};
+
+/// What stands around the name of a sort in a placeholder of SDF3, as in `$Exp`.
+#[derive(Clone, Debug)]
+pub struct PlaceholderAffixes {
+    pub prefix: String,
+    pub suffix: String,
+}
+
+impl Default for PlaceholderAffixes {
+    fn default() -> Self {
+        PlaceholderAffixes { prefix: "$".into(), suffix: String::new() }
+    }
+}
 
 pub(super) fn normalise(
     instances: &[Instance],
     written: &mut Grammar,
+    affixes: &PlaceholderAffixes,
     warnings: &mut Vec<Diagnostic>,
-) -> Load<Grammar> {
+) -> Load<(Grammar, Vec<ModuleOutline>)> {
     let aliases = aliases(instances, written)?;
-    let mut grammar = Grammar::default();
-    let layout = grammar.intern(Symbol::Layout);
-    let optional = grammar.intern(Symbol::Optional(layout));
-    let layout = grammar.intern(Symbol::ContextFree(optional));
-    let (ids, relations) = Default::default();
-    let mut normaliser = Normaliser { written, aliases, grammar, layout, ids, relations };
-    // Priorities come last, so that a production's place and constructor are those of its syntax section.
-    for priorities in [false, true] {
-        for instance in instances {
-            for item in instance.items().filter(|item| matches!(item, Item::Priority(..)) == priorities) {
-                normaliser.item(instance, item)?;
+    // Spoofax drops the variables of SDF3. They count only beside an SDF2 module, which is what Stratego's grammar is.
+    let keeps_variables = instances.iter().any(|instance| instance.module.dialect == Dialect::Sdf2);
+    let (by_constructor, aligned_lists) = Default::default();
+    let kernel = Kernel::new();
+    let mut normaliser =
+        Normaliser { written, aliases, kernel, keeps_variables, by_constructor, aligned_lists, warnings };
+    let outlines: Vec<ModuleOutline> =
+        instances.iter().map(|instance| normaliser.module(instance)).collect::<Load<_>>()?;
+    // Priorities come later, so that a production's place and constructor are those of its syntax section.
+    let priorities = || instances.iter().flat_map(|instance| instance.priorities().map(move |found| (instance, found)));
+    for (instance, (level, priority)) in priorities() {
+        for member in priority.groups().iter().flat_map(|group| &group.members) {
+            if let Member::Production(production) = member {
+                normaliser.production(instance, production, level, None)?;
             }
         }
     }
-    normaliser.generate();
-    normaliser.relations.impose(&mut normaliser.grammar);
-    warnings.extend(normaliser.grammar.production_ids().filter_map(|id| pattern_warning(&normaliser.grammar, id)));
-    Ok(normaliser.grammar)
+    normaliser.add_placeholders(&outlines, affixes);
+    normaliser.kernel.generate();
+    normaliser.align_lists();
+    for (instance, (level, priority)) in priorities() {
+        normaliser.priority(instance, level, priority)?;
+    }
+    let Kernel { mut grammar, relations, .. } = normaliser.kernel;
+    relations.impose(&mut grammar);
+    warnings.extend(grammar.production_ids().filter_map(|id| pattern_warning(&grammar, id)));
+    let productions =
+        outlines.iter().filter(|module| module.dialect == Dialect::Sdf3).flat_map(|module| &module.productions);
+    warnings.extend(productions.filter_map(|production| duplicate_warning(&grammar, production)));
+    Ok((grammar, outlines))
 }
 
 fn pattern_warning(grammar: &Grammar, id: ProductionId) -> Option<Diagnostic> {
@@ -42,59 +74,73 @@ fn pattern_warning(grammar: &Grammar, id: ProductionId) -> Option<Diagnostic> {
     Some(warning.label(grammar[id].span?, reason).note("a text that uses this production is an error"))
 }
 
+fn duplicate_warning(grammar: &Grammar, later: &WrittenProduction) -> Option<Diagnostic> {
+    let first = &grammar[later.id];
+    let (kept, lost) = (first.attributes.constructor.as_ref()?, later.attributes.constructor.as_ref()?);
+    if kept == lost || later.level == Level::Lexical {
+        return None;
+    }
+    let warning = Diagnostic::warning(&codes::DUPLICATE_PRODUCTION, format!("no text parses as `{lost}`"));
+    Some(
+        warning
+            .label(later.span, format!("this has the same symbols as `{kept}`"))
+            .label(first.span?, "which comes first"),
+    )
+}
+
 struct Normaliser<'a> {
     written: &'a mut Grammar,
     aliases: Vec<(SymbolId, SymbolId)>,
-    grammar: Grammar,
-    /// `<LAYOUT?-CF>`
-    layout: SymbolId,
-    ids: FxHashMap<(Vec<SymbolId>, SymbolId), ProductionId>,
-    relations: Relations,
+    kernel: Kernel,
+    keeps_variables: bool,
+    /// What `Sort.Constructor` names.
+    by_constructor: FxHashMap<(SymbolId, String), Vec<ProductionId>>,
+    aligned_lists: Vec<SymbolId>,
+    warnings: &'a mut Vec<Diagnostic>,
 }
 
 impl Normaliser<'_> {
-    fn item(&mut self, instance: &Instance, item: &Item) -> Load<()> {
-        match item {
-            Item::Import(_) | Item::Alias { .. } => {}
-            Item::Production(level, production) => drop(self.production(instance, production, *level, None)?),
-            Item::Variable(level, production) => {
-                self.production(instance, production, Level::Lexical, Some(*level))?;
-            }
-            Item::Priority(level, Priority::Chain(groups)) => {
-                let members: Vec<_> = groups.iter().map(|g| self.group(instance, g, *level)).collect::<Load<_>>()?;
-                for (group, pair) in groups.iter().zip(members.windows(2)) {
-                    for &parent in &pair[0] {
-                        let positions = self.positions(group, parent, *level)?;
-                        self.relations.rank_above(parent, &pair[1], positions, group.transitive);
-                    }
+    /// Takes in all of a module but its priorities.
+    fn module(&mut self, instance: &Instance) -> Load<ModuleOutline> {
+        let tree::Module { name, name_span, dialect, .. } = &*instance.module;
+        let (imports, sorts, start_symbols, productions) = Default::default();
+        let (name, name_span, dialect) = (name.clone(), *name_span, *dialect);
+        let mut outline = ModuleOutline { name, name_span, dialect, imports, sorts, start_symbols, productions };
+        for item in instance.items() {
+            match item {
+                Item::Import(import) => outline.imports.push((import.name.clone(), import.span)),
+                &Item::Sort(level, sort, span) => {
+                    let sort = instance.symbol(sort, span, self.written)?;
+                    outline.sorts.push((level, self.written.symbol_name(sort), span));
                 }
-            }
-            Item::Priority(level, Priority::Pair(groups, associativity)) => {
-                let (left, right) =
-                    (self.group(instance, &groups[0], *level)?, self.group(instance, &groups[1], *level)?);
-                for (&one, &other) in left.iter().flat_map(|one| right.iter().map(move |other| (one, other))) {
-                    self.relations.associate(one, other, *associativity);
-                    self.relations.associate(other, one, *associativity);
+                Item::Production(level, production) => {
+                    let id = self.production(instance, production, *level, None)?;
+                    let (attributes, span) = (production.attributes.clone(), production.span);
+                    outline.productions.push(WrittenProduction { id, level: *level, attributes, span });
                 }
-            }
-            &Item::Start(level, symbol, span) => {
-                let symbol = instance.symbol(symbol, span, self.written)?;
-                let symbol = self.symbol(symbol, level, span)?;
-                let symbols =
-                    if level == Level::ContextFree { vec![self.layout, symbol, self.layout] } else { vec![symbol] };
-                let start = self.grammar.intern(Symbol::Start);
-                self.add(symbols, start, Origin::Start);
-            }
-            Item::Restriction(level, symbol, lookaheads, span) => {
-                let symbol = instance.symbol(*symbol, *span, self.written)?;
-                let symbol = self.symbol(symbol, *level, *span)?;
-                lookaheads.iter().for_each(|lookahead| self.grammar.restrict(symbol, lookahead.clone()));
+                Item::Variable(level, production) if self.keeps_variables => {
+                    self.production(instance, production, Level::Lexical, Some(*level))?;
+                }
+                &Item::Start(level, symbol, span) => {
+                    let (symbol, layout) = (self.symbol_of(instance, symbol, level, span)?, self.kernel.layout);
+                    let symbols = if level == Level::ContextFree { vec![layout, symbol, layout] } else { vec![symbol] };
+                    let start = self.kernel.grammar.intern(Symbol::Start);
+                    self.kernel.add(symbols, start, Origin::Start);
+                    self.kernel.sdf3_symbols.extend((dialect == Dialect::Sdf3).then_some(symbol));
+                    outline.start_symbols.push((symbol, span));
+                }
+                Item::Restriction(level, symbol, lookaheads, span) => {
+                    let symbol = self.symbol_of(instance, *symbol, *level, *span)?;
+                    lookaheads.iter().for_each(|lookahead| self.kernel.grammar.restrict(symbol, lookahead.clone()));
+                }
+                Item::Alias { .. } | Item::Variable(..) | Item::Priority(..) => {}
             }
         }
-        Ok(())
+        Ok(outline)
     }
 
-    /// `variable_of` is the level of the result, for a production in a `variables` section.
+    /// `variable_of` is the level of the result, for a production in a `variables` section. To take in a production a
+    /// second time changes nothing.
     fn production(
         &mut self,
         instance: &Instance,
@@ -102,204 +148,190 @@ impl Normaliser<'_> {
         level: Level,
         variable_of: Option<Level>,
     ) -> Load<ProductionId> {
-        let tree::Production { symbols, result, mut attributes, associativity, span } =
+        let tree::Production { symbols, result, mut attributes, associativity, aligned_lists, span, .. } =
             instance.production(production, self.written)?;
         let symbols = symbols.iter().map(|&symbol| self.symbol(symbol, level, span)).collect::<Load<Vec<_>>>()?;
         let mut result = self.symbol(result, variable_of.unwrap_or(level), span)?;
         if variable_of.is_some() {
-            result = self.grammar.intern(Symbol::Variable(result));
+            result = self.kernel.grammar.intern(Symbol::Variable(result));
         }
-        let id = self.add(self.spaced(&symbols, level), result, Origin::Written);
-        let children = self.grammar.child_positions(id).count();
+        let id = self.kernel.add(self.kernel.spaced(&symbols, level), result, Origin::Written);
+        let (grammar, dialect) = (&mut self.kernel.grammar, instance.module.dialect);
+        let children = grammar.child_positions(id).count();
         if let Some(pattern) = attributes.ast.take_if(|pattern| pattern.children_needed() > children) {
             let needed = pattern.children_needed();
             let reason = format!("it uses `<{needed}>`, but the production has only {children}, literals not counted");
             attributes.malformed_ast = Some(MalformedPattern { text: pattern.to_string(), reason });
         }
-        let normalised = self.grammar.production_mut(id);
+        if let Some(constructor) = &attributes.constructor {
+            self.by_constructor.entry((result, constructor.clone())).or_default().push(id);
+        }
+        self.aligned_lists.extend(aligned_lists.iter().filter_map(|&index| grammar.written_symbols(id).nth(index)));
+        let normalised = grammar.production_mut(id);
         normalised.attributes.unite(attributes);
-        normalised.span.get_or_insert(span);
-        self.relations.associate(id, id, associativity);
+        if normalised.span.is_none() {
+            (normalised.span, normalised.dialect) = (Some(span), dialect);
+        }
+        if dialect == Dialect::Sdf3 {
+            self.kernel.sdf3_symbols.extend(symbols.into_iter().chain([result]));
+        }
+        self.kernel.relations.associate(id, id, associativity, dialect);
         Ok(id)
     }
 
+    /// `S.S-Plhdr = "$S"`, for each sort in the context-free syntax of an SDF3 module.
+    fn add_placeholders(&mut self, outlines: &[ModuleOutline], affixes: &PlaceholderAffixes) {
+        let kernel = &mut self.kernel;
+        let productions =
+            outlines.iter().filter(|module| module.dialect == Dialect::Sdf3).flat_map(|module| &module.productions);
+        let mut symbols: IndexSet<SymbolId, FxBuildHasher> = IndexSet::default();
+        for written in productions.filter(|production| production.level == Level::ContextFree) {
+            symbols.extend(kernel.grammar[written.id].symbols.iter().chain([&kernel.grammar[written.id].result]));
+        }
+        let letters = CharClass::range(b'a'.into(), b'z'.into()).union(CharClass::range(b'A'.into(), b'Z'.into()));
+        for next in 0.. {
+            let Some(&symbol) = symbols.get_index(next) else { break };
+            match kernel.grammar[symbol].clone() {
+                Symbol::Sort(name, parameters) if parameters.is_empty() => {
+                    let text = format!("{}{name}{}", affixes.prefix, affixes.suffix);
+                    let (literal, sort) =
+                        (kernel.grammar.intern(Symbol::Literal(text.into())), kernel.at(Level::ContextFree, symbol));
+                    let id = kernel.add(vec![literal], sort, Origin::Written);
+                    let production = kernel.grammar.production_mut(id);
+                    // A grammar may give the same text a meaning of its own.
+                    if production.span.is_none() {
+                        (production.origin, production.dialect) = (Origin::Placeholder, Dialect::Sdf3);
+                        production.attributes.constructor = Some(format!("{name}-Plhdr"));
+                        kernel.grammar.restrict(literal, vec![letters]);
+                    }
+                }
+                Symbol::Sort(..) => {}
+                other => {
+                    _ = other.map_parts(|part| {
+                        symbols.insert(part);
+                        part
+                    })
+                }
+            }
+        }
+    }
+
+    /// `align-list` holds for every list of that sort and separator.
+    fn align_lists(&mut self) {
+        let grammar = &mut self.kernel.grammar;
+        for &list in &self.aligned_lists {
+            let list = grammar.generated(list, Origin::Present).map_or(list, |present| grammar[present].symbols[0]);
+            let Some(append) = grammar.append_production(list) else { continue };
+            let last = grammar.written_symbols(append).count().saturating_sub(1);
+            grammar.production_mut(append).attributes.layout =
+                LayoutConstraint::compare_starts(last, LayoutOperator::Equal, 0);
+        }
+    }
+
+    fn priority(&mut self, instance: &Instance, level: Level, priority: &Priority) -> Load<()> {
+        let (groups, dialect) = (priority.groups(), instance.module.dialect);
+        let members: Vec<_> = groups.iter().map(|group| self.group(instance, group, level)).collect::<Load<_>>()?;
+        if let Priority::Pair(_, associativity) = *priority {
+            for (&one, &other) in members[0].iter().flat_map(|one| members[1].iter().map(move |other| (one, other))) {
+                self.kernel.relations.associate(one, other, associativity, dialect);
+                self.kernel.relations.associate(other, one, associativity, dialect);
+            }
+            return Ok(());
+        }
+        for (index, group) in groups.iter().enumerate() {
+            // A group that names nothing does not break the chain.
+            let Some(children) = members[index + 1..].iter().find(|members| !members.is_empty()) else { break };
+            for &parent in &members[index] {
+                let positions = self.positions(group, parent, level, dialect)?;
+                let link =
+                    Link { parent, children: children.clone(), positions, transitive: group.transitive, dialect };
+                self.kernel.relations.links.push(link);
+            }
+        }
+        Ok(())
+    }
+
     fn group(&mut self, instance: &Instance, group: &Group, level: Level) -> Load<Vec<ProductionId>> {
-        let members = group.members.iter().map(|member| self.production(instance, member, level, None));
-        let members = members.collect::<Load<Vec<_>>>()?;
+        let mut members = Vec::new();
+        for member in &group.members {
+            match member {
+                Member::Production(production) => members.push(self.production(instance, production, level, None)?),
+                Member::Reference { sort, constructor, span } => {
+                    let sort = self.symbol_of(instance, *sort, level, *span)?;
+                    members.extend(self.referenced(sort, constructor, *span));
+                }
+            }
+        }
         for &one in &members {
             // A group relates different members, except that a group of one relates its member to itself.
-            for &other in members.iter().filter(|&&other| other != one || members.len() == 1) {
-                self.relations.associate(one, other, group.associativity);
+            for &other in members.iter().filter(|&&other| other != one || group.members.len() == 1) {
+                self.kernel.relations.associate(one, other, group.associativity, instance.module.dialect);
             }
         }
         Ok(members)
     }
 
-    /// The kernel positions of `parent` at which its group bans the next.
-    fn positions(&self, group: &Group, parent: ProductionId, level: Level) -> Load<Vec<usize>> {
-        let length = self.grammar[parent].symbols.len();
-        let Some((written, span)) = &group.positions else { return Ok((0..length).collect()) };
-        let step = if level == Level::ContextFree { 2 } else { 1 };
-        let positions: Vec<usize> = written.iter().map(|n| n.saturating_mul(step)).filter(|&n| n < length).collect();
-        if positions.len() < written.len() && group.members.len() == 1 {
-            let message = format!("`{}` has no symbol at this position", self.grammar.production_name(parent));
-            let help = "positions count all its symbols, literals included, from 0";
-            return Err(error::invalid(*span, message).help(help));
+    /// All the productions that `Sort.Constructor` names.
+    fn referenced(&mut self, sort: SymbolId, constructor: &str, span: Span) -> Vec<ProductionId> {
+        const LIST_CONSTRUCTORS: [(&str, Origin); 3] =
+            [("Ins", Origin::Element), ("Snoc", Origin::Append), ("Nil", Origin::EmptyList)];
+        let grammar = &self.kernel.grammar;
+        let mut found = self.by_constructor.get(&(sort, constructor.into())).cloned().unwrap_or_default();
+        let origins = LIST_CONSTRUCTORS.iter().filter(|(name, _)| *name == constructor);
+        found.extend(origins.filter_map(|&(_, origin)| grammar.generated(sort, origin)));
+        found.sort_unstable();
+        found.dedup();
+        if found.is_empty() {
+            let title = format!("the grammar has no production `{}.{constructor}`", grammar.symbol_name(sort));
+            self.warnings.push(Diagnostic::warning(&codes::UNKNOWN_REFERENCE, title).label(span, "this is ignored"));
         }
-        Ok(positions)
+        found
     }
 
-    /// Takes a written symbol into the grammar.
+    /// The kernel positions of `parent` that its group names with `<0,2>`.
+    fn positions(
+        &self,
+        group: &Group,
+        parent: ProductionId,
+        level: Level,
+        dialect: Dialect,
+    ) -> Load<Option<Vec<usize>>> {
+        let Some((written, span)) = &group.positions else { return Ok(None) };
+        let (grammar, symbols) = (&self.kernel.grammar, &self.kernel.grammar[parent].symbols);
+        let is_counted = |&position: &usize| match dialect {
+            Dialect::Sdf2 => level != Level::ContextFree || position % 2 == 0,
+            Dialect::Sdf3 => !grammar.is_layout(symbols[position]),
+        };
+        let positions: Vec<usize> =
+            written.iter().filter_map(|&n| (0..symbols.len()).filter(is_counted).nth(n)).collect();
+        // A reference may name several productions, which need not all be that long.
+        if positions.len() < written.len() && matches!(group.members[..], [Member::Production(_)]) {
+            let message = format!("`{}` has no symbol at this position", grammar.production_name(parent));
+            return Err(
+                error::invalid(*span, message).help("positions count all its symbols, literals included, from 0")
+            );
+        }
+        Ok(Some(positions))
+    }
+
+    /// Takes a symbol of a module into the grammar, with the module's renamings.
+    fn symbol_of(&mut self, instance: &Instance, symbol: SymbolId, level: Level, span: Span) -> Load<SymbolId> {
+        let renamed = instance.symbol(symbol, span, self.written)?;
+        self.symbol(renamed, level, span)
+    }
+
     fn symbol(&mut self, symbol: SymbolId, level: Level, span: Span) -> Load<SymbolId> {
         let symbol = rename(symbol, &self.aliases, span, self.written)?;
         let copy = self.copy(symbol);
-        let levelled = self.at(level, copy);
-        self.grammar.check_limits(levelled, Some(span)).map(|()| levelled)
+        let levelled = self.kernel.at(level, copy);
+        self.kernel.grammar.check_limits(levelled, Some(span)).map(|()| levelled)
     }
 
     fn copy(&mut self, symbol: SymbolId) -> SymbolId {
         match self.written[symbol].clone().map_parts(|part| self.copy(part)) {
-            Symbol::ContextFree(inner) => self.at(Level::ContextFree, inner),
-            Symbol::Lexical(inner) => self.at(Level::Lexical, inner),
-            other => self.grammar.intern(other),
-        }
-    }
-
-    fn at(&mut self, level: Level, symbol: SymbolId) -> SymbolId {
-        let is_fixed = self.grammar.is_literal(symbol)
-            || self.grammar.bare(symbol) != symbol
-            || matches!(self.grammar[symbol], Symbol::Class(_) | Symbol::Start);
-        match level {
-            Level::ContextFree if !is_fixed => self.grammar.intern(Symbol::ContextFree(symbol)),
-            Level::Lexical if !is_fixed => self.grammar.intern(Symbol::Lexical(symbol)),
-            _ => symbol,
-        }
-    }
-
-    fn spaced(&self, symbols: &[SymbolId], level: Level) -> Vec<SymbolId> {
-        match level {
-            Level::ContextFree => symbols.iter().flat_map(|&symbol| [self.layout, symbol]).skip(1).collect(),
-            Level::Lexical | Level::Kernel => symbols.to_vec(),
-        }
-    }
-
-    fn add(&mut self, symbols: Vec<SymbolId>, result: SymbolId, origin: Origin) -> ProductionId {
-        let id = *self.ids.entry((symbols, result)).or_insert_with_key(|(symbols, _)| {
-            self.grammar.add_production(Production::new(symbols.clone(), result, origin))
-        });
-        if origin != Origin::Written {
-            self.grammar.production_mut(id).origin = origin;
-        }
-        id
-    }
-
-    /// Adds the productions of every symbol that occurs in a production, those added here included.
-    fn generate(&mut self) {
-        let mut done = FxHashSet::default();
-        let mut used = Vec::new();
-        let mut waiting = vec![self.layout];
-        for next in 0.. {
-            while let Some(symbol) = waiting.pop() {
-                if done.insert(symbol) {
-                    used.push(symbol);
-                    self.generate_for(symbol);
-                }
-            }
-            if next == self.ids.len() {
-                break;
-            }
-            let production = &self.grammar[ProductionId(next as u32)];
-            waiting.extend(production.symbols.iter().chain([&production.result]));
-        }
-        for &symbol in &used {
-            if let Symbol::Lexical(inner) = self.grammar[symbol] {
-                let outer = self.at(Level::ContextFree, inner);
-                if done.contains(&outer) || matches!(self.grammar[inner], Symbol::Sort(..)) {
-                    self.add(vec![symbol], outer, Origin::Lexical);
-                }
-            }
-        }
-        used.into_iter().for_each(|symbol| self.join(symbol));
-    }
-
-    fn level_of(&self, symbol: SymbolId) -> (Level, SymbolId) {
-        match self.grammar[symbol] {
-            Symbol::ContextFree(inner) => (Level::ContextFree, inner),
-            Symbol::Lexical(inner) => (Level::Lexical, inner),
-            _ => (Level::Kernel, symbol),
-        }
-    }
-
-    fn generate_for(&mut self, symbol: SymbolId) {
-        let (level, inner) = self.level_of(symbol);
-        let class = |bytes: &[u8]| {
-            let class = bytes.iter().map(|&byte| CharClass::byte(byte)).fold(CharClass::default(), CharClass::union);
-            Symbol::Class(class)
-        };
-        let left_sides: Vec<(Vec<SymbolId>, Origin)> = match self.grammar[inner].clone() {
-            Symbol::Literal(bytes) => {
-                vec![(bytes.chunks(1).map(class).map(|class| self.grammar.intern(class)).collect(), Origin::Literal)]
-            }
-            Symbol::AnyCaseLiteral(bytes) => {
-                let classes = bytes.iter().map(|byte| class(&[byte.to_ascii_lowercase(), byte.to_ascii_uppercase()]));
-                vec![(classes.map(|class| self.grammar.intern(class)).collect(), Origin::Literal)]
-            }
-            Symbol::Optional(present) => vec![(vec![], Origin::Absent), (vec![present], Origin::Present)],
-            Symbol::List(list) if list.may_be_empty => {
-                let filled = self.grammar.intern(Symbol::List(List { may_be_empty: false, ..list }));
-                vec![(vec![], Origin::EmptyList), (vec![filled], Origin::NonEmptyList)]
-            }
-            Symbol::List(list) => {
-                let join = [Some(inner), list.separator, Some(inner)].into_iter().flatten().collect();
-                vec![(vec![list.element], Origin::Element), (join, Origin::Join)]
-            }
-            Symbol::Sequence(members) => vec![(members, Origin::Sequence)],
-            Symbol::Alternative(members) => {
-                members.iter().enumerate().rev().map(|(n, &member)| (vec![member], Origin::Alternative(n))).collect()
-            }
-            Symbol::Tuple(members) => {
-                let [open, comma, close] =
-                    [b'<', b',', b'>'].map(|mark| self.grammar.intern(Symbol::Literal(vec![mark])));
-                let inside = members.iter().flat_map(|&member| [comma, member]).skip(1);
-                vec![([open].into_iter().chain(inside).chain([close]).collect(), Origin::Tuple)]
-            }
-            Symbol::Variable(meaning) => {
-                self.add(vec![symbol], meaning, Origin::Variable);
-                return;
-            }
-            _ => return,
-        };
-        for (symbols, origin) in left_sides {
-            let symbols: Vec<SymbolId> = symbols.into_iter().map(|part| self.at(level, part)).collect();
-            self.add(self.spaced(&symbols, level), symbol, origin);
-        }
-    }
-
-    /// Adds the joins of layout, and those of a list with productions of its own, and makes all nest to the left.
-    fn join(&mut self, symbol: SymbolId) {
-        let (level, inner) = self.level_of(symbol);
-        let list = match self.grammar[inner] {
-            Symbol::Layout if level == Level::ContextFree => {
-                let join = self.add(vec![symbol, symbol], symbol, Origin::Join);
-                return self.relations.associate(join, join, Associativity::LEFT);
-            }
-            Symbol::List(list) if !list.may_be_empty => list,
-            _ => return,
-        };
-        let star = self.grammar.intern(Symbol::List(List { may_be_empty: true, ..list }));
-        let (plus, star) = (symbol, self.at(level, star));
-        let (generated, own): (Vec<ProductionId>, Vec<_>) = (self.grammar.productions_of(star).iter())
-            .partition(|&&id| matches!(self.grammar[id].origin, Origin::EmptyList | Origin::NonEmptyList));
-        let shapes = [(plus, plus, plus), (plus, star, plus), (star, plus, plus), (star, star, star)];
-        let separator = list.separator.map(|separator| self.at(level, separator));
-        let mut joins = Vec::new();
-        for &(left, right, result) in if own.is_empty() { &shapes[..1] } else { &shapes } {
-            let symbols: Vec<SymbolId> = [Some(left), separator, Some(right)].into_iter().flatten().collect();
-            joins.push(self.add(self.spaced(&symbols, level), result, Origin::Join));
-        }
-        for &join in &joins {
-            joins.iter().for_each(|&other| self.relations.associate(join, other, Associativity::LEFT));
-            generated.iter().for_each(|&other| self.relations.associate(join, other, Associativity::NONE));
+            Symbol::ContextFree(inner) => self.kernel.at(Level::ContextFree, inner),
+            Symbol::Lexical(inner) => self.kernel.at(Level::Lexical, inner),
+            other => self.kernel.grammar.intern(other),
         }
     }
 }

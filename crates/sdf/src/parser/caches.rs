@@ -110,3 +110,50 @@ impl DeadEnds {
         self.run_length = 0;
     }
 }
+
+/// Where the tokens of phrases are, for layout constraints.
+#[derive(Default)]
+pub(super) struct Extents {
+    pub known: FxHashMap<Child, Option<Extent>>,
+    /// The line and the column of each byte. Empty until a constraint is checked.
+    points: Vec<Point>,
+}
+
+/// The positions that [`crate::grammar::Selector`] names.
+#[derive(Clone, Copy)]
+pub(super) struct Extent {
+    pub first: Point,
+    pub last: Point,
+    pub left: Option<Point>,
+    pub right: Option<Point>,
+}
+
+/// Both count from 1.
+#[derive(Clone, Copy)]
+pub(super) struct Point {
+    pub line: u32,
+    pub column: u32,
+}
+
+impl Extents {
+    pub fn index(&mut self, input: &[u8]) {
+        const TAB_STOP: u32 = 8;
+        if !self.points.is_empty() {
+            return;
+        }
+        let mut point = Point { line: 1, column: 1 };
+        for (offset, &byte) in input.iter().enumerate() {
+            self.points.push(point);
+            point = match (byte, input.get(offset + 1)) {
+                (b'\r', Some(b'\n')) | (_, Some(0x80..=0xBF)) => point,
+                (b'\n' | b'\r', _) => Point { line: point.line + 1, column: 1 },
+                (b'\t', _) => Point { column: (point.column | (TAB_STOP - 1)).saturating_add(1), ..point },
+                _ => Point { column: point.column.saturating_add(1), ..point },
+            };
+        }
+    }
+
+    pub fn point(&self, offset: usize) -> Point {
+        self.points[offset]
+    }
+}

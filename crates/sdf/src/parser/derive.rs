@@ -113,6 +113,7 @@ impl Run<'_> {
             _ => self.empty(part, if Some(index) < filler { span.start } else { span.end }),
         };
         let children = parts.iter().enumerate().map(child).collect::<Option<Vec<Child>>>()?;
-        Some(self.environment.forest.apply(self.environment.grammar, production, &children, span.end))
+        let child = self.environment.forest.apply(self.environment.grammar, production, &children, span.end);
+        self.has_valid_layout(rule, child, span.start).then_some(child)
     }
 }

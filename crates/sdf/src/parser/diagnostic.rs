@@ -29,7 +29,11 @@ impl ParseError {
 fn syntax_error(error: &SyntaxError, file: FileId, text: &str) -> Diagnostic {
     if let Some(refusal) = &error.refusal {
         let phrase = Span::new(file, error.offset..refusal.end);
+        let refused = Diagnostic::error(&codes::TEXT_SYNTAX, format!("syntax error: {error}"));
         return match refusal.cause {
+            RefusalCause::NonAssociative => refused.label(phrase, "its first operand needs brackets"),
+            RefusalCause::NonNested => refused.label(phrase, "its last operand needs brackets"),
+            RefusalCause::Layout => refused.label(phrase, "check the line breaks and the indentation of this"),
             RefusalCause::MalformedPattern(_) => Diagnostic::error(&codes::INVALID_GRAMMAR, error.to_string())
                 .label(phrase, "this has no term")
                 .help("correct the pattern in the grammar"),

@@ -1,6 +1,7 @@
 //! Why a text has no tree.
 
 use std::fmt;
+use std::ops::Range;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum ParseError {
@@ -42,6 +43,12 @@ pub struct Refusal {
 pub enum RefusalCause {
     /// The production's `ast` pattern is malformed, for this reason.
     MalformedPattern(String),
+    /// Its first operand is an operator that it does not associate with.
+    NonAssociative,
+    /// Its last operand is an operator that may not be nested in it.
+    NonNested,
+    /// It breaks its layout constraint, and no other reading gets further.
+    Layout,
 }
 
 /// A token that the error lies in, or just after.
@@ -55,8 +62,9 @@ pub struct Unfinished {
 }
 
 impl SyntaxError {
-    pub(super) fn refusing(text: &str, start: usize, refusal: Refusal) -> SyntaxError {
-        let offset = text.floor_char_boundary(start);
+    pub(super) fn refusing(text: &str, span: Range<usize>, production: String, cause: RefusalCause) -> SyntaxError {
+        let offset = text.floor_char_boundary(span.start);
+        let refusal = Refusal { end: text.ceil_char_boundary(span.end), production, cause };
         let (found, refusal) = (text[offset..].chars().next(), Some(Box::new(refusal)));
         SyntaxError { offset, found, expected: Vec::new(), may_end: false, unfinished: None, refusal }
     }
@@ -82,6 +90,9 @@ impl fmt::Display for SyntaxError {
                 RefusalCause::MalformedPattern(reason) => {
                     write!(f, "the `ast` pattern of `{}` is malformed: {reason}", refusal.production)
                 }
+                RefusalCause::NonAssociative => write!(f, "operator is non-associative: `{}`", refusal.production),
+                RefusalCause::NonNested => write!(f, "operator is non-nested: `{}`", refusal.production),
+                RefusalCause::Layout => write!(f, "the layout constraint of `{}` is not met", refusal.production),
             };
         }
         match self.found {

@@ -29,6 +29,13 @@ impl Run<'_> {
                 one.compare(other).unwrap_or_else(|| self.compare_ranks(one.phrase, other.phrase))
             });
         }
+        if readings.len() > 1 && filters.priority && self.environment.analysis.has_longest_match {
+            let phrases: Vec<Phrase> = readings.iter().map(|&reading| phrase(reading)).collect();
+            keep_unbeaten(&mut readings, &phrases, |&one, &other| self.compare_longest_matches(one, other));
+        }
+        if readings.len() > 1 && self.environment.grammar.is_sdf3_lexical(symbol) {
+            readings.truncate(1);
+        }
         if readings.len() > 1 && filters.preference_count && self.environment.analysis.has_ranks {
             let counts: Vec<Counts> = readings.iter().map(|&reading| self.count(phrase(reading))).collect();
             keep_unbeaten(&mut readings, &counts, |one, other| one.compare_marks(*other));
@@ -80,6 +87,37 @@ impl Run<'_> {
             }
             (one, other) = below;
         }
+    }
+
+    /// Walks both trees in step, to the first two `longest-match` phrases that differ. If those start at the same
+    /// place, the longer wins.
+    fn compare_longest_matches(&self, one: Phrase, other: Phrase) -> Ordering {
+        let (grammar, forest) = (self.environment.grammar, &*self.environment.forest);
+        let mut waiting = [vec![one], vec![other]];
+        while let [Some(&one), Some(&other)] = [waiting[0].last(), waiting[1].last()] {
+            let is_marked =
+                [one, other].map(|phrase| self.top(phrase).is_some_and(|top| grammar[top].attributes.longest_match));
+            let (one_end, other_end) = (forest.end(one.child), forest.end(other.child));
+            let opened = match is_marked {
+                _ if one == other => [true, true],
+                [true, true] if one.start != other.start => return Ordering::Equal,
+                [true, true] if one_end != other_end => return one_end.cmp(&other_end),
+                [true, true] => [true, true],
+                [true, false] | [false, true] => is_marked.map(|is_marked| !is_marked),
+                // The larger first, so that a subtree that both share comes up in both at once.
+                [false, false] => {
+                    let is_first = (one.start, other_end) <= (other.start, one_end);
+                    [is_first, !is_first]
+                }
+            };
+            for (waiting, _) in waiting.iter_mut().zip(opened).filter(|(_, is_opened)| *is_opened) {
+                if let Some(phrase) = waiting.pop().filter(|_| one != other) {
+                    let readings = if self.top(phrase).is_some() { usize::MAX } else { 1 };
+                    waiting.extend(forest.parts(grammar, phrase).rev().take(readings));
+                }
+            }
+        }
+        Ordering::Equal
     }
 
     fn below_injections(&mut self, mut phrase: Phrase) -> Phrase {

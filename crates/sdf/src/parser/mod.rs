@@ -30,8 +30,10 @@ mod diagnostic;
 mod error;
 mod failure;
 mod filter;
+mod layout;
 mod options;
 mod reduce;
+mod refusals;
 mod run;
 mod shift;
 mod stack;
@@ -46,6 +48,7 @@ use stratego_term::{Heap, Term};
 
 pub use error::{ParseError, Refusal, RefusalCause, SyntaxError, Unfinished};
 pub use options::{Filters, ParseOptions};
+use refusals::{Product, Refusals};
 use run::{Engine, Environment, ErrorTrace};
 
 use crate::grammar::{Symbol, SymbolId};
@@ -65,6 +68,7 @@ struct Tables {
     grammar: Arc<Grammar>,
     analysis: Analysis,
     scanner: Scanner,
+    refusals: Refusals,
     token_engine: Engine,
     byte_engine: Engine,
     /// By the name of the start symbol.
@@ -92,23 +96,20 @@ impl Parser {
 
     /// A tree that can be turned into a term.
     pub fn parse<'t>(&mut self, text: &'t str, options: &ParseOptions) -> Result<Tree<'t>, ParseError> {
-        let tree = self.parse_for_asfix(text, options)?;
-        let grammar = &*self.grammar;
-        if !grammar.production_ids().any(|id| grammar.malformed_pattern(id).is_some()) {
-            return Ok(tree);
-        }
-        let malformed = |phrase, production| Some((phrase, production, grammar.malformed_pattern(production)?));
-        let Some((phrase, production, pattern)) = tree.find_map(malformed) else { return Ok(tree) };
-        let refusal = Refusal {
-            end: text.ceil_char_boundary(tree.forest.end(phrase.child)),
-            production: grammar.production_name(production),
-            cause: RefusalCause::MalformedPattern(pattern.reason.clone()),
-        };
-        Err(ParseError::Syntax(SyntaxError::refusing(text, phrase.start, refusal)))
+        self.parse_for(Product::Term, text, options)
     }
 
     /// A tree for [`Parser::to_asfix`], to which `ast` patterns do not matter.
     pub fn parse_for_asfix<'t>(&mut self, text: &'t str, options: &ParseOptions) -> Result<Tree<'t>, ParseError> {
+        self.parse_for(Product::ParseTree, text, options)
+    }
+
+    fn parse_for<'t>(
+        &mut self,
+        product: Product,
+        text: &'t str,
+        options: &ParseOptions,
+    ) -> Result<Tree<'t>, ParseError> {
         let start = self.start_symbol(options.start)?;
         if text.len() > Child::LIMIT {
             return Err(ParseError::TooLarge);
@@ -119,16 +120,16 @@ impl Parser {
         let (engine, environment) = tables.token_engine_for(text.as_bytes(), options.filters, &mut forest);
         let mut run = engine.start(environment, root, 0);
         run.up_to(text.len());
-        let (stopped_at, accepted) = (run.offset, run.accepted.pop());
+        let (stopped_at, accepted, broken_constraint) = (run.offset, run.accepted.pop(), run.broken_constraint);
         if forest.is_full() {
             return Err(ParseError::TooLarge);
         } else if let Some(child) = accepted.filter(|&child| forest.end(child) == text.len()) {
-            return Ok(Tree::new(
-                tables.grammar.clone(),
-                text.as_bytes().into(),
-                forest,
-                Phrase { child, symbol: start, start: 0 },
-            ));
+            let root = Phrase { child, symbol: start, start: 0 };
+            let tree = Tree::new(tables.grammar.clone(), text.as_bytes().into(), forest, root);
+            return tables.refusals.find(&tree, text, product).map_or(Ok(tree), |error| Err(ParseError::Syntax(error)));
+        } else if let Some((id, span)) = broken_constraint.filter(|(_, span)| span.end == stopped_at) {
+            let error = SyntaxError::refusing(text, span, tables.grammar.production_name(id), RefusalCause::Layout);
+            return Err(ParseError::Syntax(error));
         }
 
         forest = Forest::default();
@@ -170,6 +171,7 @@ impl Parser {
             let token_engine = Engine::new(Table::over_tokens(&grammar, &analysis, start));
             let byte_engine = Engine::new(Table::over_bytes(&grammar, &analysis, &token_engine.table));
             Tables {
+                refusals: Refusals::new(&grammar),
                 grammar,
                 analysis,
                 scanner: Scanner::default(),

@@ -51,8 +51,9 @@ impl Run<'_> {
                 self.buffers.dead_ends.note_progress();
             } else if rule.rejects {
                 self.buffers.dead_ends.note_progress();
-            } else if !self.is_dead_end(reduction.below, reduction.rule) {
-                let reading = self.reading(reduction);
+            } else if !self.is_dead_end(reduction.below, reduction.rule)
+                && let Some(reading) = self.reading(reduction)
+            {
                 self.accept_reading(reading, reduction);
                 self.goto(reduction.below, reading);
             }
@@ -67,12 +68,14 @@ impl Run<'_> {
             [..self.table.rules.rules[reduction.rule].parts.len()]
     }
 
+    /// `None` if it breaks a layout constraint.
     #[inline]
-    fn reading(&mut self, reduction: Reduction) -> Reading {
+    fn reading(&mut self, reduction: Reduction) -> Option<Reading> {
         let rule = &self.table.rules.rules[reduction.rule];
         let children = &self.buffers.reductions.children[reduction.first_child as usize..][..rule.parts.len()];
         let child = self.environment.forest.apply(self.environment.grammar, rule.production, children, self.offset);
-        Reading { rule: reduction.rule, child }
+        self.has_valid_layout(reduction.rule, child, reduction.start())
+            .then_some(Reading { rule: reduction.rule, child })
     }
 
     #[inline]
@@ -106,17 +109,16 @@ impl Run<'_> {
         reductions.sort_unstable_by(|a, b| (a.rule, self.children_of(a)).cmp(&(b.rule, self.children_of(b))));
         reductions.dedup_by(|a, b| a.rule == b.rule && self.children_of(a) == self.children_of(b));
         let is_cyclic = self.table.rules.rules[first.rule].is_cyclic;
+        let mut readings: Vec<Reading> = reductions.iter().filter_map(|&reduction| self.reading(reduction)).collect();
         if !is_cyclic {
-            let rule = |reduction: &Reduction| &self.table.rules.rules[reduction.rule];
-            let rejects: Vec<_> =
-                reductions.iter().map(rule).filter(|rule| rule.rejects).map(|r| r.production).collect();
+            let rule = |reading: &Reading| &self.table.rules.rules[reading.rule];
+            let rejects: Vec<_> = readings.iter().map(rule).filter(|rule| rule.rejects).map(|r| r.production).collect();
             let grammar = self.environment.grammar;
-            reductions.retain(|other| !rejects.iter().any(|&reject| grammar.rejects(reject, rule(other).production)));
-            if reductions.is_empty() {
+            readings.retain(|other| !rejects.iter().any(|&reject| grammar.rejects(reject, rule(other).production)));
+            if readings.is_empty() {
                 return;
             }
         }
-        let readings: Vec<Reading> = reductions.iter().map(|&reduction| self.reading(reduction)).collect();
         if let ([only], false) = (&readings[..], is_cyclic) {
             self.accept_reading(*only, first);
             return sources.into_iter().for_each(|below| self.goto(below, *only));

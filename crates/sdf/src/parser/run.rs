@@ -2,13 +2,14 @@
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
+use std::ops::Range;
 
 use super::agenda::{Reductions, Shift};
-use super::caches::{CountsByPhrase, DeadEnds, Derivations, Scans};
+use super::caches::{CountsByPhrase, DeadEnds, Derivations, Extents, Scans};
 use super::options::Filters;
 use super::stack::{NodeId, Stack};
 use crate::Grammar;
-use crate::grammar::SymbolId;
+use crate::grammar::{ProductionId, SymbolId};
 use crate::table::{Analysis, ContextId, Scanner, Table, TokenId};
 use crate::tree::{Child, Forest};
 
@@ -26,6 +27,7 @@ pub(super) struct Buffers {
     pub derivations: Derivations,
     pub dead_ends: DeadEnds,
     pub counts: CountsByPhrase,
+    pub extents: Extents,
     pub shifts: BinaryHeap<Reverse<Shift>>,
     /// The tokens that may start at this offset.
     pub candidates: Vec<TokenId>,
@@ -58,6 +60,8 @@ pub(super) struct Run<'a> {
     pub accepted: Vec<Child>,
     /// Present in a run that is to explain a syntax error.
     pub error_trace: Option<ErrorTrace>,
+    /// The last phrase that a layout constraint removed.
+    pub broken_constraint: Option<(ProductionId, Range<usize>)>,
 }
 
 impl Engine {
@@ -71,6 +75,7 @@ impl Engine {
         buffers.shifts.clear();
         buffers.reductions.clear();
         buffers.counts.clear();
+        buffers.extents = Extents::default();
         buffers.dead_ends.forget();
         buffers.scans.reset(table.rules.tokens.len());
         Run {
@@ -83,6 +88,7 @@ impl Engine {
             first_node: NodeId(0),
             accepted: Vec::new(),
             error_trace: None,
+            broken_constraint: None,
         }
     }
 }

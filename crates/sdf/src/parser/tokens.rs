@@ -24,7 +24,10 @@ impl Run<'_> {
     #[inline]
     pub fn token_child(&mut self, token: TokenId, span: Range<usize>, is_ambiguous: bool) -> Child {
         let child = Child::token(span.end);
-        if !is_ambiguous || Some(token) == self.table.layout {
+        if !is_ambiguous
+            || Some(token) == self.table.layout
+            || self.environment.grammar.is_sdf3_lexical(self.table.rules.tokens[token])
+        {
             return child;
         }
         let phrase = Phrase { child, symbol: self.table.rules.tokens[token], start: span.start };

@@ -43,11 +43,13 @@ pub(super) enum Fit {
 /// The productions that make a list symbol's elements and join them.
 pub(super) struct ListSyntax<'g> {
     element: ProductionId,
+    append: Option<ProductionId>,
     /// What stands between two elements, layout included.
     pub(super) between: &'g [SymbolId],
     /// A separator that is not a literal is an element of the term too.
     pub(super) kept_separator: Option<SymbolId>,
-    may_be_empty: bool,
+    /// `A+ -> A*`, if the list may be empty.
+    non_empty: Option<ProductionId>,
 }
 
 impl<'a> Chooser<'a> {
@@ -97,6 +99,10 @@ impl<'a> Chooser<'a> {
         let text = |term: stratego_term::Term| term.as_str().map(|text| text.as_bytes().to_vec());
         match &self.grammar[symbol] {
             Symbol::Class(class) => Some(vec![term.as_int()?.try_into().ok().filter(|&byte| class.contains(byte))?]),
+            Symbol::CodePoints(class) => {
+                let character = char::from_u32(term.as_int()?.try_into().ok()?).filter(|&it| class.contains(it))?;
+                Some(character.to_string().into_bytes())
+            }
             Symbol::Literal(bytes) | Symbol::AnyCaseLiteral(bytes) => text(term).filter(|text| text == bytes),
             Symbol::Variable(_) => text(term.as_named::<1>("meta-var").or(term.as_named("meta-listvar"))?[0]),
             _ => text(term),
@@ -131,9 +137,19 @@ impl<'a> Chooser<'a> {
         let goal = |(index, place)| {
             (index, self.goal(Piece::whole(place), separator.filter(|_| index % 2 == 1).unwrap_or(element)))
         };
-        let goals: Vec<_> = piece.elements(self.subject).enumerate().map(goal).collect();
+        let mut goals: Vec<_> = piece.elements(self.subject).enumerate().map(goal).collect();
+        if let Some(append) = syntax.append.filter(|_| separator.is_none()) {
+            // The list nests to the left, so bans reach its elements from the last to the first.
+            let last = self.grammar[append].symbols.len() - 1;
+            let mut rest = syntax.non_empty.map_or(slot, |non_empty| self.routes.slot_below(slot, non_empty, 0));
+            for (index, goal) in goals.iter_mut().rev() {
+                let (production, position) = if *index == 0 { (syntax.element, 0) } else { (append, last) };
+                goal.slot = self.routes.slot_below(rest, production, position);
+                rest = self.routes.slot_below(rest, append, 0);
+            }
+        }
         let count_fits =
-            if goals.is_empty() { syntax.may_be_empty } else { separator.is_none() || goals.len() % 2 == 1 };
+            if goals.is_empty() { syntax.non_empty.is_some() } else { separator.is_none() || goals.len() % 2 == 1 };
         count_fits.then_some(goals)
     }
 
@@ -173,14 +189,14 @@ impl Fold for Chooser<'_> {
 
 impl<'g> ListSyntax<'g> {
     pub(super) fn of(grammar: &'g Grammar, symbol: SymbolId) -> Option<ListSyntax<'g>> {
-        let generated =
-            |symbol, origin| grammar.productions_of(symbol).iter().find(|&&id| grammar[id].origin == origin);
-        let non_empty = generated(symbol, Origin::NonEmptyList).map(|&id| grammar[id].symbols[0]);
-        let plus = non_empty.unwrap_or(symbol);
-        let [_, between @ .., _] = &grammar[*generated(plus, Origin::Join)?].symbols[..] else { return None };
+        let non_empty = grammar.generated(symbol, Origin::NonEmptyList);
+        let plus = non_empty.map_or(Some(symbol), |id| grammar[id].symbols.first().copied())?;
+        let append = grammar.generated(plus, Origin::Append);
+        let joining = append.or_else(|| grammar.generated(plus, Origin::Join))?;
+        let [_, between @ .., _] = &grammar[joining].symbols[..] else { return None };
         let kept_separator =
             between.iter().copied().find(|&part| !grammar.is_layout(part) && !grammar.is_literal(part));
-        let element = *generated(plus, Origin::Element)?;
-        Some(ListSyntax { element, between, kept_separator, may_be_empty: non_empty.is_some() })
+        let element = grammar.generated(plus, Origin::Element)?;
+        Some(ListSyntax { element, append, between, kept_separator, non_empty })
     }
 }

@@ -12,7 +12,8 @@
 //! |---|---|
 //! | [`routes`], [`choose`], [`tree`] | the parse tree, with the brackets that priorities need |
 //! | [`conflicts`] | more brackets, against ambiguities that can be predicted |
-//! | [`style`], [`spacing`], [`render`] | the text |
+//! | [`style`], [`spacing`], [`render`] | the text, in a layout that is guessed |
+//! | [`template`] | the text, for a grammar that has templates |
 //! | [`repair`] | parses the text, and adds or drops brackets until it reads as the term |
 
 mod choose;
@@ -27,6 +28,7 @@ mod routes;
 mod spacing;
 mod style;
 mod subject;
+mod template;
 mod tree;
 
 use std::cmp::Reverse;

@@ -9,7 +9,7 @@ use super::repair::Draft;
 use super::subject::{Place, Subject};
 use super::tree::{Kind, Tree};
 use crate::describe::describe_top;
-use crate::grammar::{Shape, SymbolId};
+use crate::grammar::{Dialect, Shape, SymbolId};
 
 #[derive(Debug)]
 pub struct PrintProblem {
@@ -38,7 +38,10 @@ pub(super) fn first_unprintable(chooser: &mut Chooser, tree: &Tree) -> Option<Pr
     let node = tree.nodes.iter().find(|node| node.kind == Kind::MissingBracket)?;
     let sort = chooser.grammar.symbol_name(node.symbol);
     let message = format!("the priorities forbid {} here", describe_top(chooser.subject.term(node.place)));
-    let note = format!("it needs brackets, such as those of `\"(\" {sort} \")\" -> {sort} {{bracket}}`");
+    let is_sdf3 =
+        chooser.grammar.productions_of(node.symbol).iter().any(|&id| chooser.grammar[id].dialect == Dialect::Sdf3);
+    let bracket = if is_sdf3 { format!("{sort} = <(<{sort}>)>") } else { format!("\"(\" {sort} \")\" -> {sort}") };
+    let note = format!("it needs brackets, such as those of `{bracket} {{bracket}}`");
     Some(PrintProblem::new(chooser.subject, node.place, message).with_notes([note]))
 }
 

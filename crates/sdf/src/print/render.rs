@@ -51,10 +51,7 @@ pub(super) fn render(tree: &Tree, style: &Style, blank: Option<u8>, width: usize
         offsets.push(text.len());
         let token = tree.token_text(index);
         text.extend_from_slice(token);
-        column = match token.iter().rposition(|&byte| byte == b'\n') {
-            Some(newline) => characters(&token[newline + 1..]),
-            None => column + characters(token),
-        };
+        column = column_after(column, token);
     }
     Rendering { text: stratego_base::decode_bytes(&text).into_owned(), offsets }
 }
@@ -101,6 +98,13 @@ impl Measures {
     }
 }
 
-fn characters(utf8: &[u8]) -> usize {
+pub(super) fn column_after(column: usize, token: &[u8]) -> usize {
+    match token.iter().rposition(|&byte| byte == b'\n') {
+        Some(newline) => characters(&token[newline + 1..]),
+        None => column + characters(token),
+    }
+}
+
+pub(super) fn characters(utf8: &[u8]) -> usize {
     utf8.iter().filter(|&&byte| byte & 0xC0 != 0x80).count()
 }

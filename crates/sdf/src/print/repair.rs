@@ -16,6 +16,7 @@ use super::render::{Rendering, render};
 use super::spacing::{Density, Spacing};
 use super::style::Style;
 use super::subject::{Place, Subject};
+use super::template;
 use super::tree::{Layout, Tree};
 use crate::grammar::Symbol;
 use crate::{ParseError, ParseOptions, Parser};
@@ -38,6 +39,7 @@ pub(super) struct Printer<'a> {
     spacing: Spacing<'a>,
     root: Goal,
     width: usize,
+    has_templates: bool,
     density: Density,
     /// The brackets that priorities do not ask for.
     extra: FxHashSet<Place>,
@@ -47,7 +49,18 @@ pub(super) struct Printer<'a> {
 impl<'a> Printer<'a> {
     pub(super) fn new(chooser: Chooser<'a>, root: Goal, width: usize) -> Printer<'a> {
         let spacing = Spacing::new(chooser.grammar);
-        Printer { chooser, spacing, root, width, density: Density::Tight, extra: FxHashSet::default(), rounds_left: 0 }
+        let has_templates =
+            chooser.grammar.production_ids().any(|id| chooser.grammar[id].attributes.template.is_some());
+        Printer {
+            has_templates,
+            chooser,
+            spacing,
+            root,
+            width,
+            density: Density::Tight,
+            extra: FxHashSet::default(),
+            rounds_left: 0,
+        }
     }
 
     /// `plain` is the tree without extra brackets.
@@ -172,9 +185,13 @@ impl<'a> Printer<'a> {
         if matches!(grammar[self.chooser.routes.symbol(self.root.slot)], Symbol::ContextFree(_)) {
             tree.final_layout = Layout::Allowed;
         }
-        let mut style = Style::of(grammar, &tree);
-        self.spacing.enforce(&tree, &mut style.gaps, self.density);
-        let rendering = render(&tree, &style, self.spacing.blank, self.width);
+        let rendering = if self.has_templates {
+            template::render(grammar, &tree, &mut self.spacing, self.density, self.width)
+        } else {
+            let mut style = Style::of(grammar, &tree);
+            self.spacing.enforce(&tree, &mut style.gaps, self.density);
+            render(&tree, &style, self.spacing.blank, self.width)
+        };
         let allows_final_newline = self.spacing.allows_final_newline(&tree);
         Draft { tree, rendering, allows_final_newline, syntax_error: None, misreadings: Vec::new() }
     }

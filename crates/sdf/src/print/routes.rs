@@ -12,7 +12,9 @@ use fxhash::{FxBuildHasher, FxHashMap, FxHashSet};
 use indexmap::IndexSet;
 use stratego_term::{self as term, Term};
 
-use crate::grammar::{AstPattern, Grammar, Origin, ProductionId, Shape, Symbol, SymbolId};
+use crate::grammar::{
+    AstPattern, BanPropagation, BanSet, Grammar, Origin, ProductionId, Shape, Symbol, SymbolId, bans_at, is_banned,
+};
 
 /// A symbol, and the productions that may not derive it there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -21,8 +23,7 @@ pub(super) struct Slot(u32);
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct SlotKey {
     symbol: SymbolId,
-    /// Sorted, each with whether the ban reaches through chains.
-    bans: Vec<(ProductionId, bool)>,
+    bans: BanSet,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -68,7 +69,8 @@ enum Head {
 pub(super) struct Routes<'g> {
     grammar: &'g Grammar,
     slots: IndexSet<SlotKey, FxBuildHasher>,
-    below: FxHashMap<(Option<Slot>, ProductionId, usize), Slot>,
+    propagation: BanPropagation<'g>,
+    below: FxHashMap<(Slot, ProductionId, usize), Slot>,
     tables: FxHashMap<Slot, Rc<RouteTable>>,
     groupings: FxHashMap<ProductionId, bool>,
 }
@@ -81,7 +83,7 @@ const MISSING_BRACKET_COST: u32 = 10_000_000;
 impl<'g> Routes<'g> {
     pub(super) fn new(grammar: &'g Grammar) -> Routes<'g> {
         let (slots, below, tables, groupings) = Default::default();
-        Routes { grammar, slots, below, tables, groupings }
+        Routes { grammar, propagation: BanPropagation::new(grammar), slots, below, tables, groupings }
     }
 
     pub(super) fn free_slot(&mut self, symbol: SymbolId) -> Slot {
@@ -94,19 +96,13 @@ impl<'g> Routes<'g> {
 
     /// The slot at `position` of a production that fills `outer`.
     pub(super) fn slot_below(&mut self, outer: Slot, production: ProductionId, position: usize) -> Slot {
-        let inherited = self.grammar.is_chain(production).then_some(outer);
-        if let Some(&slot) = self.below.get(&(inherited, production, position)) {
+        if let Some(&slot) = self.below.get(&(outer, production, position)) {
             return slot;
         }
-        let own = self.grammar[production].bans.iter().filter(|ban| ban.position == position);
-        let mut bans: Vec<_> = own.map(|ban| (ban.child, ban.through_chains)).collect();
-        if inherited.is_some() {
-            bans.extend(self.slots[outer.0 as usize].bans.iter().filter(|&&(_, through_chains)| through_chains));
-        }
-        bans.sort_unstable();
-        bans.dedup();
+        let inherited = self.propagation.inherited(production, &self.slots[outer.0 as usize].bans);
+        let bans = bans_at(position, self.grammar[production].bans.iter().chain(&inherited));
         let slot = self.intern(SlotKey { symbol: self.grammar[production].symbols[position], bans });
-        self.below.insert((inherited, production, position), slot);
+        self.below.insert((outer, production, position), slot);
         slot
     }
 
@@ -152,7 +148,7 @@ impl<'g> Routes<'g> {
                 arrive(Target::Token(symbol));
                 continue;
             }
-            if matches!(grammar[grammar.bare(symbol)], Symbol::List(_)) {
+            if grammar.is_list(symbol) {
                 arrive(Target::List(symbol));
             }
             if !bans.is_empty() {
@@ -161,7 +157,7 @@ impl<'g> Routes<'g> {
             for &production in grammar.productions_of(symbol) {
                 if grammar[production].attributes.reject
                     || grammar.malformed_pattern(production).is_some()
-                    || bans.binary_search_by_key(&production, |ban| ban.0).is_ok()
+                    || is_banned(&bans, production)
                 {
                     continue;
                 }
@@ -170,6 +166,10 @@ impl<'g> Routes<'g> {
                     Shape::Pattern(AstPattern::Child(child)) => grammar.child_positions(production).nth(*child),
                     Shape::List if grammar[production].origin == Origin::NonEmptyList => Some(0),
                     Shape::List if grammar[production].origin != Origin::Join => continue,
+                    Shape::Text => {
+                        arrive(Target::Token(symbol));
+                        continue;
+                    }
                     _ => None,
                 };
                 let grouped = self.grouped_position(production);
@@ -241,7 +241,9 @@ fn head(grammar: &Grammar, target: Target) -> Head {
 }
 
 fn is_token(grammar: &Grammar, symbol: SymbolId) -> bool {
-    grammar.is_literal(symbol) || matches!(grammar[symbol], Symbol::Lexical(_) | Symbol::Variable(_) | Symbol::Class(_))
+    grammar.is_literal(symbol)
+        || grammar.is_class(symbol)
+        || matches!(grammar[symbol], Symbol::Lexical(_) | Symbol::Variable(_))
 }
 
 /// Of several brackets, round ones are the cheapest.

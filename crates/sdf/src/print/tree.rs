@@ -11,7 +11,7 @@ use crate::grammar::{ProductionId, Symbol, SymbolId};
 
 #[derive(Default)]
 pub(super) struct Tree {
-    /// In preorder. Injections have no node.
+    /// In preorder. Injections have no node, unless they have a template.
     pub(super) nodes: Vec<Node>,
     pub(super) tokens: Vec<Token>,
     /// The tokens, with nothing between them.
@@ -82,11 +82,15 @@ impl Tree {
         builder.tree
     }
 
+    /// Those of a production are its symbols, less layout.
+    pub(super) fn children(&self, node: usize) -> impl Iterator<Item = usize> + Clone {
+        let inside = move |child: usize| (child < self.nodes[node].end).then_some(child);
+        std::iter::successors(inside(node + 1), move |&child| inside(self.nodes[child].end))
+    }
+
     /// The children that have tokens.
     pub(super) fn parts(&self, node: usize) -> impl Iterator<Item = usize> + Clone {
-        let inside = move |child: usize| (child < self.nodes[node].end).then_some(child);
-        let children = std::iter::successors(inside(node + 1), move |&child| inside(self.nodes[child].end));
-        children.filter(|&child| !self.nodes[child].tokens.is_empty())
+        self.children(node).filter(|&child| !self.nodes[child].tokens.is_empty())
     }
 
     pub(super) fn token_text(&self, token: usize) -> &[u8] {
@@ -132,7 +136,7 @@ impl Builder<'_, '_> {
             };
             self.restrict_later(symbol);
             let symbols = &grammar[production].symbols;
-            if symbols.len() > 1 {
+            if symbols.len() > 1 || grammar[production].attributes.template.is_some() {
                 let kind = if matches!(step, Step::Bracket(..)) { Kind::Bracket } else { Kind::Phrase };
                 self.open(kind(production), symbol, place);
                 self.waiting.extend(symbols[position + 1..].iter().rev().map(|&after| Task::Fixed(after, place)));

@@ -2,15 +2,15 @@
 
 use stratego_base::FileId;
 
-use super::tree::Associativity;
+use super::tree::{Associativity, Production};
 use super::{Read, Reader};
 use crate::Grammar;
-use crate::grammar::{AstPattern, Attributes, MalformedPattern, Rank};
+use crate::grammar::{AstPattern, Attributes, Dialect, MalformedPattern, Rank};
 
 /// The pattern in the string of an `ast` attribute. The error is a message.
 pub(crate) fn read_pattern(text: &str) -> Result<AstPattern, String> {
     let mut symbols = Grammar::default();
-    let mut reader = Reader::new(text, FileId::default(), &mut symbols);
+    let mut reader = Reader::new(text, FileId::default(), Dialect::Sdf2, &mut symbols);
     match reader.term(Holes::Children) {
         Ok(_) if reader.peek().is_some() => Err(reader.unexpected("the end of the pattern").title),
         result => result.map_err(|error| error.title),
@@ -25,34 +25,48 @@ enum Holes {
 }
 
 impl Reader<'_> {
-    pub(super) fn attributes(&mut self) -> Read<(Attributes, Associativity)> {
-        let (mut attributes, mut associativity) = (Attributes::default(), Associativity::default());
+    /// `labels` are those of the production's symbols, which layout constraints may use.
+    pub(super) fn attributes(&mut self, production: &mut Production, labels: &[String]) -> Read<()> {
         if !self.sees("{") || self.at_separated_list() {
-            return Ok((attributes, associativity));
+            return Ok(());
         }
         self.advance(1);
-        self.separated("}", |reader| {
-            let AstPattern::Application { name, children, .. } = reader.term(Holes::Anything)? else { return Ok(()) };
-            match (name.as_str(), &children[..]) {
-                ("bracket", []) => attributes.bracket = true,
-                ("reject", []) => attributes.reject = true,
-                ("prefer", []) => attributes.rank = Rank::Prefer,
-                ("avoid", []) => attributes.rank = Rank::Avoid,
-                ("cons", [AstPattern::Application { name, children, .. }]) if children.is_empty() => {
-                    attributes.constructor.get_or_insert_with(|| name.clone());
-                }
-                ("ast", [AstPattern::Application { name, quoted: true, .. }]) => {
-                    let pattern = read_pattern(name);
-                    let malformed_ast =
-                        pattern.clone().err().map(|reason| MalformedPattern { text: name.clone(), reason });
-                    attributes.unite(Attributes { ast: pattern.ok(), malformed_ast, ..Attributes::default() });
-                }
-                (word, []) => associativity = associativity.and(Associativity::named(word).unwrap_or_default()),
-                _ => {}
+        self.separated("}", |reader| reader.attribute(production, labels)).map(drop)
+    }
+
+    fn attribute(&mut self, production: &mut Production, labels: &[String]) -> Read<()> {
+        let is_sdf3 = self.is_sdf3();
+        if is_sdf3 && self.word() == "layout" && self.beyond("layout".len()).starts_with('(') {
+            self.expect("layout").and_then(|()| self.expect("("))?;
+            return self.layout_attribute(production, labels);
+        }
+        let AstPattern::Application { name, quoted, children } = self.term(Holes::Anything)? else { return Ok(()) };
+        let attributes = &mut production.attributes;
+        match (name.as_str(), &children[..]) {
+            (_, []) if quoted && is_sdf3 => _ = attributes.constructor.get_or_insert(name),
+            ("bracket", []) => attributes.bracket = true,
+            ("reject", []) => attributes.reject = true,
+            ("prefer", []) => attributes.rank = Rank::Prefer,
+            ("avoid", []) => attributes.rank = Rank::Avoid,
+            ("cons", [AstPattern::Application { name, children, .. }]) if children.is_empty() => {
+                attributes.constructor.get_or_insert_with(|| name.clone());
             }
-            Ok(())
-        })?;
-        Ok((attributes, associativity))
+            ("ast", [AstPattern::Application { name, quoted: true, .. }]) if !is_sdf3 => {
+                let pattern = read_pattern(name);
+                let malformed_ast = pattern.clone().err().map(|reason| MalformedPattern { text: name.clone(), reason });
+                attributes.unite(Attributes { ast: pattern.ok(), malformed_ast, ..Attributes::default() });
+            }
+            ("longest-match", []) if is_sdf3 => attributes.longest_match = true,
+            ("case-insensitive", []) if is_sdf3 => attributes.case_insensitive = true,
+            ("ignore-layout", []) if is_sdf3 => attributes.ignore_layout = true,
+            ("recover", []) if is_sdf3 => production.is_for_recovery = true,
+            (word, []) => {
+                let named = Associativity::named(word, self.dialect).unwrap_or_default();
+                production.associativity = production.associativity.and(named);
+            }
+            _ => {}
+        }
+        Ok(())
     }
 
     fn term(&mut self, holes: Holes) -> Read<AstPattern> {

@@ -4,7 +4,7 @@ use stratego_base::{Diagnostic, Span};
 
 use super::Reader;
 use crate::error;
-use crate::grammar::NESTING_LIMIT;
+use crate::grammar::{Dialect, NESTING_LIMIT};
 
 pub(super) type Read<T> = Result<T, Diagnostic>;
 
@@ -20,7 +20,7 @@ impl<'a> Reader<'a> {
     /// Passes `length` bytes and the layout after them.
     pub(super) fn advance(&mut self, length: usize) {
         self.token_end = self.offset + length;
-        self.offset = self.text.len() - after_layout(&self.rest()[length..]).len();
+        self.offset = self.text.len() - after_layout(&self.rest()[length..], self.dialect).len();
     }
 
     pub(super) fn sees(&self, mark: &str) -> bool {
@@ -55,7 +55,7 @@ impl<'a> Reader<'a> {
 
     /// The text after the next `length` bytes and their layout.
     pub(super) fn beyond(&self, length: usize) -> &'a str {
-        after_layout(&self.rest()[length..])
+        after_layout(&self.rest()[length..], self.dialect)
     }
 
     pub(super) fn number(&mut self) -> Read<usize> {
@@ -76,6 +76,8 @@ impl<'a> Reader<'a> {
                 [b'\\', b'n', ..] => (b'\n', 2),
                 [b'\\', b't', ..] => (b'\t', 2),
                 [b'\\', b'r', ..] => (b'\r', 2),
+                [b'\\', b'v', ..] if self.is_sdf3() => (11, 2),
+                [b'\\', b'f', ..] if self.is_sdf3() => (12, 2),
                 [b'\\', mark @ (b'\\' | b'"' | b'\''), ..] => (mark, 2),
                 [b'\\', ..] => {
                     let digits = self.rest().get(length + 1..length + 4).filter(|digits| !digits.starts_with('+'));
@@ -85,7 +87,11 @@ impl<'a> Reader<'a> {
                 }
                 [byte, ..] => (byte, 1),
             };
-            bytes.push(byte);
+            match width == 4 && self.is_sdf3() {
+                // SDF3's numbers are code points.
+                true => bytes.extend(char::from(byte).to_string().bytes()),
+                false => bytes.push(byte),
+            }
             length += width;
         }
         self.advance(length + 1);
@@ -114,6 +120,14 @@ impl<'a> Reader<'a> {
         result
     }
 
+    /// Stays put whatever `test` reads.
+    pub(super) fn look_ahead(&mut self, test: impl FnOnce(&mut Self) -> bool) -> bool {
+        let before = (self.offset, self.token_end);
+        let holds = test(self);
+        (self.offset, self.token_end) = before;
+        holds
+    }
+
     pub(super) fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Read<T>) -> Read<T> {
         if self.depth == NESTING_LIMIT {
             let message = format!("this is nested more than {NESTING_LIMIT} levels deep");
@@ -134,7 +148,7 @@ impl<'a> Reader<'a> {
         match &self.rest()[..self.word().len().max(first)] {
             "" => {
                 let span = self.span_from(self.token_end);
-                error::notation(span, format!("expected {expected}, but the text ends"))
+                error::notation(self.dialect, span, format!("expected {expected}, but the text ends"))
             }
             found => self.error_over(0, found.len(), format!("expected {expected}, found `{found}`")),
         }
@@ -143,13 +157,20 @@ impl<'a> Reader<'a> {
     /// An error over bytes counted from here.
     pub(super) fn error_over(&self, start: usize, end: usize, message: impl Into<String>) -> Diagnostic {
         let span = Span::new(self.file, self.offset + start..self.offset + end);
-        error::notation(span, message)
+        error::notation(self.dialect, span, message)
     }
 }
 
-fn after_layout(mut text: &str) -> &str {
+fn after_layout(mut text: &str, dialect: Dialect) -> &str {
     loop {
         text = text.trim_start_matches([' ', '\t', '\r', '\n', '\x0c']);
+        if dialect == Dialect::Sdf3 {
+            let after_line = text.strip_prefix("//").map(|line| line.trim_start_matches(|c| c != '\n' && c != '\r'));
+            if let Some(after) = after_line.or_else(|| Some(text.strip_prefix("/*")?.split_once("*/")?.1)) {
+                text = after;
+                continue;
+            }
+        }
         let Some(comment) = text.strip_prefix('%') else { return text };
         match comment.find(['%', '\n', '\r']) {
             Some(0) if comment.starts_with('%') => text = comment.trim_start_matches(|c| c != '\n' && c != '\r'),

@@ -1,23 +1,35 @@
-//! Reads the notation of SDF2, by recursive descent over its characters.
+//! Reads the notations of SDF2 and SDF3, by recursive descent over their characters.
 
 mod attributes;
 mod class;
 mod cursor;
 mod production;
+mod sdf3;
 mod symbol;
 pub(crate) mod tree;
 
 pub(crate) use attributes::read_pattern;
 use cursor::Read;
-use stratego_base::FileId;
-use tree::{Import, Item, Level, Module, Renaming};
+use stratego_base::{Diagnostic, FileId};
+use tree::{Import, Item, Module, Renaming};
 
 use crate::Grammar;
-use crate::grammar::SymbolId;
+use crate::grammar::{Dialect, Level, SymbolId};
 
-/// The modules of a `.sdf` or `.def` file. Their symbols are added to `symbols`.
-pub(crate) fn read_modules(text: &str, file: FileId, symbols: &mut Grammar) -> Read<Vec<Module>> {
-    let mut reader = Reader::new(text, file, symbols);
+/// The modules of a file. Their symbols are added to `symbols`.
+pub(crate) fn read_modules(
+    text: &str,
+    file: FileId,
+    dialect: Dialect,
+    symbols: &mut Grammar,
+    warnings: &mut Vec<Diagnostic>,
+) -> Read<Vec<Module>> {
+    let mut reader = Reader::new(text, file, dialect, symbols);
+    if dialect == Dialect::Sdf3 {
+        let module = reader.sdf3_module()?;
+        warnings.append(&mut reader.warnings);
+        return Ok(vec![module]);
+    }
     let is_bundle = reader.eat_word("definition");
     let mut modules = Vec::new();
     while reader.peek().is_some() || (modules.is_empty() && !is_bundle) {
@@ -29,7 +41,8 @@ pub(crate) fn read_modules(text: &str, file: FileId, symbols: &mut Grammar) -> R
 struct Reader<'a> {
     text: &'a str,
     file: FileId,
-    /// Always at the start of a token.
+    dialect: Dialect,
+    /// At the start of a token, except within a template.
     offset: usize,
     /// Where the token before that ended.
     token_end: usize,
@@ -37,6 +50,8 @@ struct Reader<'a> {
     /// How many `<` are open, inside which `-CF` is no part of a sort's name.
     open_angles: usize,
     symbols: &'a mut Grammar,
+    options: sdf3::TemplateOptions,
+    warnings: Vec<Diagnostic>,
 }
 
 const MODULE_KEYWORDS: [&str; 4] = ["definition", "module", "exports", "hiddens"];
@@ -54,13 +69,29 @@ const SECTION_KEYWORDS: [&str; 10] = [
 ];
 
 impl<'a> Reader<'a> {
-    fn new(text: &'a str, file: FileId, symbols: &'a mut Grammar) -> Self {
-        let mut reader = Reader { text, file, offset: 0, token_end: 0, depth: 0, open_angles: 0, symbols };
+    fn new(text: &'a str, file: FileId, dialect: Dialect, symbols: &'a mut Grammar) -> Self {
+        let (options, warnings) = Default::default();
+        let mut reader = Reader {
+            text,
+            file,
+            dialect,
+            offset: 0,
+            token_end: 0,
+            depth: 0,
+            open_angles: 0,
+            symbols,
+            options,
+            warnings,
+        };
         reader.advance(0);
         reader
     }
 
-    fn module(&mut self) -> Read<Module> {
+    fn is_sdf3(&self) -> bool {
+        self.dialect == Dialect::Sdf3
+    }
+
+    fn module_header(&mut self) -> Read<Module> {
         if !self.eat_word("module") {
             return Err(self.unexpected("`module`"));
         }
@@ -68,7 +99,11 @@ impl<'a> Reader<'a> {
         let name = self.module_name()?;
         let name_span = self.span_from(start);
         let parameters = if self.eat("[") { self.symbols_until("]")? } else { Vec::new() };
-        let mut module = Module { name, name_span, parameters, exports: Vec::new(), hiddens: Vec::new() };
+        Ok(Module { name, name_span, dialect: self.dialect, parameters, exports: Vec::new(), hiddens: Vec::new() })
+    }
+
+    fn module(&mut self) -> Read<Module> {
+        let mut module = self.module_header()?;
         while self.word() == "imports" {
             self.section(&mut module.exports)?;
         }
@@ -88,7 +123,7 @@ impl<'a> Reader<'a> {
 
     fn module_name(&mut self) -> Read<String> {
         let name = self.name_here();
-        if name.is_empty() || is_keyword(name) || name.split('/').any(str::is_empty) {
+        if name.is_empty() || is_keyword(name) && !self.is_sdf3() || name.split('/').any(str::is_empty) {
             return Err(self.unexpected("the name of a module"));
         }
         self.advance(name.len());
@@ -96,7 +131,17 @@ impl<'a> Reader<'a> {
     }
 
     fn name_here(&self) -> &'a str {
-        self.run(|byte| byte.is_ascii_alphanumeric() || b"_-/".contains(&byte))
+        self.name_in(self.rest())
+    }
+
+    /// The name of a module, or the keyword, that the text starts with.
+    fn name_in(&self, text: &'a str) -> &'a str {
+        let belongs =
+            |byte: &u8| byte.is_ascii_alphanumeric() || b"_-/".contains(byte) || *byte == b'.' && self.is_sdf3();
+        let name = &text[..text.bytes().take_while(belongs).count()];
+        let starts_comment =
+            |&at: &usize| self.is_sdf3() && (text[at..].starts_with("//") || text[at..].starts_with("/*"));
+        &name[..(0..name.len()).find(starts_comment).unwrap_or(name.len())]
     }
 
     fn section(&mut self, items: &mut Vec<Item>) -> Read<()> {
@@ -119,7 +164,7 @@ impl<'a> Reader<'a> {
         }
         let read: fn(&mut Self, Level, &mut Vec<Item>) -> Read<()> = match (self.word(), level) {
             ("imports", Level::Kernel) => Self::import_item,
-            ("sorts", _) => |reader, _, _| reader.symbol().map(drop),
+            ("sorts", _) => Self::sort_item,
             ("aliases", Level::Kernel) => Self::alias_item,
             ("variables", _) => Self::variable_item,
             ("syntax", _) => Self::production_item,
@@ -137,9 +182,12 @@ impl<'a> Reader<'a> {
     }
 
     fn at_section_end(&self) -> bool {
-        let starts_section = |text: &str| {
-            let length = text.bytes().take_while(|byte| byte.is_ascii_alphanumeric() || b"_-/".contains(byte)).count();
-            is_keyword(&text[..length]) && !text[length..].trim_start().starts_with(':')
+        if self.is_sdf3() {
+            return self.peek().is_none() || self.section_here().is_some();
+        }
+        let starts_section = |text: &'a str| {
+            let name = self.name_in(text);
+            is_keyword(name) && !text[name.len()..].trim_start().starts_with(':')
         };
         match self.peek() {
             None | Some(b')') => true,
@@ -172,12 +220,18 @@ impl<'a> Reader<'a> {
             if let Some(old) = self.attempt(|reader| reader.symbol().map(|old| reader.eat("=>").then_some(old))) {
                 renaming.symbols.push((old, self.symbol()?));
             } else {
-                let old = self.production()?;
+                let old = self.production(Level::Kernel)?;
                 self.expect("=>")?;
-                renaming.productions.push((old, self.production()?));
+                renaming.productions.push((old, self.production(Level::Kernel)?));
             }
         }
         Ok(renaming)
+    }
+
+    fn sort_item(&mut self, level: Level, items: &mut Vec<Item>) -> Read<()> {
+        let start = self.offset;
+        items.push(Item::Sort(level, self.symbol()?, self.span_from(start)));
+        Ok(())
     }
 
     fn alias_item(&mut self, _: Level, items: &mut Vec<Item>) -> Read<()> {
@@ -189,18 +243,18 @@ impl<'a> Reader<'a> {
     }
 
     fn production_item(&mut self, level: Level, items: &mut Vec<Item>) -> Read<()> {
-        items.push(Item::Production(level, self.production()?));
+        items.push(Item::Production(level, self.production(level)?));
         Ok(())
     }
 
     fn variable_item(&mut self, level: Level, items: &mut Vec<Item>) -> Read<()> {
         let level = if level == Level::Lexical { level } else { Level::ContextFree };
-        items.push(Item::Variable(level, self.production()?));
+        items.push(Item::Variable(level, self.production(Level::Lexical)?));
         Ok(())
     }
 
     fn priority_item(&mut self, level: Level, items: &mut Vec<Item>) -> Read<()> {
-        items.push(Item::Priority(level, self.priority()?));
+        items.push(Item::Priority(level, self.priority(level)?));
         if self.eat(",") || self.at_section_end() { Ok(()) } else { Err(self.unexpected("`>` or `,`")) }
     }
 

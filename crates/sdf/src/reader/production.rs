@@ -1,20 +1,22 @@
 //! Productions and priorities.
 
-use super::tree::{Associativity, Group, Priority, Production};
+use super::tree::{Associativity, Group, Member, Priority, Production};
 use super::{Read, Reader, is_keyword};
-use crate::grammar::{Symbol, SymbolId};
+use crate::grammar::{Level, Symbol, SymbolId};
 
 impl Reader<'_> {
-    pub(super) fn production(&mut self) -> Read<Production> {
+    pub(super) fn production(&mut self, level: Level) -> Read<Production> {
+        if self.is_sdf3() {
+            return self.sdf3_production(level);
+        }
         let start = self.offset;
         let symbols = match self.attempt(Self::prefix_form) {
             Some(symbols) => symbols,
             None => self.symbols_until("->")?,
         };
         let result = self.symbol()?;
-        let span = self.span_from(start);
-        let (attributes, associativity) = self.attributes()?;
-        Ok(Production { symbols, result, attributes, associativity, span })
+        let mut production = Production::new(symbols, result, self.span_from(start));
+        self.attributes(&mut production, &[]).map(|()| production)
     }
 
     /// `f(A, B) ->`, as the symbols that it stands for.
@@ -45,25 +47,25 @@ impl Reader<'_> {
         Ok(Some(symbols))
     }
 
-    pub(super) fn priority(&mut self) -> Read<Priority> {
-        let first = self.group()?;
+    pub(super) fn priority(&mut self, level: Level) -> Read<Priority> {
+        let first = self.group(level)?;
         if let Some(associativity) = self.associativity() {
-            return Ok(Priority::Pair(Box::new([first, self.group()?]), associativity));
+            return Ok(Priority::Pair(Box::new([first, self.group(level)?]), associativity));
         }
         let mut groups = vec![first];
         while self.eat(">") {
-            groups.push(self.group()?);
+            groups.push(self.group(level)?);
         }
         Ok(Priority::Chain(groups))
     }
 
     fn associativity(&mut self) -> Option<Associativity> {
-        let associativity = Associativity::named(self.word())?;
+        let associativity = Associativity::named(self.word(), self.dialect)?;
         self.advance(self.word().len());
         Some(associativity)
     }
 
-    fn group(&mut self) -> Read<Group> {
+    fn group(&mut self, level: Level) -> Read<Group> {
         let mut group =
             Group { members: Vec::new(), associativity: Associativity::default(), positions: None, transitive: true };
         if self.sees("{") && !self.at_separated_list() {
@@ -71,10 +73,10 @@ impl Reader<'_> {
             let label = |reader: &mut Self| Ok(reader.associativity().filter(|_| reader.eat(":")));
             group.associativity = self.attempt(label).unwrap_or_default();
             while !self.eat("}") {
-                group.members.push(self.production()?);
+                group.members.push(self.member(level)?);
             }
         } else {
-            group.members.push(self.production()?);
+            group.members.push(self.member(level)?);
         }
         loop {
             let start = self.offset;
@@ -88,13 +90,15 @@ impl Reader<'_> {
         }
     }
 
+    fn member(&mut self, level: Level) -> Read<Member> {
+        match self.is_sdf3().then(|| self.attempt(Self::reference)).flatten() {
+            Some(reference) => Ok(reference),
+            None => self.production(level).map(|production| Member::Production(Box::new(production))),
+        }
+    }
+
     /// Whether the `{` here opens `{A S}*`.
     pub(super) fn at_separated_list(&mut self) -> bool {
-        let mut is_list = false;
-        self.attempt(|reader| {
-            is_list = reader.symbol().is_ok();
-            Ok(None::<()>)
-        });
-        is_list
+        self.look_ahead(|reader| reader.symbol().is_ok())
     }
 }

@@ -12,7 +12,7 @@ impl Reader<'_> {
         self.peek().is_some_and(|byte| byte.is_ascii_uppercase() || b"\"'[~({<`".contains(&byte)) || self.at_label()
     }
 
-    fn at_label(&self) -> bool {
+    pub(super) fn at_label(&self) -> bool {
         !self.word().is_empty() && self.beyond(self.word().len()).starts_with(':')
     }
 
@@ -46,11 +46,17 @@ impl Reader<'_> {
                 Symbol::Optional(symbol)
             } else if let Some(may_be_empty) = self.list_mark()? {
                 Symbol::List(List { element: symbol, separator: None, may_be_empty })
+            } else if let Some(wrap) = (self.is_sdf3() && self.open_angles == 0).then(|| self.level_mark()).flatten() {
+                wrap(symbol)
             } else {
                 return Ok(symbol);
             };
             symbol = self.intern(outer, start)?;
         }
+    }
+
+    fn level_mark(&mut self) -> Option<Wrapper> {
+        LEVELS.iter().find(|(suffix, _)| self.eat(suffix)).map(|&(_, wrap)| wrap)
     }
 
     /// Whether the list may be empty, if `*` or `+` is next.
@@ -68,7 +74,7 @@ impl Reader<'_> {
         let symbol = match self.peek() {
             Some(b'"') => Symbol::Literal(self.quoted()?),
             Some(b'\'') => Symbol::AnyCaseLiteral(self.quoted()?),
-            Some(b'[' | b'~') => Symbol::Class(self.class()?),
+            Some(b'[' | b'~') => self.class().map(|class| self.class_symbol(class))?,
             Some(b'(') => self.parenthesised()?,
             Some(b'{') => self.separated_list()?,
             Some(b'<') => self.angled()?,
@@ -86,11 +92,13 @@ impl Reader<'_> {
 
     fn sort(&mut self) -> Read<Symbol> {
         let mut name = self.word();
-        if self.open_angles > 0 && self.beyond(name.len()).starts_with('>') {
+        if self.is_sdf3() || self.open_angles > 0 && self.beyond(name.len()).starts_with('>') {
             name = LEVELS.iter().find_map(|(suffix, _)| name.strip_suffix(suffix)).unwrap_or(name);
         }
+        let may_have_parameters = !self.is_sdf3() || self.rest()[name.len()..].starts_with("[[");
         self.advance(name.len());
-        let parameters = if self.eat("[[") { self.separated("]]", Self::symbol)? } else { Vec::new() };
+        let parameters =
+            if may_have_parameters && self.eat("[[") { self.separated("]]", Self::symbol)? } else { Vec::new() };
         Ok(if name == "LAYOUT" { Symbol::Layout } else { Symbol::Sort(name.into(), parameters) })
     }
 
@@ -108,10 +116,12 @@ impl Reader<'_> {
             return Err(self.unexpected("a symbol or `)`"));
         }
         let [only] = members[..] else { return Ok(Symbol::Sequence(members)) };
-        match self.symbols[only].clone() {
-            Symbol::Class(first) => self.class_operators(first, 0).map(Symbol::Class),
-            other => Ok(other),
-        }
+        let first = match self.symbols[only].clone() {
+            Symbol::Class(bytes) => bytes.into(),
+            Symbol::CodePoints(characters) => characters,
+            other => return Ok(other),
+        };
+        self.class_operators(first, 0).map(|class| self.class_symbol(class))
     }
 
     fn separated_list(&mut self) -> Read<Symbol> {
@@ -131,7 +141,7 @@ impl Reader<'_> {
         let first = self.symbol();
         self.open_angles -= 1;
         let first = first?;
-        if let Some((_, wrap)) = LEVELS.iter().find(|(suffix, _)| self.eat(suffix)) {
+        if let Some(wrap) = self.level_mark() {
             return self.expect(">").map(|()| wrap(first));
         }
         if !self.eat(",") {

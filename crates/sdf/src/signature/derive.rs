@@ -15,7 +15,7 @@ impl Signature {
         let mut deriver = Deriver { grammar, signature, sorts: FxHashMap::default(), taken, waiting: Vec::new() };
         for id in grammar.production_ids() {
             let production = &grammar[id];
-            let adds_to_symbol = matches!(production.origin, Origin::Written | Origin::Variable);
+            let adds_to_symbol = matches!(production.origin, Origin::Written | Origin::Variable | Origin::Placeholder);
             if (is_sort(production.result) || adds_to_symbol) && has_terms(grammar, production.result) {
                 deriver.waiting.push(id);
             } else if production.origin == Origin::Start {
@@ -86,13 +86,12 @@ impl Deriver<'_> {
         if let Some(&sort) = self.sorts.get(&symbol) {
             return sort;
         }
-        let generated =
-            |origin| grammar.productions_of(symbol).iter().find(|&&id| grammar[id].origin == origin).copied();
+        let generated = |origin| grammar.generated(symbol, origin);
         let mut inner = |origin| generated(origin).map(|id| (id, self.sort(grammar[id].symbols[0])));
         let sort = match &grammar[grammar.bare(symbol)] {
             _ if matches!(grammar[symbol], Symbol::Lexical(_) | Symbol::Variable(_)) => self.builtin("String"),
             Symbol::Literal(_) | Symbol::AnyCaseLiteral(_) => self.builtin("String"),
-            Symbol::Class(_) => self.builtin("Int"),
+            Symbol::Class(_) | Symbol::CodePoints(_) => self.builtin("Int"),
             Symbol::Sort(..) => self.builtin(&base_name(grammar, symbol)),
             Symbol::List(_) if let Some((_, non_empty)) = inner(Origin::NonEmptyList) => non_empty,
             Symbol::List(_) if let Some((_, element)) = inner(Origin::Element) => {

@@ -17,6 +17,7 @@ pub(crate) struct Analysis {
     pub nesting: Components,
     /// Whether any production has `prefer` or `avoid`.
     pub has_ranks: bool,
+    pub has_longest_match: bool,
 }
 
 impl Analysis {
@@ -64,15 +65,18 @@ impl Analysis {
             reachable(grammar.symbol_ids().filter(|s| irregular[s.index()]).chain(above_rejects), users_of);
         let is_token = grammar.symbol_ids().map(|symbol| match grammar[symbol] {
             Symbol::Class(_) => true,
-            Symbol::Literal(_) | Symbol::AnyCaseLiteral(_) | Symbol::Lexical(_) | Symbol::Variable(_) => {
-                !not_regular.contains(&symbol)
-            }
+            Symbol::CodePoints(_)
+            | Symbol::Literal(_)
+            | Symbol::AnyCaseLiteral(_)
+            | Symbol::Lexical(_)
+            | Symbol::Variable(_) => !not_regular.contains(&symbol),
             _ => Some(symbol) == layout,
         });
         let has_ranks = productions.iter().any(|production| production.attributes.rank != Rank::Plain);
         Analysis {
             is_token: is_token.collect(),
             has_ranks,
+            has_longest_match: productions.iter().any(|production| production.attributes.longest_match),
             nullable,
             blank,
             first_bytes,

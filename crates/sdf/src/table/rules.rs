@@ -1,12 +1,12 @@
 //! Compiles priorities away. Each place in a production gets a *context*, the productions that may stand there, so
 //! that the parser works on a plain context-free grammar and never builds a banned tree.
 
-use fxhash::{FxBuildHasher, FxHashMap, FxHashSet};
+use fxhash::{FxBuildHasher, FxHashMap};
 use indexmap::IndexSet;
 
 use super::{Analysis, index_type};
 use crate::Grammar;
-use crate::grammar::{ProductionId, SymbolId};
+use crate::grammar::{Ban, BanPropagation, BanSet, ProductionId, SymbolId, bans_at, is_banned};
 
 index_type!(RuleId);
 index_type!(ContextId);
@@ -26,7 +26,7 @@ pub(crate) struct Rules {
     pub roots: FxHashMap<SymbolId, ContextId>,
 }
 
-/// A production. A chain production has one rule for each set of bans that it hands down.
+/// A production has one rule for each set of bans that it passes down to its children, and for each of its cases.
 pub(crate) struct Rule {
     pub production: ProductionId,
     pub result: SymbolId,
@@ -38,6 +38,7 @@ pub(crate) struct Rule {
     pub nesting: u32,
     pub is_cyclic: bool,
     pub rejects: bool,
+    pub has_layout_constraint: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -61,9 +62,9 @@ impl Rules {
         roots: &[SymbolId],
         is_token: impl Fn(SymbolId) -> bool,
     ) -> Rules {
-        let mut builder =
-            Builder { grammar, variants: Default::default(), contexts: Default::default(), below: Default::default() };
-        let roots = roots.iter().map(|&root| (root, builder.context(root, &[], &[]))).collect();
+        let (variants, contexts, known) = Default::default();
+        let mut builder = Builder { grammar, propagation: BanPropagation::new(grammar), variants, contexts, known };
+        let roots = roots.iter().map(|&root| (root, builder.context(root, Vec::new()))).collect();
         let mut tokens: IndexSet<SymbolId, FxBuildHasher> = IndexSet::default();
         let (mut rules, mut items) = (Vec::new(), Vec::new());
         while let Some((id, inherited)) = builder.variants.get_index(rules.len()).cloned() {
@@ -72,13 +73,8 @@ impl Rules {
                 if is_token(symbol) {
                     return RuleSymbol::Token(TokenId(tokens.insert_full(symbol).0 as u32));
                 }
-                let here = production.bans.iter().filter(|ban| ban.position == position);
-                let direct: Vec<ProductionId> = here.clone().map(|ban| ban.child).collect();
-                let mut deep: Vec<ProductionId> = here.filter(|ban| ban.through_chains).map(|ban| ban.child).collect();
-                deep.extend(&inherited);
-                deep.sort_unstable();
-                deep.dedup();
-                RuleSymbol::Nonterminal(builder.context(symbol, &direct, &deep))
+                let bans = production.bans.iter().chain(&inherited).filter(|ban| !ban.kind.is_checked_after_parsing());
+                RuleSymbol::Nonterminal(builder.context(symbol, bans_at(position, bans)))
             };
             let parts: Box<[RuleSymbol]> = production.symbols.iter().enumerate().map(part).collect();
             let first_item = ItemId(items.len() as u32);
@@ -92,6 +88,7 @@ impl Rules {
                 nesting: analysis.nesting.of[production.result.index()],
                 is_cyclic: analysis.nesting.is_in_cycle(production.result.index()),
                 rejects: production.attributes.reject,
+                has_layout_constraint: !production.attributes.layout.is_empty(),
             });
         }
         Rules {
@@ -138,31 +135,34 @@ impl Context {
 
 struct Builder<'a> {
     grammar: &'a Grammar,
-    /// For each rule, its production and the bans that it hands down.
-    variants: IndexSet<(ProductionId, Vec<ProductionId>), FxBuildHasher>,
+    propagation: BanPropagation<'a>,
+    /// For each rule, its production and the bans that it has beyond those of the production.
+    variants: IndexSet<(ProductionId, Vec<Ban>), FxBuildHasher>,
     contexts: IndexSet<Context, FxBuildHasher>,
-    below: FxHashMap<SymbolId, FxHashSet<SymbolId>>,
+    known: FxHashMap<(SymbolId, BanSet), ContextId>,
 }
 
 impl Builder<'_> {
-    /// Both lists of bans are sorted. `deep` holds below chains too.
-    fn context(&mut self, symbol: SymbolId, direct: &[ProductionId], deep: &[ProductionId]) -> ContextId {
+    fn context(&mut self, symbol: SymbolId, bans: BanSet) -> ContextId {
+        let key = (symbol, bans);
+        if let Some(&context) = self.known.get(&key) {
+            return context;
+        }
         let grammar = self.grammar;
         let mut rules = Vec::new();
         for &id in grammar.productions_of(symbol) {
-            let rejects = grammar[id].attributes.reject;
-            if !rejects && (direct.binary_search(&id).is_ok() || deep.binary_search(&id).is_ok()) {
+            if !grammar[id].attributes.reject && is_banned(&key.1, id) {
                 continue;
             }
-            let mut inherited = Vec::new();
-            if !rejects && !deep.is_empty() && grammar.is_chain(id) {
-                let child = grammar[id].symbols[0];
-                let below = self.below.entry(child).or_insert_with(|| grammar.chained_symbols(child));
-                inherited.extend(deep.iter().filter(|&&banned| below.contains(&grammar[banned].result)));
+            let inherited = self.propagation.inherited(id, &key.1);
+            let cases = grammar[id].cases.iter().map(|case| [&inherited[..], case].concat());
+            for bans in cases.chain(grammar[id].cases.is_empty().then(|| inherited.clone())) {
+                rules.push(RuleId(self.variants.insert_full((id, bans)).0 as u32));
             }
-            rules.push(RuleId(self.variants.insert_full((id, inherited)).0 as u32));
         }
         rules.sort_unstable();
-        ContextId(self.contexts.insert_full(Context { symbol, rules }).0 as u32)
+        let context = ContextId(self.contexts.insert_full(Context { symbol, rules }).0 as u32);
+        self.known.insert(key, context);
+        context
     }
 }

@@ -125,6 +125,24 @@ impl Forest {
         }
     }
 
+    /// Every production that was applied, also in readings that were dropped later.
+    pub fn applications<'a>(&'a self, grammar: &'a Grammar) -> impl Iterator<Item = (ProductionId, &'a [Child])> {
+        let mut next = 0;
+        std::iter::from_fn(move || {
+            while next < self.words.len() {
+                match self.node(grammar, Child(next as u32)) {
+                    Node::Applied(production, children) => {
+                        next += 2 + children.len();
+                        return Some((production, children));
+                    }
+                    Node::Ambiguity(readings) => next += 2 + readings.len(),
+                    Node::Token => break,
+                }
+            }
+            None
+        })
+    }
+
     #[inline]
     pub fn end(&self, child: Child) -> usize {
         if child.is_token() { child.value() } else { self.words[child.value() + 1].value() }

@@ -5,7 +5,7 @@ use stratego_base::decode_bytes;
 use stratego_term::{Heap, Symbol as Constructor, Term};
 
 use super::{Node, Phrase, Tree};
-use crate::grammar::{AstPattern, Origin, ProductionId, Shape, Symbol};
+use crate::grammar::{AstPattern, Origin, ProductionId, Shape, Symbol, SymbolId};
 
 pub(super) struct Imploder<'a, Place> {
     tree: &'a Tree<'a>,
@@ -16,6 +16,8 @@ pub(super) struct Imploder<'a, Place> {
     /// By production, once it has been met.
     plans: Vec<Option<Plan<'a>>>,
     constructors: FxHashMap<(&'a str, bool, usize), Constructor>,
+    /// The lexical sorts whose strings are in lower case.
+    case_insensitive: Vec<SymbolId>,
     /// Only readings share phrases, so only below an ambiguity are terms remembered.
     open_ambiguities: usize,
     shared: FxHashMap<Phrase, Term>,
@@ -41,7 +43,11 @@ impl<'a, Place: FnMut(&mut Heap, Term, Phrase) -> Term> Imploder<'a, Place> {
     pub fn new(tree: &'a Tree<'a>, heap: &'a mut Heap, place: Place) -> Self {
         let plans = vec![None; tree.grammar.production_ids().len()];
         let (tasks, terms, constructors, shared) = Default::default();
-        Imploder { tree, heap, place, tasks, terms, plans, constructors, open_ambiguities: 0, shared }
+        let productions = tree.grammar.production_ids().map(|id| &tree.grammar[id]);
+        let lexical =
+            productions.filter(|production| production.attributes.case_insensitive).map(|production| production.result);
+        let case_insensitive = lexical.filter(|&symbol| matches!(tree.grammar[symbol], Symbol::Lexical(_))).collect();
+        Imploder { tree, heap, place, tasks, terms, plans, constructors, case_insensitive, open_ambiguities: 0, shared }
     }
 
     pub fn term(&mut self, root: Phrase) -> Term {
@@ -77,7 +83,11 @@ impl<'a, Place: FnMut(&mut Heap, Term, Phrase) -> Term> Imploder<'a, Place> {
         match self.plan_of(phrase).map(|plan| (plan.shape, plan.origin)) {
             Some((Shape::Same(position), _)) => self.tasks.extend(parts.nth(position).map(Task::Visit)),
             Some((Shape::List, Origin::NonEmptyList)) => self.tasks.extend(parts.next().map(Task::Visit)),
-            Some((Shape::List, Origin::Join)) => {
+            Some((Shape::Text, _)) => {
+                let text = self.text(phrase);
+                self.terms.push((self.place)(self.heap, text, phrase));
+            }
+            Some((Shape::List, Origin::Join | Origin::Append)) => {
                 self.tasks.push(finish);
                 self.visit_segments(phrase);
             }
@@ -95,14 +105,22 @@ impl<'a, Place: FnMut(&mut Heap, Term, Phrase) -> Term> Imploder<'a, Place> {
 
     /// Joins nest to the left, so a long list is taken apart here rather than built again at each element.
     fn visit_segments(&mut self, mut phrase: Phrase) {
-        while self.plan_of(phrase).is_some_and(|plan| (plan.shape, plan.origin) == (Shape::List, Origin::Join)) {
+        while let Some(Plan { shape: Shape::List, origin: origin @ (Origin::Join | Origin::Append), .. }) =
+            self.plan_of(phrase)
+        {
             let mut children = self.tree.children(phrase);
             let (Some(left), Some(right)) = (children.next(), children.next_back()) else {
                 return;
             };
+            self.tasks
+                .extend((origin == Origin::Append && !self.tree.grammar.is_list(right.symbol)).then_some(Task::Wrap));
             self.tasks.push(Task::Visit(right));
             self.tasks.extend(children.flat_map(|separator| [Task::Wrap, Task::Visit(separator)]));
             phrase = left;
+            // In SDF3 the readings of the first elements are one element.
+            if origin == Origin::Append && matches!(self.tree.node(phrase), Node::Ambiguity(_)) {
+                self.tasks.push(Task::Wrap);
+            }
         }
         self.tasks.push(Task::Visit(phrase));
     }
@@ -112,11 +130,15 @@ impl<'a, Place: FnMut(&mut Heap, Term, Phrase) -> Term> Imploder<'a, Place> {
         let (tree, grammar) = (self.tree, &self.tree.grammar);
         let term = match &grammar[phrase.symbol] {
             Symbol::Class(_) => return Some(Term::int(tree.input[phrase.start].into())),
+            Symbol::CodePoints(_) => {
+                let character = decode_bytes(&tree.input[tree.forest.span(phrase)]).chars().next();
+                return Some(Term::count(character.map_or(0, |character| character as usize)));
+            }
             Symbol::Literal(spelling) | Symbol::AnyCaseLiteral(spelling) => {
                 return Some(self.heap.string(&decode_bytes(spelling)));
             }
             Symbol::Variable(meaning) => {
-                let is_list = matches!(grammar[grammar.bare(*meaning)], Symbol::List(_));
+                let is_list = grammar.is_list(*meaning);
                 let name = self.text(phrase);
                 self.application(if is_list { "meta-listvar" } else { "meta-var" }, false, &[name])
             }
@@ -152,7 +174,7 @@ impl<'a, Place: FnMut(&mut Heap, Term, Phrase) -> Term> Imploder<'a, Place> {
                 let children = self.heap.list(children);
                 self.application("alt", false, &[Term::count(number), children])
             }
-            (Shape::List, _) if plan.origin == Origin::Join => return self.join(children),
+            (Shape::List, _) if matches!(plan.origin, Origin::Join | Origin::Append) => return self.join(children),
             _ => self.heap.list(children),
         };
         if term.is_list() { term } else { (self.place)(self.heap, term, phrase) }
@@ -230,6 +252,11 @@ impl<'a, Place: FnMut(&mut Heap, Term, Phrase) -> Term> Imploder<'a, Place> {
     }
 
     fn text(&mut self, phrase: Phrase) -> Term {
-        self.heap.string(&decode_bytes(&self.tree.input[self.tree.forest.span(phrase)]))
+        let text = decode_bytes(&self.tree.input[self.tree.forest.span(phrase)]);
+        self.heap.string(&if self.case_insensitive.contains(&phrase.symbol) {
+            text.to_lowercase().into()
+        } else {
+            text
+        })
     }
 }

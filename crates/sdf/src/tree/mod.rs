@@ -109,7 +109,10 @@ impl<'t> Tree<'t> {
     }
 
     /// Tries each production that is applied in any reading, in preorder. Layout and literals are left out.
-    pub(crate) fn find_map<T>(&self, mut test: impl FnMut(Phrase, ProductionId) -> Option<T>) -> Option<T> {
+    pub(crate) fn find_map<'a, T>(
+        &'a self,
+        mut test: impl FnMut(Phrase, ProductionId, &'a [Child]) -> Option<T>,
+    ) -> Option<T> {
         // Only the readings of an ambiguity share phrases, so only those are remembered.
         let mut seen = FxHashSet::default();
         let mut waiting = vec![(self.root, false)];
@@ -118,8 +121,8 @@ impl<'t> Tree<'t> {
             if matches!(node, Node::Token) || may_be_shared && !seen.insert(phrase.child) {
                 continue;
             }
-            if let Node::Applied(production, _) = node
-                && let Some(found) = test(phrase, production)
+            if let Node::Applied(production, children) = node
+                && let Some(found) = test(phrase, production, children)
             {
                 return Some(found);
             }

@@ -13,7 +13,7 @@ impl Tree<'_> {
             |symbol| matches!(&grammar[grammar.bare(symbol)], Symbol::Sort(name, _) if sorts.contains(&&**name));
         let wanted: Vec<bool> = grammar.symbol_ids().map(is_wanted).collect();
         let mut spans = Vec::new();
-        self.find_map(|phrase, _| {
+        self.find_map(|phrase, _, _| {
             let parts = self.forest.parts(grammar, phrase);
             spans.extend(parts.filter(|part| wanted[part.symbol.index()]).map(|part| self.forest.span(part)));
             None::<()>

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use stratego_sdf::grammar::{CharClass, ProductionId, Symbol, SymbolId};
+use stratego_sdf::grammar::{BanKind, CharClass, ProductionId, Symbol, SymbolId};
 use stratego_sdf::{Grammar, Loader, ParseOptions, Parser};
 use stratego_term::{Heap, Term};
 
@@ -122,7 +122,7 @@ impl Search<'_> {
         let bans = production.bans.iter().filter(|ban| ban.position == position);
         let banned: Vec<_> = bans.clone().map(|ban| ban.child).collect();
         let deep: Vec<_> =
-            bans.filter(|ban| ban.through_chains).map(|ban| ban.child).chain(deep.iter().copied()).collect();
+            bans.filter(|ban| ban.kind == BanKind::Chains).map(|ban| ban.child).chain(deep.iter().copied()).collect();
         let mut total = 0u64;
         for end in start..=span.1 {
             let first =

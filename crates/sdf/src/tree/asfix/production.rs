@@ -5,15 +5,17 @@ use stratego_term::{Heap, Term};
 
 use crate::Grammar;
 use crate::grammar::{
-    Attributes, CharClass, List, NESTING_LIMIT, Origin, Production, ProductionId, Rank, Symbol, SymbolId,
+    Attributes, BanKind, CharClass, CodePoints, Dialect, List, NESTING_LIMIT, Origin, Production, ProductionId, Rank,
+    Symbol, SymbolId,
 };
-use crate::stored::{list, read_all};
+use crate::stored::{list, read_all, read_ranges, write_ranges};
 
 const START: &str = "<START>";
 
 pub(super) fn write_production(grammar: &Grammar, id: ProductionId, heap: &mut Heap) -> Term {
-    let Production { symbols, result, attributes, bans, .. } = &grammar[id];
-    let bans_itself = |end: usize| bans.iter().any(|ban| ban.child == id && ban.position == end && !ban.through_chains);
+    let Production { symbols, result, dialect, attributes, bans, .. } = &grammar[id];
+    let bans_itself =
+        |end: usize| bans.iter().any(|ban| ban.child == id && ban.position == end && ban.kind != BanKind::Chains);
     let associativity = match (bans_itself(0), bans_itself(symbols.len().saturating_sub(1))) {
         (false, true) => Some("left"),
         (true, false) => Some("right"),
@@ -35,6 +37,11 @@ pub(super) fn write_production(grammar: &Grammar, id: ProductionId, heap: &mut H
     let flags =
         [("bracket", bracket), ("reject", reject), ("prefer", rank == Rank::Prefer), ("avoid", rank == Rank::Avoid)];
     written.extend(flags.iter().filter(|(_, is_set)| *is_set).map(|(name, _)| heap.named(name, &[])));
+    // What imploding needs to know of an SDF3 production.
+    for (name, is_set) in [("sdf3", *dialect == Dialect::Sdf3), ("case-insensitive", attributes.case_insensitive)] {
+        let flag = is_set.then(|| heap.named(name, &[]));
+        written.extend(flag.map(|flag| heap.named("term", &[flag])));
+    }
     let written = heap.list(&written);
     let attributes = if written.is_nil() { heap.named("no-attrs", &[]) } else { heap.named("attrs", &[written]) };
     let (symbols, result) = (write_symbols(grammar, symbols, heap), write_symbol(grammar, *result, heap));
@@ -63,6 +70,7 @@ fn write_symbol(grammar: &Grammar, symbol: SymbolId, heap: &mut Heap) -> Term {
                 };
             ("char-class", vec![list(heap, class.ranges(), range)])
         }
+        Symbol::CodePoints(class) => ("code-points", vec![write_ranges(heap, class)]),
         Symbol::Optional(inner) => ("opt", each(&[*inner])),
         Symbol::List(List { element, separator: None, may_be_empty }) => {
             (if *may_be_empty { "iter-star" } else { "iter" }, each(&[*element]))
@@ -92,23 +100,25 @@ pub(super) fn read_production(term: Term, grammar: &mut Grammar) -> Option<Produ
     let [symbols, result, written] = term.as_named("prod")?;
     let symbols = read_all(symbols, |symbol| read_symbol(symbol, grammar, 0))?;
     let result = read_symbol(result, grammar, 0)?;
-    let mut attributes = Attributes::default();
+    let (mut attributes, mut dialect) = (Attributes::default(), Dialect::Sdf2);
     for attribute in written.as_named("attrs").and_then(|[all]| all.elements()).into_iter().flatten() {
         let attribute = attribute.as_named("term").map_or(attribute, |[inner]| inner);
         match attribute.as_appl().map(|(name, children)| (name.name(), children)) {
             Some(("cons", [name])) => drop(attributes.constructor.get_or_insert(name.as_str()?.into())),
             Some(("ast", [text])) => attributes.ast = Some(crate::reader::read_pattern(text.as_str()?).ok()?),
             Some(("bracket", [])) => attributes.bracket = true,
+            Some(("case-insensitive", [])) => attributes.case_insensitive = true,
+            Some(("sdf3", [])) => dialect = Dialect::Sdf3,
             _ => {}
         }
     }
-    let origin = origin_of(grammar, &symbols, result);
-    let id = grammar.add_production(Production { attributes, ..Production::new(symbols, result, origin) });
+    let origin = origin_of(grammar, &symbols, result, dialect);
+    let id = grammar.add_production(Production { dialect, attributes, ..Production::new(symbols, result, origin) });
     grammar.has_children_for_pattern(id).then_some(id)
 }
 
 /// AsFix does not say why a production exists, but its symbols do.
-fn origin_of(grammar: &Grammar, symbols: &[SymbolId], result: SymbolId) -> Origin {
+fn origin_of(grammar: &Grammar, symbols: &[SymbolId], result: SymbolId, dialect: Dialect) -> Origin {
     let layout = grammar.optional_layout();
     let parts: Vec<SymbolId> =
         symbols.iter().filter(|&&symbol| Some(symbol) != layout).map(|&s| grammar.bare(s)).collect();
@@ -121,6 +131,11 @@ fn origin_of(grammar: &Grammar, symbols: &[SymbolId], result: SymbolId) -> Origi
         (Symbol::List(_), []) => Origin::EmptyList,
         (Symbol::List(list), &[only]) if same(only, list.element) => Origin::Element,
         (Symbol::List(list), &[left, .., right]) if is_list_of(left, list) && is_list_of(right, list) => Origin::Join,
+        (Symbol::List(list), &[left, .., right])
+            if dialect == Dialect::Sdf3 && is_list_of(left, list) && same(right, list.element) =>
+        {
+            Origin::Append
+        }
         (Symbol::Sequence(members), _) if parts.iter().copied().eq(members.iter().map(|&m| grammar.bare(m))) => {
             Origin::Sequence
         }
@@ -147,6 +162,7 @@ fn read_symbol(term: Term, grammar: &mut Grammar, depth: usize) -> Option<Symbol
                 Some(class.union(CharClass::range(first?, last?)))
             })?)
         }
+        ("code-points", &[ranges]) => Symbol::CodePoints(read_ranges(ranges, CodePoints::LAST)?),
         ("opt", &[inner]) => Symbol::Optional(part(inner)?),
         (name @ ("iter" | "iter-star"), &[element]) => {
             Symbol::List(List { element: part(element)?, separator: None, may_be_empty: name == "iter-star" })

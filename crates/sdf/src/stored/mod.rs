@@ -4,26 +4,29 @@
 //! table       = SdfGrammar(version, [symbol], [production], [Restriction(S, [[class]])])
 //! symbol      = Sort("name", [S]) | Literal([byte]) | AnyCaseLiteral([byte]) | Class(class) | Optional(S)
 //!             | Star([S] | [S, S]) | Plus([S] | [S, S]) | Sequence([S]) | Alternative([S]) | Tuple([S]) | Opaque([S])
-//!             | Layout | Start | ContextFree(S) | Lexical(S) | Variable(S)
+//!             | Layout | Start | ContextFree(S) | Lexical(S) | Variable(S) | CodePoints(class)
 //! class       = [(first, last)]
-//! production  = Production([S], S, origin, [attribute], [(position, P, through chains: 0 | 1)])
+//! production  = Production([S], S, origin, [attribute], [ban])
 //! origin      = a name from `ORIGINS` | Alternative(index)
-//! attribute   = Constructor("name") | Pattern("text") | Bracket | Reject | Prefer | Avoid
-//!             | MalformedPattern("text", "reason") | Spares([P])
+//! ban         = (position, P, the number of its kind)
 //! ```
 //!
-//! `S` and `P` are indices of symbols and productions. Version 1 lacks the second line of attributes.
+//! `S` and `P` are indices of symbols and productions. Version 2 only adds to version 1: `CodePoints`, the last two
+//! origins, kinds of ban, and [`attributes`].
+
+mod attributes;
+mod terms;
 
 use stratego_term::{Heap, Term, abbreviated};
 
-use crate::grammar::{
-    Attributes, Ban, CharClass, Grammar, List, MalformedPattern, Origin, Production, ProductionId, Rank, SIZE_LIMIT,
-    Symbol, SymbolId,
-};
+use terms::{index_below, read_bans, write_bans};
+pub(crate) use terms::{list, read_all, read_ranges, write_ranges};
+
+use crate::grammar::{CharClass, CodePoints, Grammar, List, Origin, Production, SIZE_LIMIT, Symbol, SymbolId};
 
 const VERSION: i32 = 2;
 
-const ORIGINS: [(&str, Origin); 13] = [
+const ORIGINS: [(&str, Origin); 15] = [
     ("Written", Origin::Written),
     ("Start", Origin::Start),
     ("Lexical", Origin::Lexical),
@@ -37,6 +40,8 @@ const ORIGINS: [(&str, Origin); 13] = [
     ("Join", Origin::Join),
     ("Sequence", Origin::Sequence),
     ("Tuple", Origin::Tuple),
+    ("Append", Origin::Append),
+    ("Placeholder", Origin::Placeholder),
 ];
 
 impl Grammar {
@@ -58,7 +63,7 @@ impl Grammar {
             .filter(|(name, _)| name.name() == "SdfGrammar")
             .and_then(|(_, parts)| parts.first()?.as_int());
         match version {
-            None => return Err(format!("`{}` is not a parse table made from an SDF2 grammar", abbreviated(table, 40))),
+            None => return Err(format!("`{}` is not a parse table made from an SDF grammar", abbreviated(table, 40))),
             Some(other) if !(1..=i64::from(VERSION)).contains(&other) => {
                 return Err(format!(
                     "the parse table has version {other}, but this release reads only versions 1 to {VERSION}"
@@ -88,21 +93,12 @@ impl Grammar {
     }
 }
 
-pub(crate) fn list<T>(
-    heap: &mut Heap,
-    items: impl IntoIterator<Item = T>,
-    mut write: impl FnMut(&mut Heap, T) -> Term,
-) -> Term {
-    let elements: Vec<Term> = items.into_iter().map(|item| write(heap, item)).collect();
-    heap.list(&elements)
-}
-
 fn write_ids(heap: &mut Heap, ids: &[SymbolId]) -> Term {
     list(heap, ids, |_, id| Term::count(id.index()))
 }
 
 fn write_class(heap: &mut Heap, class: &CharClass) -> Term {
-    list(heap, class.ranges(), |heap, (first, last)| heap.tuple(&[Term::int(first.into()), Term::int(last.into())]))
+    write_ranges(heap, &(*class).into())
 }
 
 fn write_symbol(heap: &mut Heap, symbol: &Symbol) -> Term {
@@ -113,6 +109,7 @@ fn write_symbol(heap: &mut Heap, symbol: &Symbol) -> Term {
         Symbol::Literal(text) => ("Literal", vec![bytes(heap, text)]),
         Symbol::AnyCaseLiteral(text) => ("AnyCaseLiteral", vec![bytes(heap, text)]),
         Symbol::Class(class) => ("Class", vec![write_class(heap, class)]),
+        Symbol::CodePoints(class) => ("CodePoints", vec![write_ranges(heap, class)]),
         Symbol::Optional(inner) => ("Optional", id(inner)),
         Symbol::List(List { element, separator, may_be_empty }) => {
             let parts: Vec<SymbolId> = [*element].into_iter().chain(*separator).collect();
@@ -132,55 +129,21 @@ fn write_symbol(heap: &mut Heap, symbol: &Symbol) -> Term {
 }
 
 fn write_production(heap: &mut Heap, production: &Production) -> Term {
-    let Attributes { constructor, ast, malformed_ast, bracket, reject, rank } = &production.attributes;
-    let mut attributes = Vec::new();
-    for (name, text) in [("Constructor", constructor.clone()), ("Pattern", ast.as_ref().map(ToString::to_string))] {
-        let text = text.map(|text| heap.string(&text));
-        attributes.extend(text.map(|text| heap.named(name, &[text])));
-    }
-    let flags = [
-        ("Bracket", *bracket),
-        ("Reject", *reject),
-        ("Prefer", *rank == Rank::Prefer),
-        ("Avoid", *rank == Rank::Avoid),
-    ];
-    attributes.extend(flags.iter().filter(|(_, is_set)| *is_set).map(|(name, _)| heap.named(name, &[])));
-    if let Some(MalformedPattern { text, reason }) = malformed_ast {
-        let parts = [heap.string(text), heap.string(reason)];
-        attributes.push(heap.named("MalformedPattern", &parts));
-    }
-    if !production.spares.is_empty() {
-        let spares = list(heap, &production.spares, |_, id| Term::count(id.index()));
-        attributes.push(heap.named("Spares", &[spares]));
-    }
     let origin = match production.origin {
         Origin::Alternative(index) => heap.named("Alternative", &[Term::count(index)]),
         origin => heap.named(ORIGINS.iter().find(|(_, known)| *known == origin).unwrap_or(&ORIGINS[0]).0, &[]),
     };
-    let bans = list(heap, &production.bans, |heap, ban| {
-        heap.tuple(&[ban.position, ban.child.index(), ban.through_chains.into()].map(Term::count))
-    });
-    let (symbols, attributes) = (write_ids(heap, &production.symbols), heap.list(&attributes));
+    let (symbols, attributes) = (write_ids(heap, &production.symbols), attributes::write(heap, production));
+    let bans = write_bans(heap, &production.bans);
     heap.named("Production", &[symbols, Term::count(production.result.index()), origin, attributes, bans])
-}
-
-fn index_below(term: Term, limit: usize) -> Option<usize> {
-    usize::try_from(term.as_int()?).ok().filter(|&index| index < limit)
 }
 
 fn read_id(term: Term, limit: usize) -> Option<SymbolId> {
     index_below(term, limit).map(|index| SymbolId(index as u32))
 }
 
-pub(crate) fn read_all<T>(list: Term, read: impl FnMut(Term) -> Option<T>) -> Option<Vec<T>> {
-    list.elements()?.map(read).collect()
-}
-
 fn read_class(ranges: Term) -> Option<CharClass> {
-    ranges.elements()?.try_fold(CharClass::default(), |class, range| {
-        let [first, last] = range.as_tuple()?.map(|code| index_below(code, usize::from(CharClass::END) + 1));
-        Some(class.union(CharClass::range(first? as u16, last? as u16)))
-    })
+    read_ranges(ranges, CharClass::END.into()).map(|codes| codes.to_bytes())
 }
 
 /// `earlier` is how many symbols it may refer to.
@@ -193,6 +156,7 @@ fn read_symbol(term: Term, earlier: usize) -> Option<Symbol> {
         ("Literal", &[text]) => Symbol::Literal(bytes(text)?),
         ("AnyCaseLiteral", &[text]) => Symbol::AnyCaseLiteral(bytes(text)?),
         ("Class", &[ranges]) => Symbol::Class(read_class(ranges)?),
+        ("CodePoints", &[ranges]) => Symbol::CodePoints(read_ranges(ranges, CodePoints::LAST)?),
         ("Optional", &[inner]) => Symbol::Optional(id(inner)?),
         (name @ ("Star" | "Plus"), &[parts]) => {
             let parts = read_all(parts, id).filter(|parts| parts.len() <= 2)?;
@@ -222,36 +186,12 @@ fn read_production(term: Term, symbol_count: usize, production_count: usize) -> 
         Some([index]) => Origin::Alternative(index_below(index, SIZE_LIMIT)?),
         None => ORIGINS.iter().find(|(name, _)| origin.as_named::<0>(name).is_some())?.1,
     };
-    let production_id = |term| Some(ProductionId(index_below(term, production_count)? as u32));
-    let (mut attributes, mut spares) = (Attributes::default(), Vec::new());
-    for attribute in attribute_terms.elements()? {
-        let (constructor, children) = attribute.as_appl()?;
-        match (constructor.name(), children) {
-            ("Constructor", [name]) => attributes.constructor = Some(name.as_str()?.into()),
-            ("Pattern", [text]) => attributes.ast = Some(crate::reader::read_pattern(text.as_str()?).ok()?),
-            ("MalformedPattern", [text, reason]) => {
-                let (text, reason) = (text.as_str()?.into(), reason.as_str()?.into());
-                attributes.malformed_ast = Some(MalformedPattern { text, reason });
-            }
-            ("Spares", &[spared]) => spares = read_all(spared, production_id).filter(|ids| ids.is_sorted())?,
-            ("Bracket", []) => attributes.bracket = true,
-            ("Reject", []) => attributes.reject = true,
-            ("Prefer", []) => attributes.rank = Rank::Prefer,
-            ("Avoid", []) => attributes.rank = Rank::Avoid,
-            _ => return None,
-        }
-    }
-    let bans = read_all(bans, |ban| {
-        let [position, child, through_chains] = ban.as_tuple()?;
-        let child = production_id(child)?;
-        Some(Ban {
-            position: index_below(position, symbols.len())?,
-            child,
-            through_chains: index_below(through_chains, 2)? == 1,
-        })
-    });
-    let bans = bans.filter(|bans| bans.is_sorted())?;
-    Some(Production { symbols, result: read_id(result, symbol_count)?, origin, attributes, bans, spares, span: None })
+    let bans = read_bans(bans, symbols.len(), production_count).filter(|bans| bans.is_sorted())?;
+    let mut production = Production { bans, ..Production::new(symbols, read_id(result, symbol_count)?, origin) };
+    attribute_terms
+        .elements()?
+        .try_for_each(|attribute| attributes::read(attribute, &mut production, production_count))?;
+    Some(production)
 }
 
 fn read_restriction(term: Term, grammar: &mut Grammar) -> Option<()> {

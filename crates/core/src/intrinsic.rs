@@ -1,9 +1,7 @@
 //! What the standard library writes as `prim(..)` but the compiler implements.
 
-use serde::{Deserialize, Serialize};
-
 /// Unlike primitives, these see the subject.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Intrinsic {
     /// `prim("innermost", s | )`: `rec x(all(x); (s < x + id))`, free to skip what it has normalised.
     Innermost,

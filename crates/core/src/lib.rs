@@ -1,7 +1,6 @@
 //! System S, the core language between the Stratego front end and optimiser.
 //!
-//! Nothing here has a name to resolve, an overlay, a wrap, a projection or a rule. Compiled libraries store these
-//! types, so the order of their fields and variants is part of the `.strbc` format: add variants at the end only.
+//! Nothing here has a name to resolve, an overlay, a wrap, a projection or a rule.
 
 mod intrinsic;
 mod nesting;
@@ -10,7 +9,7 @@ mod strategy;
 mod term;
 
 pub use intrinsic::Intrinsic;
-pub use nesting::{MAX_STORED_NESTING, decode_nested, with_deep_stack};
+pub use nesting::with_deep_stack;
 pub use program::{Clause, Definition, DefinitionId, Entry, FileId, Position, Program, SourceFile};
 pub use strategy::{Branch, Callee, Local, RuleOperation, Strategy, StrategyVar, Traversal};
 pub use term::{Build, Constructor, Literal, Pattern, Var};

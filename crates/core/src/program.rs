@@ -1,7 +1,5 @@
 //! Whole programs and their top-level definitions.
 
-use serde::{Deserialize, Serialize};
-
 use crate::{Name, Strategy, StrategyVar, Var};
 
 /// A linked program: every [`DefinitionId`] and [`FileId`] in it is an index into its own tables.
@@ -25,11 +23,11 @@ pub struct Entry {
     pub definition: DefinitionId,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct DefinitionId(pub u32);
 
 /// All definitions of one signature. The clauses are tried in order; with none, it fails.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Definition {
     pub name: Name,
     pub strategy_arity: u32,
@@ -39,7 +37,7 @@ pub struct Definition {
 
 /// One definition or rule as written. Each [`Var`] and [`StrategyVar`] in a top-level clause is declared exactly
 /// once in it: as a parameter, by [`Strategy::Scope`] or by [`Strategy::Let`]. Other clauses may reuse the numbers.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Clause {
     pub strategy_params: Vec<StrategyVar>,
     pub term_params: Vec<Var>,
@@ -48,7 +46,7 @@ pub struct Clause {
 }
 
 /// What a trace needs to know of a source file.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub struct SourceFile {
     /// Relative to the include path, so that the output does not depend on the folder it was compiled in.
     pub name: String,
@@ -57,11 +55,11 @@ pub struct SourceFile {
     pub in_standard_library: bool,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct FileId(pub u32);
 
 /// Lines and columns count from 1, columns in characters. Line 0, the default, is nowhere.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Position {
     pub file: FileId,
     pub line: u32,

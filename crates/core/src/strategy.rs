@@ -1,16 +1,13 @@
 //! Strategies: each takes the subject to a new subject, or fails. Failure undoes variable bindings.
 
-use serde::{Deserialize, Serialize};
-
 use crate::{Build, Clause, Constructor, DefinitionId, Name, Pattern, Position, Var};
 
 /// A strategy parameter or a `let`-bound strategy.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct StrategyVar(pub u32);
 
 /// Sequences and choices are flat, so that long programs are not deep trees.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(remote = "Self")]
+#[derive(Clone, Debug)]
 pub enum Strategy {
     Id,
     /// Without a known position, a trace blames the failure before this one.
@@ -75,27 +72,27 @@ pub enum Strategy {
     },
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Branch {
     pub guard: Strategy,
     pub then: Strategy,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Traversal {
     All,
     One,
     Some,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Callee {
     Definition(DefinitionId),
     Var(StrategyVar),
 }
 
 /// A definition in a `let`, or a `rec`. It has at least one clause, and all have the same arities.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Local {
     pub var: StrategyVar,
     pub name: Name,
@@ -104,7 +101,7 @@ pub struct Local {
 
 /// The comments give the term arguments. All but `Lookup` keep the subject. Those with a label fail if no scope
 /// has it, and delete the key from the scopes inside the one that has.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum RuleOperation {
     EnterScope,
     LeaveScope,
@@ -142,5 +139,3 @@ impl Strategy {
         Strategy::Choice(vec![Branch { guard, then }], Box::new(otherwise))
     }
 }
-
-crate::nested_serde!(Strategy);

@@ -2,24 +2,23 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
 use stratego_term::FlatTerm;
 
 use crate::Name;
 
 /// A term variable.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Var(pub u32);
 
 /// The head of an application. A tuple has the empty name; a quoted name without arguments is a
 /// [`Literal::String`] instead. Lists have variants of their own wherever a constructor can stand.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Constructor {
     pub name: Name,
     pub quoted: bool,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Literal {
     /// Within `stratego_term::Term::MIN_INT..=MAX_INT`.
     Int(i64),
@@ -29,8 +28,7 @@ pub enum Literal {
 }
 
 /// Matched left to right. Only [`Pattern::Var`] and [`Pattern::Annotated`] look at annotations.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(remote = "Self")]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Pattern {
     Wildcard,
     /// Binds the variable if it is unbound, else compares.
@@ -47,8 +45,7 @@ pub enum Pattern {
 }
 
 /// Building has no effects. It fails on an unbound variable, or where a list is needed and missing.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(remote = "Self")]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Build {
     Var(Var),
     Literal(Literal),
@@ -65,6 +62,31 @@ pub enum Build {
     Data(Arc<FlatTerm>),
 }
 
-crate::nested_serde!(Pattern);
+impl Pattern {
+    /// From left to right.
+    pub fn children(&self) -> impl Iterator<Item = &Pattern> {
+        let (parts, boxed): (&[Pattern], [Option<&Pattern>; 2]) = match self {
+            Pattern::Wildcard | Pattern::Var(_) | Pattern::Literal(_) => (&[], [None, None]),
+            Pattern::As(_, inner) => (&[], [Some(inner), None]),
+            Pattern::Appl(_, children) => (children, [None, None]),
+            Pattern::List(elements, tail) => (elements, [tail.as_deref(), None]),
+            Pattern::Annotated(first, second) | Pattern::Generic(first, second) => (&[], [Some(first), Some(second)]),
+        };
+        parts.iter().chain(boxed.into_iter().flatten())
+    }
+}
 
-crate::nested_serde!(Build);
+impl Build {
+    /// From left to right.
+    pub fn children(&self) -> impl Iterator<Item = &Build> {
+        let (parts, boxed): (&[Build], [Option<&Build>; 2]) = match self {
+            Build::Var(_) | Build::Literal(_) | Build::Data(_) => (&[], [None, None]),
+            Build::Appl(_, children) => (children, [None, None]),
+            Build::List(elements, tail) => (elements, [tail.as_deref(), None]),
+            Build::Annotated(first, second) | Build::Generic(first, second) | Build::Concat(first, second) => {
+                (&[], [Some(first), Some(second)])
+            }
+        };
+        parts.iter().chain(boxed.into_iter().flatten())
+    }
+}

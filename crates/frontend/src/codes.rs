@@ -16,7 +16,7 @@ stratego_base::codes! {
     UNREADABLE_FILE = "E0202", "unreadable file";
 
     /// An import led to a `.strbc` file that is not a usable library: it is a program, it is damaged, or a newer
-    /// release wrote it.
+    /// release wrote it. A library that was compiled with `--keep-bindings` is usable only with that flag.
     ///
     /// Compile the library again with `stratego compile --library NAME.str -o NAME.strbc`.
     BAD_LIBRARY = "E0203", "unusable library";
@@ -59,8 +59,8 @@ stratego_base::codes! {
     /// Strategy arguments come before the `|` and term arguments after it, so this call must be `add-to(|1)`.
     /// A parameter or a `let` name hides every other definition of its name, whatever the arguments.
     ///
-    /// A strategy with parameters can be passed without its arguments only to a parameter whose type says so, as in
-    /// `apply(k : (a -> a) * a -> a) = k(inc)`.
+    /// A strategy with parameters can be passed without its arguments only to a parameter that is given arguments in
+    /// the end, as `k` is in `apply(k) = k(inc)`, or whose type says so.
     WRONG_ARGUMENTS = "E0302", "wrong arguments";
 
     /// A pattern, build or overlay uses a constructor that no signature declares.
@@ -138,7 +138,8 @@ stratego_base::codes! {
     /// `prim("NAME", ..)` names a primitive that the machine does not have with that number of arguments.
     ///
     /// Primitives written in C or Java for other implementations are not available. Use a library strategy, or
-    /// register the primitive through the Rust embedding API.
+    /// register the primitive through the Rust embedding API. If it is a constant that the build supplies, such as
+    /// `PACKAGE_VERSION_TERM`, give it with `-D NAME=TERM`.
     UNKNOWN_PRIMITIVE = "E0310", "unknown primitive";
 
     /// One module both declares a definition `external` and gives it a body.
@@ -231,9 +232,9 @@ stratego_base::codes! {
     /// one before twice doubles at every step.
     TOO_LARGE = "E0407", "program too large";
 
-    /// A `.str2` module has something that only the older dialects allow: a constructor without its `()`, `call(..)`,
-    /// a `with` clause in a dynamic rule, or a definition with the name and parameters of a congruence or of a
-    /// strategy that a dynamic rule generates.
+    /// A `.str2` module has something that only the older dialects allow: `call(..)`, a `with` clause in a dynamic
+    /// rule, or a definition with the name and parameters of a congruence or of a strategy that a dynamic rule
+    /// generates.
     NOT_STRATEGO_2 = "E0408", "not allowed in Stratego 2";
 
     /// In Stratego 2, a type declaration `f :: A -> B` needs a definition with the same numbers of parameters, and may
@@ -276,6 +277,9 @@ stratego_base::codes! {
     /// ```
     ///
     /// Write `None()`. Then a declaration added or removed elsewhere cannot change what the pattern matches.
+    ///
+    /// By default one warning stands for all the capitalised names of a program, and one for each name in lower case.
+    /// `--warn W0301` shows every place.
     BARE_CONSTRUCTOR = "W0301", "bare name means a constructor";
 
     /// A definition has the name and parameters of one in the standard library.
@@ -283,6 +287,8 @@ stratego_base::codes! {
     /// Your modules call yours, and the library goes on calling its own; the two are not alternatives of each other.
     /// If that is what you want, write `internal` before the definition. To add an alternative to the library's
     /// definition write `extend`, and to replace it everywhere write `override`.
+    ///
+    /// A program that imports only single modules of the library gets this warning only with `--warn W0302`.
     SHADOWS_LIBRARY = "W0302", "definition hides the library's";
 
     /// One module has two `external` declarations of the same name and parameters. One is enough.
@@ -297,18 +303,20 @@ stratego_base::codes! {
     UNDECLARED_SORT = "W0304", "undeclared sort";
 
     /// A definition that the main strategy does not reach calls a primitive or an external definition that does not
-    /// exist. The program can run, but applying that definition by name aborts when it gets to the call.
+    /// exist, or names a strategy without the arguments that it needs. The program can run, but applying that
+    /// definition by name aborts when it gets to the call.
     UNUSED_AND_UNIMPLEMENTED = "W0305", "unused code calls something missing";
 
-    /// A variable is matched once and never used, which is often a slip in its name or in another's.
+    /// A variable is matched once and never used, and its name looks like a slip.
     ///
     /// ```stratego
     /// rules
-    ///   Swap : (left, right) -> (right, right)
+    ///   Same : (first, second) -> second where <length> second => frist
     /// ```
     ///
-    /// If any term will do, write `_`, or start the name with `_`. There is no warning if another rule of the same name
-    /// uses a variable of that name below the same constructor.
+    /// By default it is reported if its name is capitalised, as a constructor's would be, or close to that of an
+    /// unbound variable or of one that an earlier pattern binds for nothing. `--warn W0401` reports every unused
+    /// variable. If any term will do, write `_`, or start the name with `_`.
     SINGLE_USE = "W0401", "variable used once";
 
     /// A variable is used after a choice of which only some branches bind it. If another branch was taken, the use
@@ -319,10 +327,12 @@ stratego_base::codes! {
     ///   name = try(?Some(x)); !x
     /// ```
     ///
-    /// Bind it in every branch, as in `(?Some(x) <+ x := "none")`. Bindings made on a path that fails are undone.
+    /// Bind it in every branch, as in `(?Some(x) <+ x := "none")`. Bindings made on a path that fails are undone,
+    /// as in `not(?Some(x))`. Stratego/XT 0.17 kept them, and so does `--keep-bindings`.
     ///
     /// A variable that nothing binds gets this warning too, rather than an error, if it is used in a strategy argument
-    /// or a local definition and belongs to the scope around that.
+    /// or a local definition and belongs to the scope around that, or on the right of a dynamic rule that is
+    /// defined in several places.
     MAYBE_UNBOUND = "W0402", "variable may be unbound";
 
     /// Definitions of one name are tried in the order of the text. An earlier one succeeds on every term that this
@@ -360,7 +370,7 @@ stratego_base::codes! {
     /// ```
     ///
     /// Here the pattern should be `Plus(e, Int(0))`. Sorts are not enforced, so if such terms do occur, say so with an
-    /// injection: `: Int -> Exp`.
+    /// injection: `: Int -> Exp`. Many signatures are loose, so this is shown only with `--warn W0405`.
     IMPOSSIBLE_PATTERN = "W0405", "pattern ruled out by the sorts";
 
     /// `debug("text")` passes a strategy that matches the string, and so fails on any other term. To pass a message,

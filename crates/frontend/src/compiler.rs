@@ -1,15 +1,22 @@
-//! What callers ask of the front end.
+//! What callers ask of the front end, and the order of its stages.
 
+use std::mem;
 use std::path::{Path, PathBuf};
 
-use stratego_base::{Diagnostic, Files, Inputs, SourceMap, WarningFilter};
+use fxhash::{FxHashMap, FxHashSet};
+use stratego_base::{Diagnostic, Files, Inputs, Severity, SourceMap, WarningFilter};
 use stratego_core::{Program, with_deep_stack};
-use stratego_syntax::tree;
 
-use crate::load::{Loader, Modules, SearchPath};
-use crate::lower::{self, Lowered};
-use crate::names::Names;
-use crate::{Analysis, Defines, StandardLibrary, codes, library, link};
+use crate::analysis::{self, Analysis};
+use crate::defines::Defines;
+use crate::interface::{Member, ModuleId, Unit};
+use crate::library::{self, CompiledLibrary, CompiledModule, LibraryImport, StandardLibrary};
+use crate::link::{self, Entries, Environment, PrimitiveExists};
+use crate::load::{Imported, Loader, Modules, Source};
+use crate::lower::{self, LoweredModule};
+use crate::resolve::{self, Names, View, tree};
+use crate::search::SearchPath;
+use crate::{check, codes};
 
 /// Compiles a main module together with what it imports.
 pub struct Compiler<'a> {
@@ -29,34 +36,6 @@ pub struct Compiler<'a> {
     pub warnings: WarningFilter,
 }
 
-/// A main module.
-#[expect(clippy::large_enum_variant, reason = "a compilation has one")]
-pub enum Source {
-    File(PathBuf),
-    /// The path need not exist. It gives the name in messages, the dialect, and the first folder to search.
-    Text {
-        path: PathBuf,
-        text: String,
-    },
-    /// A tree whose spans point into `sources`. Its imports are looked for in the include path alone.
-    Parsed {
-        module: tree::Module,
-        sources: SourceMap,
-    },
-}
-
-/// What can be applied in a compiled program.
-#[derive(Clone, Debug)]
-pub struct Entries {
-    /// What `run` applies.
-    pub main: String,
-    /// Whether it is an error if `main` is not defined.
-    pub require_main: bool,
-    /// The other entries, which may be library strategies. Without a list they are all parameterless definitions of
-    /// the main module, and those of other modules of the user's that are reachable.
-    pub exports: Option<Vec<String>>,
-}
-
 pub struct Outcome<T> {
     /// `None` if there is an error among the diagnostics.
     pub product: Option<T>,
@@ -66,13 +45,11 @@ pub struct Outcome<T> {
     pub inputs: Inputs,
 }
 
-/// Whether there is a primitive of this name and number of arguments.
-pub type PrimitiveExists<'a> = &'a dyn Fn(&str, usize) -> bool;
-
-/// A program that has been loaded and lowered, with or without errors.
-struct Checked<'a> {
+/// A program that has been read, with or without errors.
+struct Loaded<'a> {
     modules: Modules<'a>,
-    lowered: Lowered,
+    diagnostics: Vec<Diagnostic>,
+    inputs: Inputs,
 }
 
 impl<'a> Compiler<'a> {
@@ -92,52 +69,97 @@ impl<'a> Compiler<'a> {
 
     pub fn program(&self, source: Source, entries: &Entries) -> Outcome<Program> {
         with_deep_stack(|| {
-            let mut program = None;
-            let checked = self.check(source, |names, lowered| {
-                link::check_entries(names, entries, &mut lowered.diagnostics);
-                if lowered.diagnostics.iter().all(leaves_linkable) {
-                    let code = std::mem::take(&mut lowered.modules);
-                    program = Some(link::link(names, code, entries, self, &mut lowered.diagnostics));
+            let mut loaded = self.load(source);
+            let (names, diagnostics) = (Names::of(&loaded.modules), &mut loaded.diagnostics);
+            let (resolved, lowered) = self.translate(&names, diagnostics);
+            let mut linked = None;
+            if !lowered.is_empty() {
+                link::check_entries(&names, entries, diagnostics);
+                if diagnostics.iter().all(leaves_linkable) {
+                    let environment = Environment { primitive_exists: self.primitive_exists, defines: &self.defines };
+                    linked = Some(link::link(&names, lowered, entries, environment, diagnostics));
                 }
-            });
-            checked.outcome(program)
+            }
+            // Without an entry to start from, any definition may be what the user is after.
+            let has_start = |linked: &&link::Linked| linked.program.main.is_some() || entries.exports.is_some();
+            report_if_reached(&resolved, linked.as_ref().filter(has_start).map(|it| &it.essential), diagnostics);
+            drop(names);
+            self.outcome(loaded, linked.map(|linked| Program { keep_bindings: self.keep_bindings, ..linked.program }))
         })
     }
 
     /// Gives the bytes of a `.strbc` library.
     pub fn library(&self, source: Source) -> Outcome<Vec<u8>> {
-        with_deep_stack(|| self.check(source, |_, _| {}).into_library(!self.strip))
+        with_deep_stack(|| self.library_of(self.load(source)))
     }
 
     /// Checks the modules without linking them. Its product is there even if there are errors.
     pub fn analyse(&self, source: Source) -> Outcome<Analysis> {
         with_deep_stack(|| {
-            let Checked { modules, lowered: Lowered { diagnostics, occurrences, inputs, .. } } =
-                self.check(source, |_, _| {});
-            let sources = modules.sources.clone();
-            Outcome {
-                product: Some(Analysis::of(modules, occurrences)),
-                diagnostics: in_order(diagnostics),
-                sources,
-                inputs,
-            }
+            let Loaded { modules, mut diagnostics, inputs } = self.load(source);
+            let (resolved, _) = self.translate(&Names::of(&modules), &mut diagnostics);
+            report_if_reached(&resolved, None, &mut diagnostics);
+            let (sources, diagnostics) = (modules.sources.clone(), self.to_show(diagnostics));
+            Outcome { product: Some(analysis::analyse(modules, resolved.occurrences)), diagnostics, sources, inputs }
         })
     }
 
-    fn check(&self, source: Source, then: impl FnOnce(&Names, &mut Lowered)) -> Checked<'a> {
-        let home = match &source {
-            Source::File(path) | Source::Text { path, .. } => {
-                Some(path.parent().unwrap_or(Path::new("")).to_path_buf())
-            }
-            Source::Parsed { .. } => None,
-        };
-        let mut search = SearchPath::new(self.files, home.into_iter().chain(self.include.iter().cloned()));
+    fn load(&self, source: Source) -> Loaded<'a> {
+        let home = source.path().map(|path| path.parent().unwrap_or(Path::new("")).to_path_buf());
+        let search = SearchPath::new(self.files, home.into_iter().chain(self.include.iter().cloned()));
         let mut diagnostics = Vec::new();
         let modules =
-            Loader::new(self.standard_library, &mut search, &mut diagnostics).load_program(source, &self.libraries);
-        let mut checked = Checked::new(modules, search, diagnostics, then);
-        checked.lowered.diagnostics.retain(|diagnostic| self.warnings.shows(diagnostic));
-        checked
+            Loader::new(self.standard_library, &search, &mut diagnostics).load_program(source, &self.libraries);
+        let needing_flag =
+            modules.libraries.iter().filter(|library| library.compiled.keep_bindings && !self.keep_bindings);
+        diagnostics.extend(needing_flag.map(|library| {
+            let title = format!("the library `{}` was compiled with `--keep-bindings`", library.path.display());
+            Diagnostic::error(&codes::BAD_LIBRARY, title)
+                .note("a program and its libraries run under one rule for bindings")
+                .help("give `--keep-bindings` here too")
+        }));
+        Loaded { modules, diagnostics, inputs: search.into_inputs() }
+    }
+
+    /// The stages between loading and linking.
+    fn translate(&self, names: &Names, diagnostics: &mut Vec<Diagnostic>) -> (tree::Program, Vec<LoweredModule>) {
+        let views = View::all(names);
+        let mut resolved = resolve::resolve(&views, diagnostics);
+        check::check(&views, &mut resolved, self.keep_bindings, diagnostics);
+        let lowered = lower::lower(names.modules, &resolved, &self.defines, diagnostics);
+        (resolved, lowered)
+    }
+
+    fn library_of(&self, mut loaded: Loaded) -> Outcome<Vec<u8>> {
+        let (resolved, lowered) = self.translate(&Names::of(&loaded.modules), &mut loaded.diagnostics);
+        report_if_reached(&resolved, None, &mut loaded.diagnostics);
+        if has_errors(&loaded.diagnostics) {
+            return self.outcome(loaded, None);
+        }
+        let modules = compiled_modules(&mut loaded.modules, &lowered, self.strip);
+        let bytes = library::encode(&CompiledLibrary { modules, keep_bindings: self.keep_bindings });
+        // Reading it back is how we know that it is within the limits that readers set.
+        if let Err(cause) = library::decode(&bytes) {
+            loaded.diagnostics.push(
+                Diagnostic::error(&codes::TOO_LARGE, "this is too large or too deeply nested for a library")
+                    .note(format!("a reader would say: {cause}"))
+                    .help("split its largest definitions"),
+            );
+        }
+        self.outcome(loaded, Some(bytes))
+    }
+
+    fn outcome<T>(&self, Loaded { modules, diagnostics, inputs }: Loaded, product: Option<T>) -> Outcome<T> {
+        let product = product.filter(|_| !has_errors(&diagnostics));
+        Outcome { product, diagnostics: self.to_show(diagnostics), sources: modules.sources, inputs }
+    }
+
+    /// Text that is resolved more than once, such as the body of an overlay, is reported on once.
+    fn to_show(&self, mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
+        diagnostics.retain(|diagnostic| self.warnings.shows(diagnostic));
+        diagnostics.sort_by_key(|diagnostic| (diagnostic.span().is_none(), diagnostic.span(), diagnostic.code.id));
+        diagnostics.dedup_by(|later, earlier| later.span() == earlier.span() && later.title == earlier.title);
+        diagnostics
     }
 }
 
@@ -146,58 +168,54 @@ impl StandardLibrary {
     pub fn compile(folder: &Path, files: &dyn Files) -> Outcome<Vec<u8>> {
         with_deep_stack(|| {
             let (nothing, mut diagnostics) = (StandardLibrary::default(), Vec::new());
-            let mut search = SearchPath::new(files, [folder.to_path_buf()]);
-            let modules = Loader::new(&nothing, &mut search, &mut diagnostics).load_folder(folder);
-            Checked::new(modules, search, diagnostics, |_, _| {}).into_library(true)
+            let search = SearchPath::new(files, [folder.to_path_buf()]);
+            let modules = Loader::new(&nothing, &search, &mut diagnostics).load_folder(folder);
+            Compiler::new(&nothing, files).library_of(Loaded { modules, diagnostics, inputs: search.into_inputs() })
         })
     }
 }
 
-impl<'a> Checked<'a> {
-    /// `then` runs while the names are at hand, unless there is no main module.
-    fn new(
-        mut modules: Modules<'a>,
-        search: SearchPath,
-        mut diagnostics: Vec<Diagnostic>,
-        then: impl FnOnce(&Names, &mut Lowered),
-    ) -> Checked<'a> {
-        let names = Names::of(&modules);
-        let mut lowered = lower::lower(&names, search);
-        diagnostics.append(&mut lowered.diagnostics);
-        lowered.diagnostics = diagnostics;
-        if !modules.source.is_empty() {
-            then(&names, &mut lowered);
+/// Stores the source modules. The libraries that they import are only named.
+fn compiled_modules(modules: &mut Modules, lowered: &[LoweredModule], strip: bool) -> Vec<CompiledModule> {
+    let order: Vec<ModuleId> = modules.source_order().collect();
+    let places: FxHashMap<ModuleId, u32> = order.iter().copied().zip(0..).collect();
+    let compile = |id: ModuleId| {
+        let imports = modules.imports(id).iter().map(|&import| match import {
+            Imported::Standard(part) => LibraryImport::Standard(part.to_string().into()),
+            Imported::Module(ModuleId { unit: Unit::Library(other), .. }) => {
+                LibraryImport::Library(modules.libraries[other].imported_as.clone())
+            }
+            Imported::Module(module) => LibraryImport::Own(places[&module]),
+        });
+        let (imports, module) = (imports.collect(), &mut modules.source[id.index]);
+        CompiledModule {
+            file: module.name.clone(),
+            text: if strip { "".into() } else { modules.sources.file(module.file).text().into() },
+            fingerprint: module.fingerprint,
+            imports,
+            interface: mem::take(&mut module.interface),
+            expansions: lowered[id.index].expansions.clone(),
+            code: lowered[id.index].code.iter().map(library::encode_code).collect(),
         }
-        drop(names);
-        modules.sources = std::mem::take(&mut lowered.sources);
-        Checked { modules, lowered }
-    }
-
-    fn into_library(mut self, with_text: bool) -> Outcome<Vec<u8>> {
-        if has_errors(&self.lowered.diagnostics) {
-            return self.outcome(None);
-        }
-        let bytes = library::encode(&mut self.modules, &self.lowered.modules, with_text);
-        // Reading it back is how we know that it is within the limits that readers set.
-        if let Err(cause) = library::decode(&bytes) {
-            let error = Diagnostic::error(&codes::TOO_LARGE, "this is too large or too deeply nested for a library");
-            self.lowered
-                .diagnostics
-                .push(error.note(format!("a reader would say: {cause}")).help("split its largest definitions"));
-        }
-        self.outcome(Some(bytes))
-    }
-
-    fn outcome<T>(self, product: Option<T>) -> Outcome<T> {
-        let Lowered { diagnostics, inputs, .. } = self.lowered;
-        let product = product.filter(|_| !has_errors(&diagnostics));
-        Outcome { product, diagnostics: in_order(diagnostics), sources: self.modules.sources, inputs }
-    }
+    };
+    order.into_iter().map(compile).collect()
 }
 
-impl Default for Entries {
-    fn default() -> Entries {
-        Entries { main: "main".into(), require_main: false, exports: None }
+/// Reports the mistakes that count only where the program gets to them. Without `reached`, that may be anywhere.
+fn report_if_reached(resolved: &tree::Program, reached: Option<&FxHashSet<Member>>, diagnostics: &mut Vec<Diagnostic>) {
+    for (module, resolved) in Unit::Source.modules(resolved.modules.len()).zip(&resolved.modules) {
+        for (index, definition) in resolved.definitions.iter().enumerate() {
+            let is_reached = reached.is_none_or(|reached| reached.contains(&Member { module, index }));
+            diagnostics.extend(definition.problems.errors_if_reached.iter().cloned().map(|error| {
+                match is_reached {
+                    true => error,
+                    false => {
+                        Diagnostic { severity: Severity::Warning, code: &codes::UNUSED_AND_UNIMPLEMENTED, ..error }
+                            .note("the main strategy does not reach it; any other entry that does will abort there")
+                    }
+                }
+            }));
+        }
     }
 }
 
@@ -215,11 +233,4 @@ fn leaves_linkable(diagnostic: &Diagnostic) -> bool {
         &codes::UNBOUND_VARIABLE,
     ];
     !diagnostic.is_error() || slips.contains(&diagnostic.code)
-}
-
-/// Text that is lowered more than once, such as an overlay's argument, is reported on once.
-fn in_order(mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
-    diagnostics.sort_by_key(|diagnostic| (diagnostic.span().is_none(), diagnostic.span(), diagnostic.code.id));
-    diagnostics.dedup_by(|later, earlier| later.span() == earlier.span() && later.title == earlier.title);
-    diagnostics
 }

@@ -6,8 +6,9 @@ use std::sync::Arc;
 use stratego_core::{Build, Position, Strategy};
 use stratego_term::FlatTerm;
 
-/// The standard library asks for these to describe the running program, and does without them if they are undefined.
-const OPTIONAL: [&str; 3] = ["PACKAGE_NAME_TERM", "PACKAGE_VERSION_TERM", "PACKAGE_BUGREPORT_TERM"];
+/// The standard library asks for these to describe the running program and its installation, and does without them if they are undefined.
+const OPTIONAL: [&str; 4] =
+    ["PACKAGE_NAME_TERM", "PACKAGE_VERSION_TERM", "PACKAGE_BUGREPORT_TERM", "XTC_REPOSITORY_TERM"];
 
 #[derive(Clone, Debug, Default)]
 pub struct Defines(BTreeMap<String, Arc<FlatTerm>>);

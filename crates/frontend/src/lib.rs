@@ -1,13 +1,22 @@
 //! The Stratego compiler front end: from source files to a linked [`stratego_core::Program`].
 //!
-//! | Stage | Gives | In |
-//! |---|---|---|
-//! | follow imports, parse, read libraries | `Modules` | `load`, `concrete`, `library` |
-//! | gather declarations | `Names` | `interface`, `names` |
-//! | resolve, check and desugar each definition | `Lowered` | `lower`, `dynamic`, `check` |
-//! | join and number what the entries reach | `Program` | `link` |
+//! Each stage is a folder, and imports only those above it.
 //!
-//! A compiled library is `Lowered` code with its interfaces, so linking treats it just as it treats source.
+//! | Folder | Gives |
+//! |---|---|
+//! | `interface` | What a module declares |
+//! | `unlinked` | Core code whose calls are still by name |
+//! | `library` | Compiled libraries, which hold the two above, and their stored format |
+//! | `search` | The files and grammars on the include path |
+//! | `concrete` | The syntax tree of a module with quotations |
+//! | `load` | The syntax trees and libraries of a whole program |
+//! | `resolve` | The resolved tree, in which each name says what it means |
+//! | `check` | The errors and warnings that the resolved tree shows |
+//! | `lower` | Unlinked core code for each definition |
+//! | `link` | One core program, of what the entries reach |
+//! | `analysis` | Declarations and occurrences, for editors |
+//!
+//! [`Compiler`] runs them in that order.
 
 mod analysis;
 mod check;
@@ -15,20 +24,20 @@ pub mod codes;
 mod compiler;
 mod concrete;
 mod defines;
-mod dynamic;
 mod interface;
 mod library;
 mod limits;
 mod link;
 mod load;
 mod lower;
-mod mentions;
-mod names;
-mod sort;
-mod walk;
+mod resolve;
+mod search;
+mod unlinked;
 
-pub use analysis::{AnalysedModule, Analysis, Declaration, DeclarationKind, Occurrence, Origin};
-pub use compiler::{Compiler, Entries, Outcome, PrimitiveExists, Source};
+pub use analysis::{AnalysedModule, Analysis, Declaration, DeclarationKind, Origin};
+pub use compiler::{Compiler, Outcome};
 pub use defines::Defines;
 pub use library::StandardLibrary;
-pub use load::rtree_to_source;
+pub use link::{Entries, PrimitiveExists};
+pub use load::{Source, rtree_to_source};
+pub use resolve::tree::Occurrence;

@@ -9,6 +9,7 @@ mod fragment;
 mod lexer;
 mod parser;
 pub mod tree;
+pub mod visit;
 
 pub use dialect::Dialect;
 pub use fragment::{Embedded, Fragment};

@@ -1,109 +1,37 @@
-//! The checks that look at declarations, or at several definitions together.
+//! The checks that resolution leaves: of declarations, and of the variables and patterns in each definition.
 
+mod bodies;
+mod checker;
+mod declarations;
+mod flow;
+mod iteration;
+mod noise;
 mod sorts;
 mod stratego2;
-mod unreachable;
+mod variables;
 
-use fxhash::{FxHashMap, FxHashSet};
-use stratego_base::{Diagnostic, Span, suggest};
-use stratego_syntax::Dialect;
-use stratego_syntax::tree;
+use stratego_base::Diagnostic;
 
-pub(crate) use sorts::SortFacts;
-pub(crate) use unreachable::unreachable_rules;
+use crate::resolve::View;
+use crate::resolve::tree::Program;
+use checker::Checker;
+use sorts::SortFacts;
 
-use crate::codes;
-use crate::interface::{DefinitionHeader, Role, Signature};
-use crate::load::{Member, SourceModule};
-use crate::names::{Meaning, Target, View};
-
-pub(crate) fn declarations(view: &View, diagnostics: &mut Vec<Diagnostic>) {
-    let module = &view.names.modules.source[view.module.index];
-    diagnostics.extend(misnamed_module(module));
-    let definitions = || module.tree.definitions.iter().map(|it| it.name.span).zip(&module.interface.definitions);
-    let mut externals: FxHashMap<&Signature, Span> = FxHashMap::default();
-    for (span, header) in definitions().filter(|(_, header)| header.role == Role::External) {
-        let first = *externals.entry(&header.signature).or_insert(span);
-        diagnostics.extend((first != span).then(|| repeated_external(&header.signature, span, first)));
+/// Adds to what resolution has reported, and marks the definitions in which it finds errors. `views` has one for each
+/// source module.
+pub(crate) fn check(views: &[View], program: &mut Program, keep_bindings: bool, diagnostics: &mut Vec<Diagnostic>) {
+    let Some(first) = views.first() else { return };
+    let mut checker = Checker::new(first, program, SortFacts::of(first.names.modules), keep_bindings);
+    let mut have_errors = Vec::new();
+    for (view, module) in views.iter().zip(&program.modules) {
+        checker.view = view;
+        have_errors.extend(module.definitions.iter().map(|definition| checker.definition(definition)));
     }
-    let mut seen = FxHashSet::default();
-    for (span, header) in definitions().filter(|(_, it)| it.role != Role::External && seen.insert(&it.signature)) {
-        diagnostics.extend(match (header.role, externals.get(&header.signature)) {
-            (Role::Alternative, Some(&external)) => Some(redefined_external(&header.signature, span, external)),
-            (Role::Alternative, None) => shadowing(view, header, span),
-            _ => missing_original(view, header, span),
-        });
-    }
-    if view.dialect == Dialect::Stratego2 {
-        stratego2::check(view, module, diagnostics);
-    }
-}
+    diagnostics.append(&mut checker.diagnostics);
+    let definitions = program.modules.iter_mut().flat_map(|module| &mut module.definitions);
+    definitions.zip(have_errors).for_each(|(definition, has_errors)| definition.problems.has_errors = has_errors);
 
-fn misnamed_module(module: &SourceModule) -> Option<Diagnostic> {
-    let tree::Name { text, span } = module.tree.name.as_ref().filter(|_| module.path.is_some())?;
-    let (expected, extension) = module.name.rsplit_once('.')?;
-    let last = |name: &str| name.rsplit('/').next().map(String::from);
-    (last(text) != last(expected)).then(|| {
-        Diagnostic::warning(
-            &codes::MODULE_NAME,
-            format!("the module `{text}` is in a file named `{expected}.{extension}`"),
-        )
-        .label(*span, "imports go by the file's name, not by this")
-        .help(format!("write `module {expected}`, or rename the file"))
-    })
-}
-
-fn repeated_external(signature: &Signature, span: Span, first: Span) -> Diagnostic {
-    Diagnostic::warning(&codes::REPEATED_EXTERNAL, format!("`{signature}` is declared external twice"))
-        .label(span, "declared again here")
-        .label(first, "first declared here")
-        .help("remove one of the declarations")
-}
-
-fn redefined_external(signature: &Signature, span: Span, external: Span) -> Diagnostic {
-    Diagnostic::error(&codes::EXTERNAL_REDEFINED, format!("`{signature}` is both external and defined here"))
-        .label(span, "defined here")
-        .label(external, "this says that it is defined elsewhere")
-        .help("remove the `external` declaration, or write `extend` or `override` before the definition")
-}
-
-fn shadowing(view: &View, header: &DefinitionHeader, span: Span) -> Option<Diagnostic> {
-    let signature = &header.signature;
-    let is_library_definition = |it: &Meaning| it.is_standard && matches!(it.target, Target::Definition(_));
-    view.strategies(&signature.name).find(|it| it.arities == signature.arities() && is_library_definition(it))?;
-    let first = view.names.shared.group(signature)?.written.first()?;
-    (view.dialect != Dialect::Classic && first.module == view.module).then(|| {
-        Diagnostic::warning(&codes::SHADOWS_LIBRARY, format!("`{signature}` hides the standard library's definition"))
-            .label(span, "your modules call this one, while the library keeps its own")
-            .help("choose another name; or write `internal` before it to keep it so, or `extend` or `override` to change the library's")
-    })
-}
-
-/// `extend` and `override` need something to work on.
-fn missing_original(view: &View, header: &DefinitionHeader, span: Span) -> Option<Diagnostic> {
-    let (names, signature) = (view.names, &header.signature);
-    let keyword = if header.role == Role::Extend { "extend" } else { "override" };
-    let error = |title, label| Diagnostic::error(&codes::NOTHING_TO_EXTEND, title).label(span, label);
-    if names.internal(view.module.unit).group(signature).is_some() {
-        let error =
-            error(format!("cannot {keyword} `{signature}`, which is internal"), "an internal definition stands alone");
-        return Some(error.help(format!("remove `{keyword}` or `internal`")));
-    }
-    let is_original =
-        |&member: &Member| matches!(names.modules.header(member).role, Role::Alternative | Role::External);
-    let is_shared =
-        names.shared.group(signature).is_some_and(|it| !it.generated.is_empty() || it.written.iter().any(is_original));
-    if is_shared || names.standard().group(signature).is_some() || names.may_be_lost(&signature.name) {
-        return None;
-    }
-    let others = names.shared.definition_names().chain(names.standard().definition_names());
-    let other_arity = view.strategies(&signature.name).find(|meaning| meaning.arities != signature.arities());
-    let help = match (other_arity, suggest::closest(&signature.name, others)) {
-        (Some(Meaning { arities: (strategies, terms), .. }), _) => {
-            format!("did you mean `{}`?", Signature { name: signature.name.clone(), strategies, terms })
-        }
-        (None, Some(similar)) => format!("did you mean `{similar}`?"),
-        (None, None) => format!("import the module or library that defines it, or remove `{keyword}`"),
-    };
-    Some(error(format!("there is no `{signature}` to {keyword}"), "no other module or library defines this").help(help))
+    noise::drop_warnings_beside_errors(program, diagnostics);
+    noise::summarise_bare_constructors(&first.names.modules.sources, diagnostics);
+    views.iter().for_each(|view| declarations::check(view, diagnostics));
 }

@@ -1,26 +1,26 @@
 //! Patterns that the declared sorts rule out.
 //!
 //! Signatures are not enforced, and many are written loosely. So this objects only where the signature plainly
-//! tells two sorts apart.
+//! tells two sorts apart, and only if the user asks for it.
 
 use fxhash::{FxHashMap, FxHashSet};
 use stratego_base::Diagnostic;
-use stratego_syntax::tree::{self, TermKind};
+use stratego_core::Literal;
 
 use crate::codes;
-use crate::interface::ConstructorHeader;
+use crate::interface::{ConstructorHeader, Sort, sort};
 use crate::load::Modules;
-use crate::names::{Target, View};
-use crate::sort::{self, Sort};
+use crate::resolve::tree::{Head, Pattern, PatternKind};
+use crate::resolve::{Target, View};
 
 /// A name for the sorts of all tuples.
 const TUPLE: &str = "";
 
 /// What the program's own signatures say.
 #[derive(Default)]
-pub(crate) struct SortFacts<'a> {
+pub(super) struct SortFacts<'a> {
     /// The sorts that have constructors or injections, and the built-in sorts that are mentioned.
-    meant: FxHashSet<&'a str>,
+    known: FxHashSet<&'a str>,
     /// For each sort, those injected into it. `None` stands for any.
     injections: FxHashMap<&'a str, Vec<Option<&'a str>>>,
     included: FxHashMap<&'a str, FxHashSet<Option<&'a str>>>,
@@ -31,8 +31,8 @@ impl<'a> SortFacts<'a> {
         let mut facts = SortFacts::default();
         for interface in modules.order.iter().map(|&module| modules.interface(module)) {
             for header in &interface.constructors {
-                facts.meant.extend(kind(&header.result));
-                facts.meant.extend(
+                facts.known.extend(kind(&header.result));
+                facts.known.extend(
                     header.arguments.iter().filter_map(kind).filter(|&it| it == TUPLE || sort::is_built_in(it)),
                 );
             }
@@ -43,12 +43,7 @@ impl<'a> SortFacts<'a> {
         facts
     }
 
-    pub fn impossible_children(
-        &mut self,
-        view: &View<'a>,
-        parent: &tree::ConstructorName,
-        children: &[tree::Term],
-    ) -> Vec<Diagnostic> {
+    pub fn impossible_children(&mut self, view: &View<'a>, parent: &Head, children: &[Pattern]) -> Vec<Diagnostic> {
         let headers = declarations(view, parent, children.len());
         let Some(header) = headers.first() else { return Vec::new() };
         let mut warnings = Vec::new();
@@ -70,7 +65,8 @@ impl<'a> SortFacts<'a> {
                     .help(format!(
                         "correct the pattern; if such terms do occur, declare the injection `: {} -> {expected}`",
                         shown(found[0])
-                    )),
+                    ))
+                    .opt_in(),
                 );
             }
         }
@@ -78,7 +74,7 @@ impl<'a> SortFacts<'a> {
     }
 
     fn excludes(&mut self, expected: &'a str, found: &'a str) -> bool {
-        if expected == found || !self.meant.contains(expected) || !self.meant.contains(found) {
+        if expected == found || !self.known.contains(expected) || !self.known.contains(found) {
             return false;
         }
         let included = self.included.entry(expected).or_insert_with(|| {
@@ -112,7 +108,7 @@ fn shown(kind: Option<&str>) -> &str {
 }
 
 /// The program's own declarations of a constructor. There are none if the name means something else too.
-fn declarations<'a>(view: &View<'a>, name: &tree::ConstructorName, arity: usize) -> Vec<&'a ConstructorHeader> {
+fn declarations<'a>(view: &View<'a>, name: &Head, arity: usize) -> Vec<&'a ConstructorHeader> {
     let modules = view.names.modules;
     let meanings = view.terms(&name.name.text, name.quoted).filter(|meaning| meaning.arities.0 as usize == arity);
     let headers = meanings.map(|meaning| match meaning.target {
@@ -125,15 +121,15 @@ fn declarations<'a>(view: &View<'a>, name: &tree::ConstructorName, arity: usize)
 }
 
 /// The kinds of sort that a pattern can have, if it says, and that in words.
-fn sorts_of<'a>(view: &View<'a>, pattern: &tree::Term) -> Option<(Vec<Option<&'a str>>, String)> {
+fn sorts_of<'a>(view: &View<'a>, pattern: &Pattern) -> Option<(Vec<Option<&'a str>>, String)> {
     let (kind, description) = match &pattern.kind {
-        TermKind::As(_, inner) if !matches!(inner.kind, TermKind::As(..)) => return sorts_of(view, inner),
-        TermKind::Literal(tree::Literal::Int(_)) => ("Int", "an integer"),
-        TermKind::Literal(tree::Literal::Real(_)) => ("Real", "a real"),
-        TermKind::Literal(tree::Literal::String(_)) => ("String", "a string"),
-        TermKind::List(..) => ("List", "a list"),
-        TermKind::Tuple(_) => (TUPLE, "a tuple"),
-        TermKind::Appl(name, children) => {
+        PatternKind::As(_, inner) if !matches!(inner.kind, PatternKind::As(..)) => return sorts_of(view, inner),
+        PatternKind::Literal(Literal::Int(_)) => ("Int", "an integer"),
+        PatternKind::Literal(Literal::Real(_)) => ("Real", "a real"),
+        PatternKind::Literal(Literal::String(_)) => ("String", "a string"),
+        PatternKind::List(..) => ("List", "a list"),
+        PatternKind::Application(head, _) if head.name.text.is_empty() && !head.quoted => (TUPLE, "a tuple"),
+        PatternKind::Application(name, children) => {
             let headers = declarations(view, name, children.len());
             let description = format!("`{}` makes a term of sort `{}`", name.name.text, headers.first()?.result);
             return Some((headers.iter().map(|header| kind(&header.result)).collect(), description));

@@ -4,12 +4,12 @@ use fxhash::{FxHashMap, FxHashSet};
 use stratego_base::{Diagnostic, Span, with_stack};
 use stratego_syntax::Dialect;
 use stratego_syntax::tree::{self, ConditionKind, DynamicAction, StrategyKind, Type, TypeDeclaration, TypeKind};
+use stratego_syntax::visit::{self, Visitor};
 
-use crate::interface::{Role, Signature};
+use crate::codes;
+use crate::interface::{Role, Signature, sort};
 use crate::load::SourceModule;
-use crate::names::{Target, View};
-use crate::walk::{self, Visitor};
-use crate::{codes, sort};
+use crate::resolve::{Target, View};
 
 struct Check<'a> {
     view: &'a View<'a>,
@@ -74,7 +74,7 @@ impl Check<'_> {
             if first != span {
                 let error = error(format!("the type of `{signature}` is declared twice"), span, "declared again here");
                 self.diagnostics.push(error.label(first, "first declared here").help("remove one of the declarations"));
-            } else if !is_defined && !names.may_be_lost(&signature.name) {
+            } else if !is_defined && !names.may_be_hidden_by_error(&signature.name) {
                 let error =
                     error(format!("`{signature}` has a type but no definition"), span, "only its type is declared");
                 self.diagnostics
@@ -84,7 +84,7 @@ impl Check<'_> {
         let typed: FxHashSet<Signature> = module.overlay_types.iter().map(signature_of).collect();
         for tree::Overlay { name, parameters, .. } in &module.overlays {
             if !typed.contains(&Signature::new(name.text.clone(), 0, parameters.len()))
-                && !names.may_be_lost(&name.text)
+                && !names.may_be_hidden_by_error(&name.text)
             {
                 let error =
                     error(format!("the overlay `{}` has no type", name.text), name.span, "Stratego 2 requires one");
@@ -118,7 +118,7 @@ impl Check<'_> {
             TypeKind::Sort(tree::Name { text, span }, arguments) => {
                 let needs_declaring =
                     text.starts_with(char::is_uppercase) && !sort::is_built_in(text) && !sort::is_universal(text);
-                if needs_declaring && known.insert(text) && !self.view.names.may_be_lost(text) {
+                if needs_declaring && known.insert(text) && !self.view.names.may_be_hidden_by_error(text) {
                     let warning =
                         Diagnostic::warning(&codes::UNDECLARED_SORT, format!("the sort `{text}` is not declared"));
                     let parameters = if arguments.is_empty() {
@@ -183,7 +183,7 @@ impl<'t> Visitor<'t> for Check<'_> {
             ),
             _ => {}
         }
-        walk::strategy(self, node);
+        visit::strategy(self, node);
     }
 
     fn dynamic(&mut self, node: &'t tree::DynamicDefinition) {
@@ -196,6 +196,6 @@ impl<'t> Visitor<'t> for Check<'_> {
                 );
             }
         }
-        walk::dynamic(self, node);
+        visit::dynamic(self, node);
     }
 }

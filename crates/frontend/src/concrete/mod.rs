@@ -32,8 +32,8 @@ use stratego_sdf::{Parser, codes};
 use stratego_syntax::tree::Module;
 use stratego_syntax::{Dialect, Parsed, parse_module};
 
-use crate::load::SearchPath;
-use crate::load::grammar_files::{load_grammar, missing};
+use crate::search::SearchPath;
+use crate::search::grammars::{load_grammar, missing};
 use meta::Meta;
 pub(crate) use object::unquote;
 
@@ -63,7 +63,7 @@ impl Grammars {
         &mut self,
         path: &Path,
         file: FileId,
-        search: &mut SearchPath,
+        search: &SearchPath,
         sources: &mut SourceMap,
     ) -> Parsed<Option<Module>> {
         let mut diagnostics = Vec::new();
@@ -79,7 +79,7 @@ impl Grammars {
         &mut self,
         path: &Path,
         file: FileId,
-        search: &mut SearchPath,
+        search: &SearchPath,
         sources: &mut SourceMap,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Option<Parsed<Module>> {

@@ -2,16 +2,14 @@
 
 use std::fmt;
 
-use stratego_bytecode::file::{self, Kind};
-
-use super::StoredLibrary;
-use crate::load::Unit;
-use crate::names::Table;
+use super::contents::CompiledLibrary;
+use super::format;
+use crate::interface::{Table, Unit};
 
 /// The compiled form of the `stdlib` folder, with its names indexed. Decode it once and share it.
 #[derive(Default)]
 pub struct StandardLibrary {
-    pub(crate) stored: StoredLibrary,
+    pub(crate) compiled: CompiledLibrary,
     pub(crate) public: Table,
     pub(crate) internal: Table,
     /// For each module.
@@ -51,13 +49,15 @@ impl StandardLibrary {
     /// `bytes` must come from [`StandardLibrary::compile`] of this release: unlike other libraries, its code is
     /// not validated.
     pub fn decode(bytes: &[u8]) -> Result<StandardLibrary, String> {
-        let stored: StoredLibrary = file::decode(Kind::Library, bytes).map_err(|error| error.to_string())?;
+        let compiled = format::decode(bytes).map_err(|error| error.to_string())?;
         let (mut public, mut internal) = (Table::default(), Table::default());
-        let modules = || Unit::Standard.modules(&stored).zip(stored.modules.iter().map(|module| &module.interface));
+        let modules = || {
+            Unit::Standard.modules(compiled.modules.len()).zip(compiled.modules.iter().map(|module| &module.interface))
+        };
         internal.add_internal(modules());
         modules().for_each(|(module, interface)| public.add_public(module, interface, &internal));
-        let parts = stored.modules.iter().map(|module| Part::of_module(&module.file)).collect();
-        Ok(StandardLibrary { stored, public, internal, parts })
+        let parts = compiled.modules.iter().map(|module| Part::of_module(&module.file)).collect();
+        Ok(StandardLibrary { compiled, public, internal, parts })
     }
 
     pub(crate) fn part_named(&self, name: &str) -> Option<Part> {
@@ -71,7 +71,7 @@ impl StandardLibrary {
     }
 
     fn module_names(&self) -> impl Iterator<Item = &str> {
-        self.stored.modules.iter().filter_map(|module| module.file.strip_suffix(".str")).chain(OLD_MODULES.lines())
+        self.compiled.modules.iter().filter_map(|module| module.file.strip_suffix(".str")).chain(OLD_MODULES.lines())
     }
 }
 

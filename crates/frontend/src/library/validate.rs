@@ -1,23 +1,23 @@
 //! Checks that a library keeps the promises of `stratego_core`, which the linker and the optimiser rely on.
 
 use fxhash::{FxHashMap, FxHashSet};
-use stratego_bytecode::file;
 use stratego_core::{
     Build, Callee, Clause, Constructor, Definition, DefinitionId, Literal, Local, Pattern, RuleOperation, Strategy,
     StrategyVar, Var, with_deep_stack,
 };
 use stratego_term::Term;
 
-use super::{Code, Reference, StoredImport, StoredLibrary, StoredModule};
-use crate::dynamic;
-use crate::interface::{DefinitionHeader, Role, Signature};
+use super::contents::{CompiledLibrary, CompiledModule, LibraryImport};
+use super::format::decode_code;
+use crate::interface::{DefinitionHeader, Role, Signature, dynamic};
 use crate::limits::MAX_PARAMETERS;
+use crate::unlinked::{Reference, Site};
 
 type Checked = Result<(), String>;
 type Arities = (u32, u32);
 
 /// The variables in scope at one point of a top-level clause.
-pub(crate) struct Checker<'a> {
+struct Checker<'a> {
     references: &'a [Reference],
     /// What [`Reference::Previous`] takes.
     own_arities: Arities,
@@ -30,17 +30,17 @@ pub(crate) struct Checker<'a> {
     declared_strategies: FxHashSet<StrategyVar>,
 }
 
-pub(super) fn library(library: &StoredLibrary) -> Checked {
+pub(super) fn library(library: &CompiledLibrary) -> Checked {
     require(!library.modules.is_empty(), "it holds no module")?;
     library.modules.iter().try_for_each(|it| {
         module(it, library.modules.len()).map_err(|cause| format!("in `{}`, {cause}", it.file.escape_debug()))
     })
 }
 
-fn module(module: &StoredModule, module_count: usize) -> Checked {
+fn module(module: &CompiledModule, module_count: usize) -> Checked {
     let interface = &module.interface;
     let is_known =
-        |import: &StoredImport| !matches!(import, StoredImport::Own(index) if *index as usize >= module_count);
+        |import: &LibraryImport| !matches!(import, LibraryImport::Own(index) if *index as usize >= module_count);
     require(module.imports.iter().all(is_known), "an import leads nowhere")?;
     let declared = interface.constructors.iter().flat_map(|it| it.arguments.iter().chain([&it.result]));
     let mut sorts = declared.chain(interface.injections.iter().flat_map(|it| [&it.from, &it.to]));
@@ -60,14 +60,14 @@ fn module(module: &StoredModule, module_count: usize) -> Checked {
 }
 
 fn definition(header: &DefinitionHeader, bytes: &[u8]) -> Checked {
-    let code: Code = file::decode_part(bytes).map_err(|_| "the code cannot be read")?;
+    let code = decode_code(bytes).map_err(|_| "the code cannot be read")?;
     signature(&header.signature)?;
     header.dynamic.iter().flat_map(dynamic::signatures).try_for_each(|generated| signature(&generated))?;
     require(header.higher_order.len() == header.signature.strategies as usize, "the parameters are miscounted")?;
     require(code.clause.is_none() == (header.role == Role::External), "the body is missing or out of place")?;
     let checker = || Checker::new(&code.references, header.signature.arities(), bytes.len());
     code.clause.iter().try_for_each(|clause| checker().clause(clause, header.signature.arities()))?;
-    code.sites.iter().try_for_each(|site| site.check(&checker()))?;
+    code.sites.iter().try_for_each(|site| checker().site(site))?;
     code.references.iter().try_for_each(|reference| match reference {
         Reference::Named(called) | Reference::Standard(called) => signature(called),
         Reference::Previous => {
@@ -104,7 +104,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The numbers of strategy and term parameters of what `id` refers to.
-    pub fn arities(&self, id: DefinitionId) -> Result<Arities, String> {
+    fn arities(&self, id: DefinitionId) -> Result<Arities, String> {
         Ok(match self.references.get(id.0 as usize).ok_or("a call leads nowhere")? {
             Reference::Named(called) | Reference::Standard(called) => called.arities(),
             Reference::Previous => self.own_arities,
@@ -207,16 +207,13 @@ impl<'a> Checker<'a> {
         })
     }
 
-    /// Whether the code is long enough to hold this many variables.
-    pub fn has_room_for(&self, variables: u32) -> bool {
-        variables as usize <= self.variable_limit
-    }
-
-    /// Checks a pattern that stands alone, and whose variables are numbered from 0.
-    pub fn pattern_over(pattern: &Pattern, variables: u32) -> Checked {
-        let mut checker = Checker::new(&[], (0, 0), 0);
-        checker.variables.extend((0..variables).map(Var));
-        checker.pattern(pattern)
+    fn site(&mut self, site: &Site) -> Checked {
+        let (strategies, terms) = site.arities;
+        let fits = strategies.max(terms) <= MAX_PARAMETERS && self.arities(site.text)? == (strategies, terms + 1);
+        let has_room = site.captured as usize <= self.variable_limit;
+        require(fits && has_room && !site.instance.quoted, "a dynamic rule does not fit its text")?;
+        self.variables.extend((0..site.shape.variable_count() as u32).map(Var));
+        self.pattern(&site.shape.pattern)
     }
 
     fn pattern(&self, pattern: &Pattern) -> Checked {

@@ -5,17 +5,35 @@ use indexmap::IndexMap;
 use stratego_base::{Diagnostic, suggest};
 use stratego_core::{DefinitionId, Entry, Name};
 
-use super::{Key, Linker};
-use crate::interface::{Role, Signature};
-use crate::load::{ModuleId, Unit};
-use crate::names::Names;
-use crate::{Entries, codes};
+use super::key::Key;
+use super::linker::Linker;
+use crate::codes;
+use crate::interface::{ModuleId, Role, Signature, Unit};
+use crate::resolve::Names;
+
+/// What can be applied in a compiled program.
+#[derive(Clone, Debug)]
+pub struct Entries {
+    /// What `run` applies.
+    pub main: String,
+    /// Whether it is an error if `main` is not defined.
+    pub require_main: bool,
+    /// The other entries, which may be library strategies. Without a list they are all parameterless definitions of
+    /// the main module, and those of other modules of the user's that are reachable.
+    pub exports: Option<Vec<String>>,
+}
+
+impl Default for Entries {
+    fn default() -> Entries {
+        Entries { main: "main".into(), require_main: false, exports: None }
+    }
+}
 
 /// What this definition calls is kept for `call(..)`.
 const DYNAMIC_CALLS: &str = "DYNAMIC-CALLS";
 
 impl Linker<'_> {
-    pub(super) fn link_entries(&mut self, wanted: &Entries) {
+    pub fn link_entries(&mut self, wanted: &Entries) {
         let mut entries: IndexMap<Name, DefinitionId, FxBuildHasher> = IndexMap::default();
         for name in [&wanted.main].into_iter().chain(wanted.exports.iter().flatten()) {
             entries.extend(self.entry(name).map(|id| (name.as_str().into(), id)));
@@ -81,7 +99,9 @@ pub(crate) fn check_entries(names: &Names, wanted: &Entries, diagnostics: &mut V
     let tables = [names.internal(Unit::Source), &names.shared, names.standard()];
     let groups = |name| tables.iter().flat_map(move |table| table.groups(name)).filter(|group| group.has_body);
     let required = wanted.require_main.then_some(&wanted.main).into_iter().chain(wanted.exports.iter().flatten());
-    for name in required.filter(|name| !names.may_be_lost(name) && groups(name).all(|group| group.arities != (0, 0))) {
+    for name in
+        required.filter(|name| !names.may_be_hidden_by_error(name) && groups(name).all(|group| group.arities != (0, 0)))
+    {
         let error = |title| Diagnostic::error(&codes::MISSING_ENTRY, title);
         diagnostics.push(if let Some(group) = groups(name).next() {
             let signature = Signature { name: name.as_str().into(), strategies: group.arities.0, terms: group.arities.1 };

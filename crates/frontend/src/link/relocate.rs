@@ -3,15 +3,19 @@
 use stratego_base::Diagnostic;
 use stratego_core::{Callee, Clause, FileId, Name, Position, Strategy, with_deep_stack};
 
-use super::Linker;
-use crate::load::{Member, Unit};
-use crate::{Defines, codes};
+use super::linker::Linker;
+use crate::codes;
+use crate::defines::Defines;
+use crate::interface::{Member, Unit};
 
 /// How far to look for the arity that a primitive does have.
 const MAX_PRIMITIVE_ARITY: usize = 16;
 
 impl Linker<'_> {
-    pub(super) fn relocate_clause(&mut self, owner: Member, clause: &mut Clause) {
+    pub fn relocate_clause(&mut self, owner: Member, clause: &mut Clause) {
+        if self.is_essential {
+            self.essential.insert(owner);
+        }
         clause.at.file = self.file(owner.module);
         self.relocate(owner, clause.at.file, &mut clause.body);
     }
@@ -25,7 +29,7 @@ impl Linker<'_> {
             Strategy::CallByName { .. } => self.calls_by_name = true,
             Strategy::Primitive { name, terms, at }
                 if terms.is_empty()
-                    && let Some(constant) = self.defines.strategy(name, *at) =>
+                    && let Some(constant) = self.environment.defines.strategy(name, *at) =>
             {
                 *strategy = constant
             }
@@ -46,7 +50,7 @@ impl Linker<'_> {
     }
 
     fn has_primitive(&self, name: &str, arity: usize) -> bool {
-        self.primitive_exists.is_none_or(|exists| exists(name, arity))
+        self.environment.primitive_exists.is_none_or(|exists| exists(name, arity))
     }
 
     fn unknown_primitive(&mut self, name: Name, arity: usize, owner: Member, at: Position) -> Strategy {

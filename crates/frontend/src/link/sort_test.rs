@@ -3,16 +3,17 @@
 use fxhash::FxHashSet;
 use stratego_core::{Build, Callee, Clause, Intrinsic, Name, Pattern, Position, Strategy, StrategyVar, Var};
 
-use super::{Key, Linker};
-use crate::lower::{congruence, parameterless, scoped, sequence};
-use crate::sort::{self, Sort};
+use super::key::Key;
+use super::linker::Linker;
+use crate::interface::{Sort, sort};
+use crate::unlinked::{congruence, parameterless, scoped, sequence, sort_test};
 
 const NOWHERE: Position = Position { file: stratego_core::FileId(0), line: 0, column: 0 };
 
 impl Linker<'_> {
     /// Succeeds if the subject is made by one of the sort's constructors from children of the right sorts, or is of
     /// a sort that injections lead from. Parameter `i` tests the sort's argument `i`.
-    pub(super) fn sort_test(&mut self, name: &Name, arguments: u32) -> Clause {
+    pub fn sort_test(&mut self, name: &Name, arguments: u32) -> Clause {
         let mut alternatives = Vec::new();
         let mut waiting = vec![Sort::Named(name.clone(), (0..arguments).map(Sort::Variable).collect())];
         let mut seen = FxHashSet::default();
@@ -68,7 +69,7 @@ impl Linker<'_> {
 
     fn test_of(&mut self, sort: &Sort) -> Strategy {
         let parameter = |number| parameterless(Callee::Var(StrategyVar(number)), NOWHERE);
-        sort.test(&parameter, NOWHERE, &mut |name, arguments| {
+        sort_test(sort, &parameter, NOWHERE, &mut |name, arguments| {
             Callee::Definition(self.id(Key::SortTest(name.clone(), arguments as u32)))
         })
     }

@@ -3,8 +3,8 @@
 use stratego_base::{Diagnostic, SourceMap};
 use stratego_sdf::generate::{ParenthesizeNames, parenthesize_module, signature_module, sort_test_module};
 
-use super::SearchPath;
-use super::grammar_files::load_grammar;
+use crate::search::SearchPath;
+use crate::search::grammars::load_grammar;
 
 #[derive(Clone, Copy)]
 enum Generator {

@@ -1,16 +1,43 @@
 //! The terms that `import-term` embeds.
 
+use std::sync::Arc;
+
 use stratego_base::{Diagnostic, SourceMap, Span, describe_io_error};
 use stratego_sdf::boxes::read_table_file;
 use stratego_sdf::generate::tree_grammar;
+use stratego_syntax::tree::{Name, Strategy, StrategyKind};
+use stratego_syntax::visit::{self, Visitor};
 use stratego_term::{FlatTerm, Heap, read_term};
 
-use super::SearchPath;
-use super::grammar_files::{self, load_grammar};
+use super::modules::Modules;
 use crate::codes;
+use crate::search::SearchPath;
+use crate::search::grammars::{self, load_grammar};
+
+/// Reads the term of each `import-term` in the source modules. An error is kept for resolution to report, which knows
+/// whether that part of the program counts.
+pub(super) fn read_all(modules: &mut Modules, search: &SearchPath, warnings: &mut Vec<Diagnostic>) {
+    let mut found = ImportedNames(Vec::new());
+    modules.source.iter().flat_map(|module| &module.tree.definitions).for_each(|it| found.definition(it));
+    for name in found.0 {
+        let term = imported_term(&name.text, name.span, search, &mut modules.sources, warnings);
+        modules.imported_terms.insert(name.span, term.map(Arc::new));
+    }
+}
+
+struct ImportedNames<'t>(Vec<&'t Name>);
+
+impl<'t> Visitor<'t> for ImportedNames<'t> {
+    fn strategy(&mut self, node: &'t Strategy) {
+        match &node.kind {
+            StrategyKind::ImportTerm(name) => self.0.push(name),
+            _ => visit::strategy(self, node),
+        }
+    }
+}
 
 /// What `import-term(name)` builds: the term in that file, or what a build would have derived under that name.
-pub(crate) fn imported_term(
+fn imported_term(
     name: &str,
     named_at: Span,
     search: &SearchPath,
@@ -25,8 +52,8 @@ pub(crate) fn imported_term(
     }
     let error = |title| Diagnostic::error(&codes::BAD_TERM_FILE, title).label(named_at, "imported here");
     match search.find(name) {
-        None if let Some(grammar) = name.strip_suffix(".tbl") => Err(grammar_files::missing(grammar, named_at, search)),
-        None if let Some(grammar) = tree_grammar_source(name) => Err(grammar_files::missing(grammar, named_at, search)
+        None if let Some(grammar) = name.strip_suffix(".tbl") => Err(grammars::missing(grammar, named_at, search)),
+        None if let Some(grammar) = tree_grammar_source(name) => Err(grammars::missing(grammar, named_at, search)
             .note(format!("there is no file `{name}`, which can be derived from that grammar"))),
         None => Err(error(format!("cannot find the term file `{name}`"))
             .note(search.describe())

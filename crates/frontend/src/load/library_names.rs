@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::SearchPath;
+use crate::search::SearchPath;
 
 /// What the C and Java back ends of Stratego/XT called the files of a library.
 const FOREIGN_EXTENSIONS: [&str; 9] = ["la", "a", "so", "dylib", "dll", "jar", "rtree", "ctree", "strbc"];

@@ -10,22 +10,51 @@ use stratego_syntax::{Dialect, parse_module, tree};
 
 use super::generated::{generated_module, generation_help};
 use super::library_names::{LinkArgument, library_file_names, library_help};
-use super::{Imported, Library, ModuleId, Modules, SearchPath, SourceModule, Unit, rtree};
+use super::modules::{Imported, Library, Modules, SourceModule};
+use super::{higher_order, imported_term, rtree};
+use crate::codes;
 use crate::concrete::Grammars;
-use crate::interface::Interface;
-use crate::library::{self, Fingerprint, Part, StandardLibrary, StoredImport};
-use crate::{Occurrence, Source, codes};
+use crate::interface::{self, Forwarding, ModuleId, Unit};
+use crate::library::{self, Fingerprint, LibraryImport, Part, StandardLibrary};
+use crate::search::SearchPath;
 
 const SOURCE_EXTENSIONS: [&str; 3] = ["str", "str2", "r"];
 
+/// A main module.
+#[expect(clippy::large_enum_variant, reason = "a compilation has one")]
+pub enum Source {
+    File(PathBuf),
+    /// The path need not exist. It gives the name in messages, the dialect, and the first folder to search.
+    Text {
+        path: PathBuf,
+        text: String,
+    },
+    /// A tree whose spans point into `sources`. Its imports are looked for in the include path alone.
+    Parsed {
+        module: tree::Module,
+        sources: SourceMap,
+    },
+}
+
+impl Source {
+    pub(crate) fn path(&self) -> Option<&Path> {
+        match self {
+            Source::File(path) | Source::Text { path, .. } => Some(path),
+            Source::Parsed { .. } => None,
+        }
+    }
+}
+
 pub(crate) struct Loader<'a, 'b> {
     modules: Modules<'a>,
-    search: &'b mut SearchPath<'a>,
+    search: &'b SearchPath<'a>,
     diagnostics: &'b mut Vec<Diagnostic>,
     /// `None` for a file that could not be used, which has been reported.
     by_path: FxHashMap<PathBuf, Option<ModuleId>>,
     by_fingerprint: FxHashMap<Fingerprint, ModuleId>,
     grammars: Grammars,
+    /// For each source module.
+    forwardings: Vec<Vec<Forwarding>>,
 }
 
 /// An import to resolve.
@@ -40,7 +69,7 @@ struct Wanted<'w> {
 impl<'a, 'b> Loader<'a, 'b> {
     pub fn new(
         standard: &'a StandardLibrary,
-        search: &'b mut SearchPath<'a>,
+        search: &'b SearchPath<'a>,
         diagnostics: &'b mut Vec<Diagnostic>,
     ) -> Loader<'a, 'b> {
         let modules = Modules {
@@ -50,7 +79,9 @@ impl<'a, 'b> Loader<'a, 'b> {
             order: Vec::new(),
             sources: SourceMap::new(),
             incomplete: false,
-            import_occurrences: Vec::new(),
+            imports_whole_library: false,
+            import_targets: Vec::new(),
+            imported_terms: FxHashMap::default(),
             imports: FxHashMap::default(),
             first_standard_file: FileId::default(),
         };
@@ -61,6 +92,7 @@ impl<'a, 'b> Loader<'a, 'b> {
             by_path: FxHashMap::default(),
             by_fingerprint: FxHashMap::default(),
             grammars: Grammars::default(),
+            forwardings: Vec::new(),
         }
     }
 
@@ -82,10 +114,10 @@ impl<'a, 'b> Loader<'a, 'b> {
             self.modules.order.push(module);
         }
         self.modules.order.reverse();
-        let files = self.modules.standard.stored.modules.iter();
+        let files = self.modules.standard.compiled.modules.iter();
         self.modules.first_standard_file = FileId(self.modules.sources.files().len() as u32);
         files.for_each(|module| _ = self.modules.sources.add(format!("stdlib/{}", module.file), module.text.clone()));
-        self.modules
+        self.finish()
     }
 
     /// Takes every module below a folder, in the order of their paths, and ignores their imports.
@@ -109,6 +141,12 @@ impl<'a, 'b> Loader<'a, 'b> {
                 None => {}
             }
         }
+        self.finish()
+    }
+
+    fn finish(mut self) -> Modules<'a> {
+        higher_order::propagate(&mut self.modules, &self.forwardings);
+        imported_term::read_all(&mut self.modules, self.search, self.diagnostics);
         self.modules
     }
 
@@ -175,7 +213,8 @@ impl<'a, 'b> Loader<'a, 'b> {
     fn add_tree(&mut self, name: &str, path: Option<PathBuf>, file: FileId, tree: tree::Module) -> ModuleId {
         let module = ModuleId::source(self.modules.source.len());
         let fingerprint = Fingerprint::of(self.modules.sources.file(file).text());
-        let interface = Interface::of(&tree);
+        let (interface, forwardings) = interface::extract(&tree);
+        self.forwardings.push(forwardings);
         self.by_fingerprint.insert(fingerprint, module);
         self.modules.source.push(SourceModule { name: name.into(), path, file, fingerprint, tree, interface });
         module
@@ -187,34 +226,39 @@ impl<'a, 'b> Loader<'a, 'b> {
             Diagnostic::error(&codes::BAD_LIBRARY, format!("cannot use the library `{}`: {cause}", path.display()))
                 .help("compile it again with `stratego compile --library`, or put its source on the include path")
         };
-        let stored = library::decode(&bytes).map_err(|cause| self.fail(refusal(cause), wanted.span)).ok()?;
+        let compiled = library::decode(&bytes).map_err(|cause| self.fail(refusal(cause), wanted.span)).ok()?;
         let first_file = FileId(self.modules.sources.files().len() as u32);
-        for module in &stored.modules {
+        for module in &compiled.modules {
             self.modules.sources.add(format!("{}({})", path.display(), module.file), module.text.clone());
         }
         let unit = Unit::Library(self.modules.libraries.len());
-        let main = ModuleId { unit, index: stored.modules.len() - 1 };
-        self.modules.libraries.push(Library { imported_as: wanted.name.into(), path: path.into(), stored, first_file });
+        let main = ModuleId { unit, index: compiled.modules.len() - 1 };
+        self.modules.libraries.push(Library {
+            imported_as: wanted.name.into(),
+            path: path.into(),
+            compiled,
+            first_file,
+        });
         Some(self.first_copy(main))
     }
 
     /// The module that counts in place of this one of a library.
     fn first_copy(&mut self, module: ModuleId) -> ModuleId {
-        let Some(stored) = self.modules.stored(module) else { return module };
-        *self.by_fingerprint.entry(stored.fingerprint).or_insert(module)
+        let Some(compiled) = self.modules.compiled(module) else { return module };
+        *self.by_fingerprint.entry(compiled.fingerprint).or_insert(module)
     }
 
     fn imports_of(&mut self, module: ModuleId) -> Vec<Imported> {
         let dialect = self.modules.dialect(module);
         let mut imports = Vec::new();
         if let Unit::Library(library) = module.unit {
-            for import in self.modules.libraries[library].stored.modules[module.index].imports.clone() {
+            for import in self.modules.libraries[library].compiled.modules[module.index].imports.clone() {
                 imports.extend(match &import {
-                    StoredImport::Own(index) => {
+                    LibraryImport::Own(index) => {
                         Some(Imported::Module(self.first_copy(ModuleId { index: *index as usize, ..module })))
                     }
-                    StoredImport::Standard(name) => Part::imported_as(name).map(Imported::Standard),
-                    StoredImport::Library(name) => self.needed_library(Wanted { name, span: None, dialect }, library),
+                    LibraryImport::Standard(name) => Part::imported_as(name).map(Imported::Standard),
+                    LibraryImport::Library(name) => self.needed_library(Wanted { name, span: None, dialect }, library),
                 });
             }
             return imports;
@@ -224,9 +268,13 @@ impl<'a, 'b> Loader<'a, 'b> {
             if wildcard {
                 imports.extend(self.wildcard(wanted));
             } else if let Some(import) = self.import(wanted) {
-                if let Imported::Module(imported) = import {
-                    let declaration = Span::new(self.modules.file(imported), 0..0);
-                    self.modules.import_occurrences.push(Occurrence { span: path.span, declaration });
+                match import {
+                    Imported::Module(imported) => {
+                        self.modules.import_targets.push((path.span, self.modules.file(imported)))
+                    }
+                    Imported::Standard(_) => {
+                        self.modules.imports_whole_library |= Part::imported_as(&path.text).is_some()
+                    }
                 }
                 imports.push(import);
             }

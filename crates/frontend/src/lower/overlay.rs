@@ -1,189 +1,81 @@
-//! The heads of terms, and the expansion of those that are overlays.
+//! Writing overlays out, as patterns, builds and congruences.
 
 use std::mem;
 use std::sync::Arc;
 
-use stratego_base::{Diagnostic, Span};
-use stratego_core::{Build, Constructor, Pattern, Strategy, Var};
-use stratego_syntax::Dialect;
-use stratego_syntax::tree::{self, TermKind};
+use stratego_base::Span;
+use stratego_core::{Build, Constructor, Pattern, Strategy};
 
-use super::build::PLACEHOLDER;
-use super::definition::Environment;
-use super::pattern::congruence;
-use super::{Lowering, Projection, Steps};
-use crate::codes;
-use crate::library::Expansion;
-use crate::load::Member;
-use crate::names::{Meaning, Target};
-use crate::walk::{self, Visitor};
+use super::lowering::Lowering;
+use crate::interface::Member;
+use crate::resolve::tree::{Head, VarId};
+use crate::unlinked::{Expansion, Steps, congruence};
 
-pub(super) enum Head {
-    Constructor(Constructor),
-    Overlay(Arc<Expansion>),
-}
+/// Stands for a build that has an error.
+pub(super) const MISSING: Build = Build::List(Vec::new(), None);
 
-pub(super) enum Expanding {
-    Busy,
-    /// `None` if the overlay has an error.
-    Done(Option<Arc<Expansion>>),
+/// Lowers an argument, given by its index. It is called once for each use of the parameter.
+type Argument<'f, L, T> = &'f mut dyn FnMut(&mut L, usize) -> T;
+
+pub(super) fn constructor_of(head: &Head) -> Constructor {
+    Constructor { name: head.name.text.clone(), quoted: head.quoted }
 }
 
 impl Lowering<'_> {
-    /// Reports a name that is not declared, and goes on as if it were.
-    pub(super) fn head(&mut self, name: &tree::Name, quoted: bool, arity: usize) -> Head {
-        match self.view.terms(&name.text, quoted).find(|meaning| meaning.arities.0 as usize == arity) {
-            Some(meaning) => return self.head_meaning(name, quoted, &meaning),
-            None if quoted && arity == 0 => {}
-            None => self.report_unknown_constructor(name, quoted, arity),
+    pub fn expansion(&mut self, overlay: Member) -> Arc<Expansion> {
+        let compiled = self.modules.compiled(overlay.module).map(|module| &module.expansions[overlay.index]);
+        if let Some(known) = compiled.or_else(|| self.expansions.get(&overlay)) {
+            return known.clone();
         }
-        Head::Constructor(Constructor { name: name.text.clone(), quoted })
-    }
-
-    pub(super) fn head_meaning(&mut self, name: &tree::Name, quoted: bool, meaning: &Meaning) -> Head {
-        self.occurs(name.span, self.view.declared_at(meaning));
-        if let Target::Term(term) = meaning.target
-            && term.is_overlay
-        {
-            match self.expansion(term.member, name) {
-                Some(expansion) => return Head::Overlay(expansion),
-                None => self.gap(),
-            }
-        }
-        Head::Constructor(Constructor { name: name.text.clone(), quoted })
-    }
-
-    /// `None` if the name is a variable.
-    pub(super) fn bare_constant(&mut self, name: &tree::Name) -> Option<Head> {
-        let meaning = self.view.constant(&name.text).filter(|_| self.is_constant(&name.text))?;
-        let title = format!("`{}` is a constructor here, not a variable", name.text);
-        let diagnostic = match self.view.dialect {
-            Dialect::Classic => None,
-            Dialect::Stratego1 => Some(Diagnostic::warning(&codes::BARE_CONSTRUCTOR, title)),
-            Dialect::Stratego2 => Some(Diagnostic::error(
-                &codes::NOT_STRATEGO_2,
-                format!("the constructor `{}` needs `()` in Stratego 2", name.text),
-            )),
+        let Some(body) = self.program.overlays.get(&overlay) else {
+            return Arc::new(Expansion { pattern: Pattern::Wildcard, build: MISSING });
         };
-        if let Some(diagnostic) = diagnostic {
-            let diagnostic = diagnostic.label(name.span, "this has no parentheses");
-            let help = format!("write `{}()` for the constructor, or choose another name for a variable", name.text);
-            self.report(self.with_declaration(diagnostic, &meaning, "declared here").help(help));
-        }
-        Some(self.head_meaning(name, false, &meaning))
-    }
-
-    /// The expansion of an overlay of the present module, to store.
-    pub(super) fn own_expansion(&mut self, overlay: Member) -> Arc<Expansion> {
-        let name = &self.view.names.modules.source[overlay.module.index].tree.overlays[overlay.index].name;
-        self.expansion(overlay, name)
-            .unwrap_or_else(|| Arc::new(Expansion { pattern: Pattern::Wildcard, build: PLACEHOLDER }))
-    }
-
-    fn expansion(&mut self, overlay: Member, used_at: &tree::Name) -> Option<Arc<Expansion>> {
-        let modules = self.view.names.modules;
-        if let Some(stored) = modules.stored(overlay.module) {
-            return Some(stored.expansions[overlay.index].clone());
-        }
-        let written = &modules.source[overlay.module.index].tree.overlays[overlay.index];
-        match self.expansions.get(&overlay) {
-            Some(Expanding::Done(expansion)) => return expansion.clone(),
-            Some(Expanding::Busy) => {
-                self.report(
-                    Diagnostic::error(
-                        &codes::CYCLIC_OVERLAY,
-                        format!("the overlay `{}` contains itself", used_at.text),
-                    )
-                    .label(used_at.span, "this use leads back to it")
-                    .label(written.name.span, "so writing it out would never end")
-                    .help("declare one of the names in the cycle as a constructor instead"),
-                );
-                return None;
-            }
-            None => self.expansions.insert(overlay, Expanding::Busy),
-        };
-        let view = mem::replace(&mut self.view, &self.views[overlay.module.index]);
-        let enclosing = mem::take(&mut self.enclosing);
-        let environment =
-            mem::replace(&mut self.environment, Environment { in_overlay: true, ..Environment::default() });
-        let expansion = self.overlay_body(written);
-        self.end_enclosing();
-        let expansion = expansion.filter(|_| !self.enclosing.has_errors).map(Arc::new);
-        (self.view, self.enclosing, self.environment) = (view, enclosing, environment);
-        self.expansions.insert(overlay, Expanding::Done(expansion.clone()));
+        let user = mem::take(&mut self.current);
+        // Being the first variables, the parameters are numbered from 0.
+        (0..body.arity as u32).for_each(|parameter| _ = self.declare(VarId(parameter)));
+        let build = self.build(&body.build, &mut Steps::default());
+        let expansion = Arc::new(Expansion { pattern: self.pattern(&body.pattern, &mut Vec::new()), build });
+        self.current = user;
+        self.expansions.insert(overlay, expansion.clone());
         expansion
     }
 
-    fn overlay_body(&mut self, overlay: &tree::Overlay) -> Option<Expansion> {
-        self.check_parameter_count(overlay.parameters.len(), overlay.name.span);
-        let mut root = &overlay.body;
-        while let TermKind::Annotated(inner, _) | TermKind::AnnotatedWithList(inner, _) = &root.kind {
-            root = inner;
-        }
-        let mut expansion = None;
-        self.with_free_variables(|this| {
-            // Being the first variables, the parameters are numbered from 0.
-            overlay.parameters.iter().for_each(|parameter| _ = this.declare_parameter(parameter));
-            let mut check = BodyCheck { lowering: this, root };
-            check.term(&overlay.body);
-            if !this.enclosing.has_errors {
-                let build = this.build(&overlay.body, &mut Steps::default());
-                expansion = Some(Expansion { pattern: this.pattern(root, &mut Vec::new()), build });
-            }
-            Strategy::Id
-        });
-        expansion
+    pub fn overlay_pattern(&mut self, overlay: Member, span: Span, argument: Argument<Self, Pattern>) -> Pattern {
+        self.expanding(overlay, span, |this, expansion| this.fill_pattern(&expansion.pattern, span, argument))
     }
 
-    pub(super) fn overlay_pattern<'t>(
-        &mut self,
-        expansion: &Expansion,
-        arguments: &'t [tree::Term],
-        span: Span,
-        projections: &mut Vec<Projection<'t>>,
-    ) -> Pattern {
-        let mut argument = |this: &mut Self, var: Var| this.pattern(&arguments[var.0 as usize], projections);
-        self.expanding(span, |this| this.fill_pattern(&expansion.pattern, span, &mut argument))
+    pub fn overlay_build(&mut self, overlay: Member, span: Span, argument: Argument<Self, Build>) -> Build {
+        self.expanding(overlay, span, |this, expansion| this.fill_build(&expansion.build, span, argument))
     }
 
-    pub(super) fn overlay_build(
+    /// `head(s1, .., sn)`
+    pub fn congruence(
         &mut self,
-        expansion: &Expansion,
-        arguments: &[tree::Term],
+        head: &Head,
+        arity: usize,
         span: Span,
-        steps: &mut Steps,
-    ) -> Build {
-        let mut argument = |this: &mut Self, var: Var| this.part(&arguments[var.0 as usize], steps);
-        self.expanding(span, |this| this.fill_build(&expansion.build, span, &mut argument))
-    }
-
-    pub(super) fn overlay_congruence(
-        &mut self,
-        expansion: &Expansion,
-        span: Span,
-        argument: &mut dyn FnMut(&mut Self, usize) -> Strategy,
+        argument: Argument<Self, Strategy>,
     ) -> Strategy {
-        self.expanding(span, |this| this.fill_congruence(&expansion.pattern, span, argument))
+        let Some(overlay) = head.overlay else {
+            let children = (0..arity).map(|index| argument(self, index)).collect();
+            return congruence(constructor_of(head), children, self.position(span));
+        };
+        self.expanding(overlay, span, |this, expansion| this.fill_congruence(&expansion.pattern, span, argument))
     }
 
-    fn expanding<T>(&mut self, span: Span, expand: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = self.expanding_at;
+    fn expanding<T>(&mut self, overlay: Member, span: Span, expand: impl FnOnce(&mut Self, &Expansion) -> T) -> T {
+        let (expansion, outer) = (self.expansion(overlay), self.expanding_at);
         self.expanding_at = outer.or(Some(span));
-        let expanded = expand(self);
+        let expanded = expand(self, &expansion);
         self.expanding_at = outer;
         expanded
     }
 
-    fn fill_pattern(
-        &mut self,
-        body: &Pattern,
-        span: Span,
-        argument: &mut dyn FnMut(&mut Self, Var) -> Pattern,
-    ) -> Pattern {
+    fn fill_pattern(&mut self, body: &Pattern, span: Span, argument: Argument<Self, Pattern>) -> Pattern {
         let filled = self.nested(span, 1, |this| {
             let mut fill = |part: &Pattern| this.fill_pattern(part, span, argument);
             match body {
-                Pattern::Var(parameter) => argument(this, *parameter),
+                Pattern::Var(parameter) => argument(this, parameter.0 as usize),
                 Pattern::Literal(value) => Pattern::Literal(value.clone()),
                 Pattern::Appl(head, children) => Pattern::Appl(head.clone(), children.iter().map(fill).collect()),
                 Pattern::List(elements, tail) => {
@@ -197,11 +89,11 @@ impl Lowering<'_> {
         filled.unwrap_or(Pattern::Wildcard)
     }
 
-    fn fill_build(&mut self, body: &Build, span: Span, argument: &mut dyn FnMut(&mut Self, Var) -> Build) -> Build {
+    fn fill_build(&mut self, body: &Build, span: Span, argument: Argument<Self, Build>) -> Build {
         let filled = self.nested(span, 1, |this| {
             let mut fill = |part: &Build| this.fill_build(part, span, argument);
             match body {
-                Build::Var(parameter) => argument(this, *parameter),
+                Build::Var(parameter) => argument(this, parameter.0 as usize),
                 Build::Literal(_) | Build::Data(_) => body.clone(),
                 Build::Appl(head, children) => Build::Appl(head.clone(), children.iter().map(fill).collect()),
                 Build::List(elements, tail) => {
@@ -212,15 +104,10 @@ impl Lowering<'_> {
                 Build::Concat(first, second) => Build::Concat(Box::new(fill(first)), Box::new(fill(second))),
             }
         });
-        filled.unwrap_or(PLACEHOLDER)
+        filled.unwrap_or(MISSING)
     }
 
-    fn fill_congruence(
-        &mut self,
-        body: &Pattern,
-        span: Span,
-        argument: &mut dyn FnMut(&mut Self, usize) -> Strategy,
-    ) -> Strategy {
+    fn fill_congruence(&mut self, body: &Pattern, span: Span, argument: Argument<Self, Strategy>) -> Strategy {
         let at = self.position(span);
         let filled = self.nested(span, 1, |this| {
             let mut fill = |part: &Pattern| this.fill_congruence(part, span, argument);
@@ -236,59 +123,11 @@ impl Lowering<'_> {
                 }
                 Pattern::Annotated(inner, list) => {
                     let parts = [fill(inner), fill(list)];
-                    this.annotation_congruence(parts, span)
+                    this.split_congruence(parts, Pattern::Annotated, Build::Annotated, span)
                 }
                 Pattern::Wildcard | Pattern::As(..) | Pattern::Generic(..) => Strategy::Id,
             }
         });
         filled.unwrap_or(Strategy::Id)
-    }
-
-    /// `head(s1, .., sn)`, where `argument` gives each strategy by its index.
-    pub(super) fn congruence(
-        &mut self,
-        head: Head,
-        arity: usize,
-        span: Span,
-        argument: &mut dyn FnMut(&mut Self, usize) -> Strategy,
-    ) -> Strategy {
-        let constructor = match head {
-            Head::Overlay(expansion) => return self.overlay_congruence(&expansion, span, argument),
-            Head::Constructor(constructor) => constructor,
-        };
-        congruence(constructor, (0..arity).map(|index| argument(self, index)).collect(), self.position(span))
-    }
-}
-
-/// Reports what cannot serve as a pattern, a build and a congruence alike.
-struct BodyCheck<'l, 'a, 't> {
-    lowering: &'l mut Lowering<'a>,
-    root: &'t tree::Term,
-}
-
-impl<'t> Visitor<'t> for BodyCheck<'_, '_, 't> {
-    fn term(&mut self, node: &'t tree::Term) {
-        let is_root = std::ptr::eq(node, self.root);
-        let plain = "an overlay is made of constructors, tuples, lists, literals and its parameters";
-        let (what, help) = match &node.kind {
-            TermKind::Wildcard => ("a wildcard".into(), "write `_ t`, which matches anything and builds `t`"),
-            TermKind::As(..) => ("`@`".into(), plain),
-            TermKind::Generic(..) => ("`#`".into(), plain),
-            TermKind::Apply(..) => ("a strategy".into(), plain),
-            TermKind::Quotation(_) => ("a string quotation".into(), plain),
-            TermKind::Context { .. } => ("a context".into(), plain),
-            TermKind::BuildDefault(_) if is_root => ("`_ t` as its whole body".into(), "put it inside a constructor"),
-            TermKind::Var(name) if self.lowering.is_constant(&name.text) => return,
-            TermKind::Var(name) if self.lowering.environment.variables.find(&name.text).is_none() => {
-                if self.lowering.view.names.may_be_lost(&name.text) {
-                    return self.lowering.gap();
-                }
-                (format!("the unbound variable `{}`", name.text), "add it to the overlay's parameters")
-            }
-            TermKind::Var(_) if is_root => ("a parameter as its whole body".into(), "put it inside a constructor"),
-            _ => return walk::term(self, node),
-        };
-        let error = Diagnostic::error(&codes::BAD_OVERLAY, format!("an overlay cannot have {what}"));
-        self.lowering.report(error.label(node.span, "not allowed here").help(help));
     }
 }

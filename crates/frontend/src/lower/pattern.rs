@@ -1,218 +1,100 @@
-//! Terms as patterns.
+//! Patterns.
 
-use stratego_base::{Diagnostic, Span};
-use stratego_core::{Build, Constructor, Literal, Pattern, Position, Strategy, Var};
-use stratego_syntax::tree::{self, TermKind};
+use stratego_base::{Span, with_stack};
+use stratego_core::{Build, Literal, Pattern, Strategy, Var};
 
-use super::overlay::Head;
-use super::rule::Context;
-use super::strategy::tuple;
-use super::{Lowering, Steps};
-use crate::codes;
+use super::lowering::Lowering;
+use super::overlay::constructor_of;
+use crate::resolve::tree::{self as resolved, Head, Match, PatternKind};
+use crate::unlinked::{Application, Steps};
 
-/// What remains to be done once a pattern has matched.
-pub(crate) enum Projection<'t> {
-    /// `<s>`: the variable, which is not declared yet, holds the subterm to apply the strategy to.
-    Apply(Var, Strategy),
-    Context(Context<'t>),
-}
+/// `<s>` in a pattern: the variable that holds the subterm, and what to apply to it once all has matched.
+pub(super) type Projection = (Var, Strategy);
 
 impl Lowering<'_> {
     /// `?pattern`
-    pub fn matching(&mut self, pattern: &tree::Term) -> Strategy {
+    pub fn matching(&mut self, matched: &Match) -> Strategy {
         let mut steps = Steps::default();
-        for context in self.match_into(pattern, &mut steps) {
-            steps.push(self.demand_occurrence(context, Vec::new()));
-        }
+        self.match_into(&matched.pattern, &mut steps);
+        matched.conditions.iter().for_each(|condition| steps.push(self.strategy(condition)));
         steps.finish()
     }
 
-    /// Adds the match and its projections, and gives the contexts that are left to deal with.
-    pub(super) fn match_into<'t>(&mut self, term: &'t tree::Term, steps: &mut Steps) -> Vec<Context<'t>> {
-        let mut term = term;
-        while let TermKind::Apply(strategy, then) = &term.kind {
+    /// Adds the match, and then its projections from right to left.
+    pub fn match_into(&mut self, pattern: &resolved::Pattern, steps: &mut Steps) {
+        if let PatternKind::After(strategy, then) = &pattern.kind {
             steps.push(self.strategy(strategy));
-            let Some(then) = then else { return Vec::new() };
-            term = then;
+            return then.iter().for_each(|then| with_stack(|| self.match_into(then, steps)));
         }
-        let (mut projections, mut contexts, at) = (Vec::new(), Vec::new(), self.position(term.span));
-        steps.push(Strategy::Match(self.pattern(term, &mut projections), at));
-        for projection in projections.into_iter().rev() {
-            match projection {
-                Projection::Apply(subterm, strategy) => {
-                    steps.temporaries.push(subterm);
-                    steps.push(Strategy::Build(Build::Var(subterm), at));
-                    steps.push(strategy);
-                }
-                Projection::Context(context) => contexts.push(context),
-            }
+        let (mut projections, at) = (Vec::new(), self.position(pattern.span));
+        steps.push(Strategy::Match(self.pattern(pattern, &mut projections), at));
+        for (subterm, strategy) in projections.into_iter().rev() {
+            steps.temporaries.push(subterm);
+            steps.push(Strategy::Build(Build::Var(subterm), at));
+            steps.push(strategy);
         }
-        contexts.reverse();
-        contexts
     }
 
     /// Adds to `projections` from left to right.
-    pub fn pattern<'t>(&mut self, term: &'t tree::Term, projections: &mut Vec<Projection<'t>>) -> Pattern {
-        self.nested(term.span, 1, |this| this.pattern_node(term, projections)).unwrap_or(Pattern::Wildcard)
+    pub fn pattern(&mut self, pattern: &resolved::Pattern, projections: &mut Vec<Projection>) -> Pattern {
+        self.nested(pattern.span, 1, |this| this.pattern_kind(pattern, projections)).unwrap_or(Pattern::Wildcard)
     }
 
-    fn pattern_node<'t>(&mut self, term: &'t tree::Term, projections: &mut Vec<Projection<'t>>) -> Pattern {
+    fn pattern_kind(&mut self, pattern: &resolved::Pattern, projections: &mut Vec<Projection>) -> Pattern {
         let mut boxed = |this: &mut Self, part| Box::new(this.pattern(part, projections));
-        match &term.kind {
-            TermKind::Var(name) => match self.bare_constant(name) {
-                Some(head) => self.applied_pattern(head, &[], term.span, projections),
-                None => Pattern::Var(self.bind_variable(name)),
-            },
-            TermKind::Wildcard => Pattern::Wildcard,
-            TermKind::Literal(value) => Pattern::Literal(literal(value)),
-            TermKind::Appl(name, children) => {
-                self.check_sorts(name, children);
-                let head = self.head(&name.name, name.quoted, children.len());
-                self.applied_pattern(head, children, term.span, projections)
+        match &pattern.kind {
+            PatternKind::Wildcard => Pattern::Wildcard,
+            PatternKind::Variable(variable) => Pattern::Var(self.var(variable.id)),
+            PatternKind::As(variable, inner) => Pattern::As(self.var(variable.id), boxed(self, inner)),
+            PatternKind::Literal(value) => Pattern::Literal(value.clone()),
+            PatternKind::Application(head, children) => self.applied_pattern(head, children, pattern.span, projections),
+            PatternKind::List(elements, tail) => {
+                let elements: Vec<Pattern> =
+                    elements.iter().map(|element| self.pattern(element, projections)).collect();
+                match tail.as_ref().map(|tail| self.pattern(tail, projections)) {
+                    Some(tail) if elements.is_empty() => tail,
+                    tail => Pattern::List(elements, tail.map(Box::new)),
+                }
             }
-            TermKind::Tuple(children) => {
-                self.applied_pattern(Head::Constructor(tuple()), children, term.span, projections)
+            PatternKind::Annotated(inner, list) => Pattern::Annotated(boxed(self, inner), boxed(self, list)),
+            PatternKind::Generic(head, children) => Pattern::Generic(boxed(self, head), boxed(self, children)),
+            PatternKind::Projection(strategy) => {
+                let strategy = self.strategy(strategy);
+                self.projection(strategy, projections)
             }
-            TermKind::List(elements, tail) => self.list_pattern(elements, tail.as_deref(), projections),
-            TermKind::As(name, inner) => Pattern::As(self.bind_variable(name), boxed(self, inner)),
-            TermKind::Apply(strategy, argument) => {
-                let projection = if argument.is_some() { self.building(term) } else { self.strategy(strategy) };
-                let subterm = self.new_var();
-                projections.push(Projection::Apply(subterm, projection));
-                Pattern::Var(subterm)
-            }
-            TermKind::BuildDefault(_) => {
-                self.check_default_is_in_overlay(term.span);
-                Pattern::Wildcard
-            }
-            TermKind::Generic(head, children) => Pattern::Generic(boxed(self, head), boxed(self, children)),
-            TermKind::Annotated(inner, annotations) => {
-                Pattern::Annotated(boxed(self, inner), Box::new(self.list_pattern(annotations, None, projections)))
-            }
-            TermKind::AnnotatedWithList(inner, list) => Pattern::Annotated(boxed(self, inner), boxed(self, list)),
-            TermKind::Context { variable, .. } => {
-                projections.extend(Context::of(term).map(Projection::Context));
-                Pattern::Var(self.bind_variable(variable))
-            }
-            TermKind::Ascribed(inner, _) => self.pattern(inner, projections),
-            TermKind::Quotation(_) => {
-                self.report(
-                    Diagnostic::error(&codes::BUILD_IN_PATTERN, "a string quotation cannot be matched")
-                        .label(term.span, "this only builds")
-                        .help("build the string first and match its variable, or write a plain string"),
-                );
-                self.gap();
-                Pattern::Wildcard
-            }
-            TermKind::Error => {
-                self.gap();
-                Pattern::Wildcard
+            PatternKind::After(..) => {
+                let mut steps = Steps::default();
+                self.match_into(pattern, &mut steps);
+                self.projection(steps.finish(), projections)
             }
         }
     }
 
-    fn applied_pattern<'t>(
+    fn projection(&mut self, strategy: Strategy, projections: &mut Vec<Projection>) -> Pattern {
+        let subterm = self.temporary();
+        projections.push((subterm, strategy));
+        Pattern::Var(subterm)
+    }
+
+    fn applied_pattern(
         &mut self,
-        head: Head,
-        children: &'t [tree::Term],
+        head: &Head,
+        children: &[resolved::Pattern],
         span: Span,
-        projections: &mut Vec<Projection<'t>>,
+        projections: &mut Vec<Projection>,
     ) -> Pattern {
-        let constructor = match head {
-            Head::Overlay(expansion) => return self.overlay_pattern(&expansion, children, span, projections),
-            Head::Constructor(constructor) => constructor,
-        };
-        let outer = self.environment.variables.parents.take();
-        let outermost = outer.as_ref().map_or(&constructor.name, |[outermost, _]| outermost);
-        self.environment.variables.parents = Some([outermost.clone(), constructor.name.clone()]);
+        if let Some(overlay) = head.overlay {
+            return self.overlay_pattern(overlay, span, &mut |this, index| this.pattern(&children[index], projections));
+        }
+        let constructor = constructor_of(head);
         let mut children: Vec<Pattern> = children.iter().map(|child| self.pattern(child, projections)).collect();
-        self.environment.variables.parents = outer;
-        match Shape::of(&constructor, children.len()) {
-            Shape::String => Pattern::Literal(Literal::String(constructor.name)),
-            Shape::List => {
+        match Application::of(&constructor, children.len()) {
+            Application::String => Pattern::Literal(Literal::String(constructor.name)),
+            Application::List => {
                 let tail = children.pop().map(Box::new);
                 Pattern::List(children, tail)
             }
-            Shape::Conc | Shape::Application => Pattern::Appl(constructor, children),
+            Application::Conc | Application::Plain => Pattern::Appl(constructor, children),
         }
-    }
-
-    fn list_pattern<'t>(
-        &mut self,
-        elements: &'t [tree::Term],
-        tail: Option<&'t tree::Term>,
-        projections: &mut Vec<Projection<'t>>,
-    ) -> Pattern {
-        let (elements, tail) = split_tail(elements, tail);
-        let elements: Vec<Pattern> = elements.iter().map(|element| self.pattern(element, projections)).collect();
-        match tail.map(|tail| self.pattern(tail, projections)) {
-            Some(tail) if elements.is_empty() => tail,
-            tail => Pattern::List(elements, tail.map(Box::new)),
-        }
-    }
-
-    pub(super) fn check_default_is_in_overlay(&mut self, span: Span) {
-        if !self.environment.in_overlay {
-            self.report(
-                Diagnostic::error(&codes::BUILD_IN_PATTERN, "`_ t` has a meaning only in an overlay")
-                    .label(span, "a wildcard with a term after it")
-                    .help("if a comma is missing, add it; to match any constructor, write `_#(children)`"),
-            );
-            self.gap();
-        }
-    }
-}
-
-/// What an application really is.
-pub(super) enum Shape {
-    String,
-    /// `Nil()` or `Cons(head, tail)`: the last child, if there is one, is the tail.
-    List,
-    Conc,
-    Application,
-}
-
-impl Shape {
-    pub fn of(constructor: &Constructor, arity: usize) -> Shape {
-        match (constructor.quoted, &*constructor.name, arity) {
-            (true, _, 0) => Shape::String,
-            (false, "Nil", 0) | (false, "Cons", 2) => Shape::List,
-            (false, "Conc", 2) => Shape::Conc,
-            _ => Shape::Application,
-        }
-    }
-}
-
-pub(crate) fn congruence(constructor: Constructor, mut children: Vec<Strategy>, at: Position) -> Strategy {
-    match Shape::of(&constructor, children.len()) {
-        Shape::String => Strategy::Match(Pattern::Literal(Literal::String(constructor.name)), at),
-        Shape::List => {
-            let tail = children.pop().map(Box::new);
-            Strategy::ListCongruence(children, tail, at)
-        }
-        Shape::Conc | Shape::Application => Strategy::Congruence(constructor, children, at),
-    }
-}
-
-/// A list variable at the end of a list is its tail.
-pub(super) fn split_tail<'t>(
-    elements: &'t [tree::Term],
-    tail: Option<&'t tree::Term>,
-) -> (&'t [tree::Term], Option<&'t tree::Term>) {
-    match elements.split_last() {
-        Some((last, others)) if tail.is_none() && is_list_variable(last) => (others, Some(last)),
-        _ => (elements, tail),
-    }
-}
-
-pub(super) fn is_list_variable(term: &tree::Term) -> bool {
-    matches!(&term.kind, TermKind::Var(name) if name.is_list_variable())
-}
-
-pub(super) fn literal(literal: &tree::Literal) -> Literal {
-    match literal {
-        tree::Literal::Int(value) => Literal::Int(*value),
-        tree::Literal::Real(value) => Literal::Real(value.to_bits()),
-        tree::Literal::String(text) => Literal::String(text.clone()),
     }
 }

@@ -1,251 +1,229 @@
-//! Strategy expressions other than calls and rules.
+//! Strategy expressions.
 
 use stratego_base::Span;
-use stratego_core::{Branch, Build, Callee, Constructor, Literal, Pattern, Position, Strategy, Traversal};
+use stratego_core::{Branch, Build, Callee, Intrinsic, Literal, Name, Pattern, Position, Strategy};
 use stratego_syntax::Dialect;
-use stratego_syntax::tree::{self, StrategyKind};
 
-use super::pattern::literal;
-use super::steps::keeping_subject;
-use super::{Lowering, Steps, scoped, sequence};
-use crate::library::Reference;
-use crate::sort::Sort;
-use crate::walk::{FreeVariables, Visitor};
+use super::lowering::Lowering;
+use crate::interface::Sort;
+use crate::resolve::tree::{self as resolved, Arguments, Head, MatchCase, StrategyKind};
+use crate::unlinked::{Reference, Steps, keeping_subject, parameterless, scoped, sequence, sort_test};
 
 /// The two forms that take a term apart into two, and put it together again.
 type Split<T> = fn(Box<T>, Box<T>) -> T;
 
 impl Lowering<'_> {
-    pub fn strategy(&mut self, strategy: &tree::Strategy) -> Strategy {
-        self.nested(strategy.span, 1, |this| this.strategy_node(strategy)).unwrap_or(Strategy::Id)
+    pub fn strategy(&mut self, strategy: &resolved::Strategy) -> Strategy {
+        self.nested(strategy.span, 1, |this| this.strategy_kind(&strategy.kind, strategy.span)).unwrap_or(Strategy::Id)
     }
 
-    /// A strategy that something else runs, any number of times.
-    pub fn closure(&mut self, strategy: &tree::Strategy) -> Strategy {
-        self.postponed(|this| this.strategy(strategy))
-    }
-
-    fn strategy_node(&mut self, strategy: &tree::Strategy) -> Strategy {
-        let span = strategy.span;
-        match &strategy.kind {
-            StrategyKind::Id => Strategy::Id,
-            StrategyKind::Fail => self.failure(span),
-            StrategyKind::Call(name, None) => self.call(name, &tree::Arguments::default(), span),
-            StrategyKind::Call(name, Some(arguments)) => self.call(name, arguments, span),
-            StrategyKind::Match(pattern) => self.matching(pattern),
-            StrategyKind::Build(term) => self.building(term),
-            StrategyKind::Apply(body, term) => sequence([self.building(term), self.strategy(body)]),
-            StrategyKind::MatchResult(body, pattern) => sequence([self.strategy(body), self.matching(pattern)]),
-            StrategyKind::Assign { pattern, value } => sequence([self.building(value), self.matching(pattern)]),
-            StrategyKind::Seq(steps) => sequence(self.strategies(steps)),
-            StrategyKind::Choice(branches, otherwise) => self.guarded_choice(branches, otherwise),
-            StrategyKind::RightChoice(alternatives) => self.right_choice(alternatives),
-            StrategyKind::AndOr(parts) => self.and_or(parts, span),
-            StrategyKind::Not(body) => self.choice(
-                [body],
-                |this, body| Branch { guard: this.strategy(body), then: this.failure(span) },
-                |_| Strategy::Id,
-            ),
-            StrategyKind::Where(body) | StrategyKind::Test(body) => keeping_subject([self.strategy(body)]),
-            StrategyKind::With(body) => self.with(body, span),
-            StrategyKind::Traverse(traversal, body) => self.traversal(*traversal, body, span),
-            StrategyKind::Path(0, body) => sequence([self.failure(span), self.strategy(body)]),
-            StrategyKind::Path(child, body) => {
-                Strategy::Path(*child, Box::new(self.strategy(body)), self.position(span))
-            }
-            StrategyKind::Rec(name, body) => self.rec(name, body),
-            StrategyKind::Scope(Some(names), body) => self.with_variables(names, |this| this.strategy(body)),
-            StrategyKind::Scope(None, body) => self.implicit_scope(body),
-            StrategyKind::Let(definitions, body) => self.locals(definitions, body),
-            StrategyKind::If { .. } => self.conditional(strategy),
-            StrategyKind::Switch { subject, cases, otherwise } => {
-                self.switch(subject, cases, otherwise.as_deref(), span)
-            }
-            StrategyKind::MatchSequential(cases) => self.match_sequential(cases, span),
-            StrategyKind::Rule(rule) => self.rule(rule),
-            StrategyKind::Lambda(rule) => {
-                self.with_variables(FreeVariables::of(&rule.left).names(), |this| this.rule(rule))
-            }
-            StrategyKind::Literal(value) => Strategy::Match(Pattern::Literal(literal(value)), self.position(span)),
-            StrategyKind::QuotedCongruence(name, children) => self.quoted_congruence(name, children, span),
-            StrategyKind::TupleCongruence(children) => {
-                Strategy::Congruence(tuple(), self.strategies(children), self.position(span))
-            }
-            StrategyKind::ListCongruence(elements, tail) => {
-                let elements = self.strategies(elements);
-                Strategy::ListCongruence(
-                    elements,
-                    tail.as_ref().map(|it| Box::new(self.strategy(it))),
-                    self.position(span),
-                )
-            }
-            StrategyKind::AnnotationCongruence(term, annotations) => {
-                let parts = [self.strategy(term), self.strategy(annotations)];
-                self.annotation_congruence(parts, span)
-            }
-            StrategyKind::GenericCongruence(head, children) => {
-                let parts = [self.strategy(head), self.strategy(children)];
-                self.split_congruence(parts, Pattern::Generic, Build::Generic, span)
-            }
-            StrategyKind::Primitive(name, arguments) => self.primitive(name, arguments, span),
-            StrategyKind::CallByName(name, arguments) => self.call_by_name(name, arguments, span),
-            StrategyKind::ImportTerm(path) => self.import_term(path),
-            StrategyKind::DynamicRules(definitions) => self.dynamic_rules(definitions),
-            StrategyKind::RuleScope(rules, body) => self.rule_scope(rules, body, span),
-            StrategyKind::Fork(first, merge, second) => self.fork(first, merge, second),
-            StrategyKind::Fixpoint(merge, body) => self.fixpoint(merge, body),
-            StrategyKind::Is(written) => self.sort_test(written, span),
-            StrategyKind::Cast(written) => {
-                let message = format!("cast to `{}` failed in {}", self.source_text(written.span), self.whereabouts());
-                Strategy::With {
-                    body: Box::new(self.sort_test(written, span)),
-                    message: message.into(),
-                    at: self.position(span),
-                }
-            }
-            StrategyKind::Error => {
-                self.gap();
-                Strategy::Id
-            }
-        }
-    }
-
-    pub(super) fn strategies(&mut self, strategies: &[tree::Strategy]) -> Vec<Strategy> {
+    pub fn strategies(&mut self, strategies: &[resolved::Strategy]) -> Vec<Strategy> {
         strategies.iter().map(|strategy| self.strategy(strategy)).collect()
     }
 
-    fn failure(&mut self, span: Span) -> Strategy {
-        self.environment.variables.flow.dead = true;
-        Strategy::Fail(self.position(span))
-    }
-
-    pub(super) fn with(&mut self, body: &tree::Strategy, span: Span) -> Strategy {
-        let keyword = if self.view.dialect == Dialect::Stratego2 { "'with'" } else { "with" };
-        let message = format!("Internal error: {keyword} clause failed unexpectedly in {}", self.whereabouts());
-        Strategy::With { body: Box::new(self.strategy(body)), message: message.into(), at: self.position(span) }
-    }
-
-    fn whereabouts(&self) -> String {
-        format!("{} '{}'", if self.enclosing.is_rule { "rule" } else { "strategy" }, self.enclosing.name)
-    }
-
-    fn implicit_scope(&mut self, body: &tree::Strategy) -> Strategy {
-        let inside = self.variables_outside_dynamic_rules(|found| found.strategy(body));
-        let outer = std::mem::replace(&mut self.environment.outside_dynamic_rules, inside);
-        let body = self.with_free_variables(|this| this.strategy(body));
-        self.environment.outside_dynamic_rules = outer;
-        body
-    }
-
-    /// Each branch, and the last resort, starts from the bindings before the choice.
-    pub(super) fn choice<B>(
-        &mut self,
-        branches: impl IntoIterator<Item = B>,
-        mut branch: impl FnMut(&mut Self, B) -> Branch,
-        otherwise: impl FnOnce(&mut Self) -> Strategy,
-    ) -> Strategy {
-        let mut alternatives = self.environment.variables.flow.alternatives();
-        let mut lowered = Vec::new();
-        for written in branches {
-            lowered.push(branch(self, written));
-            self.environment.variables.flow.end_alternative(&mut alternatives);
+    fn strategy_kind(&mut self, kind: &StrategyKind, span: Span) -> Strategy {
+        use StrategyKind as Kind;
+        match kind {
+            Kind::Id | Kind::OtherPlatform(_) | Kind::Error(_) => Strategy::Id,
+            Kind::Fail => Strategy::Fail(self.position(span)),
+            Kind::Call(callee, _, arguments) => {
+                let (callee, at) = (self.callee(callee), self.position(span));
+                self.with_arguments(arguments, |_, strategies, terms| Strategy::Call { callee, strategies, terms, at })
+            }
+            Kind::Reference(callee) => parameterless(self.callee(callee), self.position(span)),
+            Kind::Congruence(head, children) => {
+                self.congruence(head, children.len(), span, &mut |this, index| this.strategy(&children[index]))
+            }
+            Kind::CongruenceReference(head, arity) => self.congruence_reference(head, *arity, span),
+            Kind::Match(pattern) => self.matching(pattern),
+            Kind::Build(term) => self.building(term),
+            Kind::Literal(value) => Strategy::Match(Pattern::Literal(value.clone()), self.position(span)),
+            Kind::Seq(steps) => sequence(self.strategies(steps)),
+            Kind::Choice(branches, otherwise) => self.choice(branches, otherwise, |guard| guard),
+            Kind::AndOr(parts) => self.and_or(parts, span),
+            Kind::Not(body) => {
+                Strategy::guarded(self.strategy(body), Strategy::Fail(self.position(span)), Strategy::Id)
+            }
+            Kind::Where(body) => keeping_subject([self.strategy(body)]),
+            Kind::With(body) => {
+                let keyword = if self.current.dialect == Dialect::Stratego2 { "'with'" } else { "with" };
+                let body = self.strategy(body);
+                self.aborting(body, &format!("Internal error: {keyword} clause failed unexpectedly"), span)
+            }
+            Kind::Traverse(which, body) => {
+                Strategy::Traverse(*which, Box::new(self.strategy(body)), self.position(span))
+            }
+            Kind::Path(0, _) => Strategy::Fail(self.position(span)),
+            Kind::Path(child, body) => Strategy::Path(*child, Box::new(self.strategy(body)), self.position(span)),
+            Kind::Rec(local, body) => self.rec(*local, body),
+            Kind::Scope(variables, body) => scoped(self.declare_all(variables), self.strategy(body)),
+            Kind::Let(definitions, body) => self.let_in(definitions, body),
+            Kind::Switch(subject, branches, otherwise) => self.switch(subject, branches, otherwise, span),
+            Kind::MatchSequential(cases) => self.match_sequential(cases, span),
+            Kind::Rule(rule) => self.rule(rule, &[]),
+            Kind::ListCongruence(elements, tail) => {
+                let (elements, at) = (self.strategies(elements), self.position(span));
+                Strategy::ListCongruence(elements, tail.as_ref().map(|tail| Box::new(self.strategy(tail))), at)
+            }
+            Kind::AnnotationCongruence(term, annotations) => {
+                let parts = [self.strategy(term), self.strategy(annotations)];
+                self.split_congruence(parts, Pattern::Annotated, Build::Annotated, span)
+            }
+            Kind::GenericCongruence(head, children) => {
+                let parts = [self.strategy(head), self.strategy(children)];
+                self.split_congruence(parts, Pattern::Generic, Build::Generic, span)
+            }
+            Kind::Primitive(name, arguments) => self.with_arguments(arguments, |this, strategies, terms| {
+                this.primitive(&name.text, strategies, terms, span)
+            }),
+            Kind::CallByName(name, arguments) => {
+                let (mut steps, at) = (Steps::default(), self.position(span));
+                let name = self.build(name, &mut steps);
+                let call = |_: &mut Self, strategies, terms| Strategy::CallByName { name, strategies, terms, at };
+                steps.before(self.with_arguments(arguments, call))
+            }
+            Kind::ImportedTerm(term) => Strategy::Build(Build::Data(term.clone()), self.position(span)),
+            Kind::DynamicRule(definition) => self.dynamic_rule(definition, span),
+            Kind::RuleScope(rules, body) => self.rule_scope(rules, body, span),
+            Kind::ComputedRuleScope(names, body) => self.library_call("dr-scopes", &[body], &[names], span),
+            Kind::Fork(first, merge, second) => {
+                let names = [&merge.intersect, &merge.unite];
+                self.library_call("dr-fork-and-intersect-union", &[first, second], &names, merge.span)
+            }
+            Kind::Fixpoint(merge, body) => {
+                self.library_call("dr-fix-and-intersect-union", &[body], &[&merge.intersect, &merge.unite], merge.span)
+            }
+            Kind::Is(sort) => self.sort_test(sort, span),
+            Kind::Cast(sort, written) => {
+                let test = self.sort_test(sort, span);
+                self.aborting(test, &format!("cast to `{}` failed", self.modules.sources.text(*written)), span)
+            }
+            Kind::Abort(message) => self.aborting(Strategy::Fail(Position::default()), message, span),
         }
-        let otherwise = otherwise(self);
-        self.environment.variables.flow.join(alternatives);
-        if lowered.is_empty() { otherwise } else { Strategy::Choice(lowered, Box::new(otherwise)) }
     }
 
-    fn guarded_choice(&mut self, branches: &[tree::Branch], otherwise: &tree::Strategy) -> Strategy {
-        let branch = |this: &mut Self, tree::Branch { guard, then }: &tree::Branch| Branch {
-            guard: this.strategy(guard),
-            then: then.as_ref().map_or(Strategy::Id, |then| this.strategy(then)),
+    fn callee(&mut self, callee: &resolved::Callee) -> Callee {
+        use resolved::Callee::*;
+        Callee::Definition(match callee {
+            Local(local) => return Callee::Var(self.strategy_var(*local)),
+            Program(signature) | Standard(signature) => self.refer(Reference::Named(signature.clone())),
+            AlwaysStandard(signature) => self.refer(Reference::Standard(signature.clone())),
+            Previous => self.refer(Reference::Previous),
+        })
+    }
+
+    /// Runs the wraps in the term arguments, and then the call.
+    fn with_arguments(
+        &mut self,
+        arguments: &Arguments,
+        call: impl FnOnce(&mut Self, Vec<Strategy>, Vec<Build>) -> Strategy,
+    ) -> Strategy {
+        let mut steps = Steps::default();
+        let terms = arguments.terms.iter().map(|term| self.build(term, &mut steps)).collect();
+        let strategies = self.strategies(&arguments.strategies);
+        steps.before(call(self, strategies, terms))
+    }
+
+    fn library_call(
+        &mut self,
+        name: &str,
+        strategies: &[&resolved::Strategy],
+        terms: &[&resolved::Build],
+        span: Span,
+    ) -> Strategy {
+        let mut steps = Steps::default();
+        let terms = terms.iter().map(|term| self.build(term, &mut steps)).collect();
+        let strategies = strategies.iter().map(|strategy| self.strategy(strategy)).collect();
+        steps.before(self.standard(name, strategies, terms, span))
+    }
+
+    fn primitive(&mut self, name: &Name, strategies: Vec<Strategy>, terms: Vec<Build>, span: Span) -> Strategy {
+        let at = self.position(span);
+        match Intrinsic::named(name, strategies.len(), terms.len()) {
+            Some(which) => Strategy::Intrinsic { which, strategies, terms, at },
+            // A native function cannot call strategies, so the library defines those primitives that take some.
+            None if !strategies.is_empty() => self.standard(name, strategies, terms, span),
+            None if terms.is_empty()
+                && let Some(constant) = self.defines.strategy(name, at) =>
+            {
+                constant
+            }
+            None => Strategy::Primitive { name: name.clone(), terms, at },
+        }
+    }
+
+    /// `with(body)`, with a message that says which definition it is in.
+    fn aborting(&self, body: Strategy, what: &str, span: Span) -> Strategy {
+        let kind = if self.current.is_rule { "rule" } else { "strategy" };
+        let message = format!("{what} in {kind} '{}'", self.current.name).into();
+        Strategy::With { body: Box::new(body), message, at: self.position(span) }
+    }
+
+    fn choice(
+        &mut self,
+        branches: &[resolved::Branch],
+        otherwise: &resolved::Strategy,
+        test: impl Fn(Strategy) -> Strategy,
+    ) -> Strategy {
+        let branch = |branch: &resolved::Branch| Branch {
+            guard: test(self.strategy(&branch.guard)),
+            then: branch.then.as_ref().map_or(Strategy::Id, |then| self.strategy(then)),
         };
-        self.choice(branches, branch, |this| this.strategy(otherwise))
-    }
-
-    fn right_choice(&mut self, alternatives: &[tree::Strategy]) -> Strategy {
-        let Some((last, others)) = alternatives.split_first() else { return Strategy::Id };
-        let branch = |this: &mut Self, guard| Branch { guard: this.strategy(guard), then: Strategy::Id };
-        self.choice(others.iter().rev(), branch, |this| this.strategy(last))
+        choice_of(branches.iter().map(branch).collect(), self.strategy(otherwise))
     }
 
     /// `a <* b <* c` tries each in turn, and fails if all did. A flag saves writing any of them twice.
-    fn and_or(&mut self, parts: &[tree::Strategy], span: Span) -> Strategy {
-        let (succeeded, at) = (self.new_var(), self.position(span));
+    fn and_or(&mut self, parts: &[resolved::Strategy], span: Span) -> Strategy {
+        let (succeeded, at) = (self.temporary(), self.position(span));
         let mut steps = Steps::default();
         for part in parts {
             let raise =
                 [Strategy::Build(Build::Literal(Literal::Int(1)), at), Strategy::Match(Pattern::Var(succeeded), at)];
-            steps.push(Strategy::guarded(self.closure(part), keeping_subject(raise), Strategy::Id));
+            steps.push(Strategy::guarded(self.strategy(part), keeping_subject(raise), Strategy::Id));
         }
         scoped(vec![succeeded], steps.before(blamed_test(Strategy::Build(Build::Var(succeeded), at), at)))
     }
 
-    /// A chain of `else if` is one choice.
-    fn conditional(&mut self, mut strategy: &tree::Strategy) -> Strategy {
-        let mut branches = Vec::new();
-        let last = loop {
-            let StrategyKind::If { condition, then, otherwise } = &strategy.kind else { break Some(strategy) };
-            branches.push((condition, then));
-            let Some(otherwise) = otherwise else { break None };
-            strategy = otherwise;
-        };
-        self.choice(
-            branches,
-            |this, (test, then)| Branch { guard: keeping_subject([this.strategy(test)]), then: this.strategy(then) },
-            |this| last.map_or(Strategy::Id, |last| this.strategy(last)),
-        )
-    }
-
     fn switch(
         &mut self,
-        subject: &tree::Strategy,
-        cases: &[tree::SwitchCase],
-        otherwise: Option<&tree::Strategy>,
+        subject: &resolved::Strategy,
+        branches: &[resolved::Branch],
+        otherwise: &resolved::Strategy,
         span: Span,
     ) -> Strategy {
-        let (selected, at) = (self.new_var(), self.position(span));
+        let (selected, at) = (self.temporary(), self.position(span));
         let select = keeping_subject([self.strategy(subject), Strategy::Match(Pattern::Var(selected), at)]);
-        let branch = |this: &mut Self, case: &tree::SwitchCase| Branch {
-            guard: keeping_subject([Strategy::Build(Build::Var(selected), at), this.strategy(&case.test)]),
-            then: this.strategy(&case.body),
-        };
-        let choice = self.choice(cases, branch, |this| match otherwise {
-            Some(otherwise) => this.strategy(otherwise),
-            None => this.failure(span),
-        });
-        scoped(vec![selected], sequence([select, choice]))
+        let on_selected = |test| keeping_subject([Strategy::Build(Build::Var(selected), at), test]);
+        scoped(vec![selected], sequence([select, self.choice(branches, otherwise, on_selected)]))
     }
 
-    fn match_sequential(&mut self, cases: &[tree::MatchCase], span: Span) -> Strategy {
+    fn match_sequential(&mut self, cases: &[MatchCase], span: Span) -> Strategy {
         let mut variables = Vec::new();
-        let branch = |this: &mut Self, case: &tree::MatchCase| {
-            this.open_scope(&case.variables);
-            let matched = this.matching(&case.pattern);
-            let guard = case.guard.as_ref().map_or(Strategy::Id, |guard| keeping_subject([this.strategy(guard)]));
-            let branch = Branch { guard: sequence([matched, guard]), then: this.strategy(&case.body) };
-            variables.extend(this.close_scope());
-            branch
+        let branch = |case: &MatchCase| {
+            variables.extend(self.declare_all(&case.variables));
+            let matched = self.matching(&case.pattern);
+            let guard = case.guard.as_ref().map_or(Strategy::Id, |guard| keeping_subject([self.strategy(guard)]));
+            Branch { guard: sequence([matched, guard]), then: self.strategy(&case.body) }
         };
-        let choice = self.choice(cases, branch, |this| this.failure(span));
+        let choice = choice_of(cases.iter().map(branch).collect(), Strategy::Fail(self.position(span)));
         scoped(variables, choice)
     }
 
-    fn traversal(&mut self, traversal: tree::Traversal, body: &tree::Strategy, span: Span) -> Strategy {
-        let (traversal, body) = match traversal {
-            tree::Traversal::All => (Traversal::All, self.repeated("all", span, body, |this| this.closure(body))),
-            tree::Traversal::Some => (Traversal::Some, self.repeated("some", span, body, |this| this.closure(body))),
-            tree::Traversal::One => (Traversal::One, self.closure(body)),
-        };
-        Strategy::Traverse(traversal, Box::new(body), self.position(span))
+    /// Passes a definition that does what the congruence does.
+    fn congruence_reference(&mut self, head: &Head, arity: usize, span: Span) -> Strategy {
+        let helper = self.helper(head.name.text.clone(), |this| {
+            let mut clause = this.empty_clause(span);
+            clause.strategy_params.extend((0..arity).map(|_| this.temporary_strategy()));
+            let mut parameter =
+                |_: &mut Self, index: usize| parameterless(Callee::Var(clause.strategy_params[index]), clause.at);
+            clause.body = this.congruence(head, arity, span, &mut parameter);
+            clause
+        });
+        parameterless(Callee::Definition(helper), self.position(span))
     }
 
-    /// `s1{s2}`
-    pub(super) fn annotation_congruence(&mut self, parts: [Strategy; 2], span: Span) -> Strategy {
-        self.split_congruence(parts, Pattern::Annotated, Build::Annotated, span)
-    }
-
-    fn split_congruence(
+    /// `s1{s2}` or `s1#(s2)`.
+    pub fn split_congruence(
         &mut self,
         parts: [Strategy; 2],
         split: Split<Pattern>,
@@ -253,7 +231,7 @@ impl Lowering<'_> {
         span: Span,
     ) -> Strategy {
         let at = self.position(span);
-        let (old, new) = ([self.new_var(), self.new_var()], [self.new_var(), self.new_var()]);
+        let (old, new) = ([self.temporary(), self.temporary()], [self.temporary(), self.temporary()]);
         let mut steps = Steps::default();
         let [first, second] = old.map(|var| Box::new(Pattern::Var(var)));
         steps.push(Strategy::Match(split(first, second), at));
@@ -265,21 +243,20 @@ impl Lowering<'_> {
         scoped([old, new].concat(), steps.before(Strategy::Build(join(first, second), at)))
     }
 
-    fn sort_test(&mut self, written: &tree::Type, span: Span) -> Strategy {
+    fn sort_test(&mut self, sort: &Sort, span: Span) -> Strategy {
         let at = self.position(span);
-        let test = Sort::of(written, &mut Vec::new()).test(&|_| Strategy::Id, at, &mut |sort, arguments| {
-            self.check_parameter_count(arguments, written.span);
+        let test = sort_test(sort, &|_| Strategy::Id, at, &mut |sort, arguments| {
             Callee::Definition(self.refer(Reference::SortTest { sort: sort.clone(), arguments: arguments as u32 }))
         });
         blamed_test(test, at)
     }
 }
 
+fn choice_of(branches: Vec<Branch>, otherwise: Strategy) -> Strategy {
+    if branches.is_empty() { otherwise } else { Strategy::Choice(branches, Box::new(otherwise)) }
+}
+
 /// `where(test)` for generated code, so that a trace blames what the user wrote.
 fn blamed_test(test: Strategy, at: Position) -> Strategy {
     Strategy::guarded(keeping_subject([test]), Strategy::Id, Strategy::Fail(at))
-}
-
-pub(crate) fn tuple() -> Constructor {
-    Constructor { name: "".into(), quoted: false }
 }

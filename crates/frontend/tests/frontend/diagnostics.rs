@@ -1,10 +1,10 @@
 //! Each file in `diagnostics/` holds cases: `=== FILE` and the main module's text, any other files after `+++ FILE`,
-//! then `---` and what a user is shown.
+//! then `---` and what a user is shown. A main module whose name starts with `opt-in` has all warnings turned on.
 
 use std::path::{Path, PathBuf};
 
 use expect_test::expect_file;
-use stratego_base::Disk;
+use stratego_base::{ALL_WARNINGS, Disk};
 use stratego_frontend::{Entries, Source, StandardLibrary, codes};
 
 use crate::{compiler, files, program, rendered, standard_folder};
@@ -23,6 +23,7 @@ fn messages(case: &str) -> String {
     let mut compiler = compiler(&files);
     compiler.primitive_exists =
         Some(&|name, arity| if name == "SSL_addi" { arity == 2 } else { name.starts_with("SSL_") });
+    compiler.warnings.on.extend(texts[0].0.starts_with("opt-in").then(|| ALL_WARNINGS.into()));
     rendered(&compiler.program(Source::File(texts[0].0.into()), &Entries { require_main: true, ..Entries::default() }))
 }
 

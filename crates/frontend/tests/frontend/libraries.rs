@@ -1,7 +1,7 @@
 //! Libraries that are damaged or hostile.
 
 use stratego_bytecode::file::{self, Kind};
-use stratego_frontend::Source;
+use stratego_frontend::{Compiler, Entries, Source};
 use stratego_optimiser::{Level, Options};
 
 use crate::{compiler, files, program, rendered, succeeded};
@@ -66,6 +66,17 @@ fn code_nested_past_the_limit_is_refused() {
     let code = [&body[nest - 3..nest], &[WHERE; 1_000_000], &body[nest..body.len() - 1]].concat();
     let deeper = [&body[..nest - 4], &file::encode_part(&code.len()), &code, &[0]].concat();
     assert!(rendered(&against(&file::wrap(Kind::Library, &deeper))).contains("in `go`, the code cannot be read"));
+}
+
+#[test]
+fn a_library_that_keeps_bindings_needs_a_program_that_does() {
+    let source = files(&[("shapes.str", LIBRARY)]);
+    let library = Compiler { keep_bindings: true, ..compiler(&source) }.library(Source::File("shapes.str".into()));
+    let library = succeeded(library);
+    assert!(rendered(&against(&library)).starts_with("error[E0203]: the library `shapes.strbc` was compiled with"));
+    let both = files(&[("m.str", MAIN.as_bytes()), ("shapes.strbc", &library)]);
+    let keeping = Compiler { keep_bindings: true, ..compiler(&both) };
+    assert!(succeeded(keeping.program(Source::File("m.str".into()), &Entries::default())).keep_bindings);
 }
 
 #[test]

@@ -5,6 +5,7 @@ mod diagnostics;
 mod libraries;
 mod linking;
 mod size;
+mod stages;
 
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;

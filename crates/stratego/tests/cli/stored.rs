@@ -31,3 +31,10 @@ fn a_library_of_format_1_links_with_new_source() {
         );
     }
 }
+
+#[test]
+fn a_library_of_format_1_defines_annotated_keys_that_new_code_finds() {
+    let folder = Folder::new().file("annotated.strbc", include_bytes!("../fixtures/format-1/annotated.strbc"));
+    let strategy = r#"<note> "p"{1}; <map(Seen)> ["p"{1}, "p"]"#;
+    assert_eq!(folder.stratego(&["eval", "--import", "annotated", strategy]).succeeds(), "[[1],[]]\n");
+}

@@ -12,8 +12,8 @@ use stratego_base::{Diagnostic, FileId, decode_text};
 use stratego_syntax::{Dialect, parse_module};
 use stratego_term::{Heap, Term, read_term};
 
-use super::SearchPath;
 use crate::codes;
+use crate::search::SearchPath;
 
 pub(super) const EXTENSION: &str = "rtree";
 

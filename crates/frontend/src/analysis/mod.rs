@@ -1,0 +1,17 @@
+//! What editors and documentation tools want to know of a program.
+
+mod dynamic_rules;
+mod summary;
+
+pub use summary::{AnalysedModule, Analysis, Declaration, DeclarationKind, Origin};
+
+use crate::load::Modules;
+use crate::resolve::tree::Occurrence;
+
+/// `occurrences` are those that resolution found.
+pub(crate) fn analyse(modules: Modules, occurrences: Vec<Occurrence>) -> Analysis {
+    let sources = modules.sources.clone();
+    let mut analysis = Analysis::of(modules, occurrences);
+    dynamic_rules::add_dynamic_rules(&mut analysis, &sources);
+    analysis
+}

@@ -1,0 +1,17 @@
+//! What modules declare, in the form that source modules and compiled libraries share.
+
+pub(crate) mod dynamic;
+mod extract;
+mod header;
+mod ids;
+pub(crate) mod sort;
+mod table;
+
+pub(crate) use extract::{Forwarding, extract};
+pub(crate) use header::{
+    ByteRange, ConstructorHeader, DefinitionHeader, Injection, Interface, Location, OverlayHeader, Role, Signature,
+    placeholders,
+};
+pub(crate) use ids::{Member, ModuleId, Unit};
+pub(crate) use sort::Sort;
+pub(crate) use table::{Group, Table, TermName};

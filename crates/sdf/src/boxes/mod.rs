@@ -7,6 +7,7 @@ mod file;
 mod layout;
 mod notation;
 mod read;
+mod shape;
 mod table;
 
 pub use file::read_table_file;

@@ -3,7 +3,7 @@
 use fxhash::FxHashMap;
 use stratego_term::Term;
 
-use super::layout::{BoxId, Boxes, Direction, Shape, Spacing};
+use super::shape::{BoxId, Boxes, Direction, Shape, Spacing};
 use super::{BoxError, application, number, spliced};
 use crate::fold::Fold;
 

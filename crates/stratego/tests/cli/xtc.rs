@@ -64,9 +64,11 @@ fn check_names_the_missing_tools() {
 
 #[test]
 fn about_shows_the_constants_of_the_build() {
-    let folder = program("main = xtc-io-wrap(fail, fail, <tool-doc> [AutoProgram()], ![], id)");
-    let constants = r#"-D 'PACKAGE_NAME_TERM="kit"' -D 'PACKAGE_VERSION_TERM="2"'"#;
+    let folder = program(
+        "main = xtc-io-wrap(fail, fail, <tool-doc> [AutoProgram(), Config([DefaultXTCRepository()])], ![], id)",
+    );
+    let constants = r#"-D 'PACKAGE_NAME_TERM="kit"' -D 'PACKAGE_VERSION_TERM="2"' -D 'XTC_REPOSITORY_TERM="/r"'"#;
     let ran = folder.shell(&format!("stratego run {constants} p.str --about"));
-    assert_eq!(ran.stderr, "p.str\n   Package  kit\n   Version  2\n");
+    assert_eq!(ran.stderr, "p.str\n   Package  kit\n   Version  2\n\nConfiguration:\n   Default XTC repository  /r\n");
     ran.succeeds();
 }

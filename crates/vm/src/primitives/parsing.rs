@@ -4,7 +4,9 @@ use std::ops::Range;
 use std::path::Path;
 
 use stratego_base::{LineColumn, SourceFile};
-use stratego_sdf::{Filters, Grammar, Loader, ParseError, ParseOptions, ParseTree, Parser, area_in_file, location};
+use stratego_sdf::{
+    Filters, GRAMMAR_EXTENSIONS, Grammar, Loader, ParseError, ParseOptions, ParseTree, Parser, area_in_file, location,
+};
 use stratego_term::{Foreign, Heap, Term, Trace, Tracer, abbreviated};
 
 use super::string::text;
@@ -136,12 +138,16 @@ fn open(context: &mut Context, args: &[Term]) -> Outcome {
     Ok(context.heap.new_foreign(Table(Some(Parser::new(grammar)))))
 }
 
-/// The table term for the grammar of a `.sdf`, `.def` or `.tbl` path. Fails quietly if there is no such grammar.
+/// The table term for the grammar of a `.sdf`, `.def`, `.sdf3` or `.tbl` path. Fails quietly if there is no such grammar.
 fn load(context: &mut Context, args: &[Term]) -> Outcome {
     let named = Path::new(text(&args[0])?);
-    let is_grammar = named.extension().is_some_and(|extension| extension == "sdf" || extension == "def");
-    let paths =
-        if is_grammar { vec![named.into()] } else { vec![named.with_extension("sdf"), named.with_extension("def")] };
+    let is_grammar =
+        named.extension().is_some_and(|extension| GRAMMAR_EXTENSIONS.iter().any(|known| extension == *known));
+    let paths = if is_grammar {
+        vec![named.into()]
+    } else {
+        GRAMMAR_EXTENSIONS.iter().map(|extension| named.with_extension(extension)).collect()
+    };
     let path = paths.iter().find(|path| path.is_file()).or_fail()?;
     let mut loader = Loader::new(Vec::new());
     let grammar = loader.load(path).map_err(|error| {

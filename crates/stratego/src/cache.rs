@@ -19,8 +19,7 @@ use serde_bytes::ByteBuf;
 use stratego_base::{Disk, Files, Inputs};
 use stratego_bytecode::file::{self, Kind};
 use stratego_bytecode::{Program, Verified};
-
-use crate::pipeline::Options;
+use stratego_driver::pipeline::Options;
 
 const MOST_ENTRIES: usize = 256;
 const MOST_BYTES: u64 = 128 << 20;

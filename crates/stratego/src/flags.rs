@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
+use stratego_command::InstrumentFlags;
+use stratego_driver::pipeline::{HIGHEST_LEVEL, Options};
 use stratego_frontend::Entries;
 use stratego_optimiser::Instruments;
 use stratego_term::{FlatTerm, Heap, parse_term};
-use strvm::InstrumentFlags;
 
 use crate::messages::MessageFlags;
-use crate::pipeline::{HIGHEST_LEVEL, Options};
 
 #[derive(clap::Args, Clone, Default)]
 pub struct SearchFlags {

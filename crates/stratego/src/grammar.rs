@@ -4,9 +4,9 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use stratego_base::{FileId, SourceMap};
+use stratego_command::{CommandError, CommandResult, Input};
 use stratego_sdf::generate::ModuleHeader;
 use stratego_sdf::{Filters, Grammar, Loader, ParseOptions, Parser, Tree};
-use strvm::{CommandError, CommandResult, Input};
 
 use crate::messages::MessageFlags;
 

@@ -20,11 +20,11 @@
 //! assert_eq!(machine.apply("Add", &Term::from(6)).unwrap_err().kind(), ErrorKind::Failed);
 //! # Ok::<(), stratego::Error>(())
 //! ```
+//!
+//! The default feature `cli` builds the `stratego` command. Turn it off to depend on the library alone.
 #![warn(missing_docs, missing_debug_implementations)]
 
 mod api;
-mod pipeline;
-mod standard_library;
 
 pub use api::compiler::Compiler;
 pub use api::error::{Diagnostic, Error, ErrorKind, Limit};

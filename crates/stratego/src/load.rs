@@ -6,13 +6,13 @@ use std::sync::Arc;
 
 use stratego_base::Files;
 use stratego_bytecode::{Program, Verified, file};
+use stratego_command::{CommandError, CommandResult, InstrumentFlags};
+use stratego_driver::pipeline;
 use stratego_frontend::{Entries, Source};
-use strvm::{CommandError, CommandResult, InstrumentFlags};
 
 use crate::cache::{Cache, Snapshot};
 use crate::flags::{CompileFlags, instruments};
 use crate::messages::colour_for;
-use crate::pipeline;
 
 #[derive(clap::Args)]
 pub struct LoadFlags {
@@ -34,7 +34,7 @@ impl LoadFlags {
         let files = Snapshot::default();
         let bytes = files.read(path).map_err(|error| CommandError::reading(path.display(), &error))?;
         if file::has_magic(&bytes) || path.extension().is_some_and(|extension| extension == "strbc") {
-            let program = strvm::load(path.display(), &bytes)?;
+            let program = stratego_command::load(path.display(), &bytes)?;
             return self.instruments.check(path, &program).map(|()| program);
         }
         let options =

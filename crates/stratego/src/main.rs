@@ -1,7 +1,4 @@
 //! `stratego`: the compiler and the tools around it.
-//!
-//! The library of this package is the embedding API and nothing more, so the command shares `pipeline` and
-//! `standard_library` with it as source.
 
 mod cache;
 mod catalogue;
@@ -14,10 +11,8 @@ mod imports;
 mod load;
 mod lsp;
 mod messages;
-mod pipeline;
 mod printing;
 mod repl;
-mod standard_library;
 mod testing;
 mod trace_names;
 
@@ -37,8 +32,8 @@ struct CommandLine {
 }
 
 fn main() -> ExitCode {
-    strvm::standalone::run_own_program().unwrap_or_else(|| {
+    stratego_command::standalone::run_own_program().unwrap_or_else(|| {
         let words = trace_names::join(CommandLine::command, std::env::args_os().collect());
-        strvm::exit_code(|| CommandLine::parse_from(words).command.run())
+        stratego_command::exit_code(|| CommandLine::parse_from(words).command.run())
     })
 }

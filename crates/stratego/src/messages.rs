@@ -4,8 +4,8 @@ use std::env;
 use std::io::{self, IsTerminal, Write};
 
 use stratego_base::{ALL_WARNINGS, Colour, Diagnostic, SourceMap, WarningFilter};
+use stratego_command::{CommandError, CommandResult};
 use stratego_frontend::Outcome;
-use strvm::{CommandError, CommandResult};
 
 use crate::catalogue;
 

@@ -6,8 +6,8 @@ use std::process::ExitCode;
 
 use clap::parser::ValueSource;
 use clap::{Args, CommandFactory, FromArgMatches, Parser};
+use stratego_command::{Apply, ApplyFlags, CommandError, CommandResult, Input, InstrumentFlags, MachineFlags, Runner};
 use stratego_vm::Host;
-use strvm::{Apply, ApplyFlags, CommandError, CommandResult, Input, InstrumentFlags, MachineFlags, Runner};
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
@@ -38,7 +38,8 @@ struct Arguments {
 }
 
 fn main() -> ExitCode {
-    strvm::standalone::run_own_program().unwrap_or_else(|| strvm::exit_code(|| run(parse_arguments()?)))
+    stratego_command::standalone::run_own_program()
+        .unwrap_or_else(|| stratego_command::exit_code(|| run(parse_arguments()?)))
 }
 
 fn parse_arguments() -> CommandResult<Arguments> {
@@ -68,11 +69,11 @@ fn run(arguments: Arguments) -> CommandResult {
         let advice = "compile it with `stratego compile`, or use `stratego run`";
         return Err(CommandError::Message(format!("{} is source, not a compiled program: {advice}", path.display())));
     }
-    let (program, settings) = (strvm::load(path.display(), &bytes)?, arguments.machine.settings());
+    let (program, settings) = (stratego_command::load(path.display(), &bytes)?, arguments.machine.settings());
     drop(bytes);
     arguments.instruments.check(path, &program)?;
     arguments.instruments.start();
-    let function = strvm::entry(&program, arguments.apply.as_deref())?;
+    let function = stratego_command::entry(&program, arguments.apply.as_deref())?;
     if arguments.apply.is_none() {
         return Runner::new(path.display(), program, Host::default(), settings)?.run(function, rest);
     }

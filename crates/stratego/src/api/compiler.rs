@@ -3,10 +3,10 @@ use std::path::{Path, PathBuf};
 
 use stratego_base::Disk;
 use stratego_bytecode::Verified;
+use stratego_driver::pipeline::{self, Options};
 use stratego_frontend::Source;
 use stratego_term::{FlatTerm, Heap};
 
-use crate::pipeline::{self, Options};
 use crate::{Diagnostic, Error, ErrorKind, Primitive, Program, Term};
 
 /// Compiles a module, with what it imports, into a [`Program`].

@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 
 use stratego_base::Disk;
+use stratego_command::{CommandError, CommandResult};
+use stratego_driver::pipeline::with_compiler;
 use stratego_frontend::{Entries, Source};
-use strvm::{CommandError, CommandResult};
 
 use crate::flags::SearchFlags;
 use crate::messages::MessageFlags;
-use crate::pipeline::with_compiler;
 
 #[derive(clap::Args)]
 pub struct Arguments {

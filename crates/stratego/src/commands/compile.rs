@@ -5,13 +5,14 @@ use std::process::Command;
 use std::{env, fs};
 
 use stratego_base::{Disk, Inputs};
+use stratego_command::{CommandError, CommandResult, Input, Output};
+use stratego_driver::pipeline;
 use stratego_frontend::{Entries, Source};
 use stratego_optimiser::Instruments;
-use strvm::{CommandError, CommandResult, Input, Output};
 
+use crate::depfile;
 use crate::flags::CompileFlags;
 use crate::load::verified;
-use crate::{depfile, pipeline};
 
 #[derive(clap::Args)]
 #[command(override_usage = "stratego compile [OPTIONS] FILE [-o OUT]")]
@@ -78,7 +79,7 @@ pub fn run(arguments: Arguments) -> CommandResult {
     let mut output = Output::create(Some(&target))?;
     if arguments.standalone {
         let runtime = Input::File(runtime()?).read()?;
-        output.write(|out| strvm::standalone::write(&runtime, &bytes, out))?;
+        output.write(|out| stratego_command::standalone::write(&runtime, &bytes, out))?;
         output.make_executable()?;
     } else {
         output.write(|out| out.write_all(&bytes))?;

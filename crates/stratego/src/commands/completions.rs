@@ -1,7 +1,7 @@
 //! `stratego completions`
 
 use clap::CommandFactory;
-use strvm::CommandResult;
+use stratego_command::CommandResult;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -11,5 +11,5 @@ pub struct Arguments {
 pub fn run(arguments: Arguments) -> CommandResult {
     let mut script = Vec::new();
     clap_complete::generate(arguments.shell, &mut crate::CommandLine::command(), "stratego", &mut script);
-    strvm::print(script)
+    stratego_command::print(script)
 }

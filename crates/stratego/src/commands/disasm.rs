@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
+use stratego_command::CommandResult;
 use stratego_frontend::Entries;
-use strvm::CommandResult;
 
 use crate::load::LoadFlags;
 
@@ -19,5 +19,5 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> CommandResult {
     let program = arguments.load.load(&arguments.program, Entries::default())?;
-    strvm::print(stratego_bytecode::disassemble(&program))
+    stratego_command::print(stratego_bytecode::disassemble(&program))
 }

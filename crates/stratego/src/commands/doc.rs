@@ -3,14 +3,14 @@
 use std::path::PathBuf;
 
 use stratego_base::{Code, Disk, SourceMap};
+use stratego_command::{CommandError, CommandResult, Output};
+use stratego_driver::pipeline::with_compiler;
 use stratego_frontend::{AnalysedModule, Compiler, Entries, Origin, Source, codes};
 use stratego_syntax::{Dialect, parse_module};
-use strvm::{CommandError, CommandResult, Output};
 
 use crate::documentation::{ModuleReference, render};
 use crate::flags::SearchFlags;
 use crate::messages::MessageFlags;
-use crate::pipeline::with_compiler;
 
 const STANDARD_INTRODUCTION: &str = "# Standard library reference
 

@@ -3,17 +3,19 @@
 use std::path::{Path, PathBuf};
 
 use stratego_base::{Disk, SourceMap};
+use stratego_command::{
+    CommandError, CommandResult, Input, InputFlags, InstrumentFlags, MachineFlags, OutputFlags, Runner,
+};
+use stratego_driver::pipeline::{self, Options};
 use stratego_frontend::Source;
 use stratego_syntax::tree::{Definition, DefinitionBody, Import, Module, Name, Parameters};
 use stratego_syntax::{Dialect, parse_strategy};
 use stratego_term::{Term, parse_term};
 use stratego_vm::Host;
-use strvm::{CommandError, CommandResult, Input, InputFlags, InstrumentFlags, MachineFlags, OutputFlags, Runner};
 
 use crate::flags::{CompileFlags, instruments, only_main};
 use crate::imports::{STANDARD_LIBRARY, import_name};
 use crate::load::verified;
-use crate::pipeline::{self, Options};
 
 /// No module can define this name.
 const EXPRESSION: &str = "<expression>";
@@ -60,7 +62,7 @@ pub fn run(arguments: Arguments) -> CommandResult {
         pipeline::compile(module_around(&arguments, &mut options)?, &options, &Disk).map_err(CommandError::Message)
     });
     let program = verified(arguments.compile.messages.accept(outcome?)?)?;
-    let main = strvm::entry(&program, None)?;
+    let main = stratego_command::entry(&program, None)?;
     let mut output = arguments.writing.open()?;
     let mut evaluate = |runner: &mut Runner, subject| {
         let result = runner.apply(main, subject)?;

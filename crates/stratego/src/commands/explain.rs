@@ -1,6 +1,6 @@
 //! `stratego explain`
 
-use strvm::{CommandError, CommandResult, print};
+use stratego_command::{CommandError, CommandResult, print};
 
 use crate::catalogue;
 

@@ -3,16 +3,16 @@
 use std::path::{Path, PathBuf};
 
 use stratego_base::{Diagnostic, Disk, FileId, SourceMap, with_stack};
+use stratego_command::{CommandError, CommandResult, Input, InputFlags};
+use stratego_driver::pipeline;
 use stratego_frontend::{Entries, Origin, Source};
 use stratego_sdf::signature::{Declaration, Signature, Sort, SortId};
 use stratego_syntax::tree::{ConstructorDeclaration, Type, TypeKind};
 use stratego_syntax::{Dialect, parse_definitions, parse_module};
-use strvm::{CommandError, CommandResult, Input, InputFlags};
 
 use crate::flags::SearchFlags;
 use crate::grammar::GrammarFlags;
 use crate::messages::MessageFlags;
-use crate::pipeline;
 use crate::printing::{codes, for_each_term};
 
 /// For each term.

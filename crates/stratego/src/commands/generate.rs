@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
+use stratego_command::{CommandError, CommandResult, Input};
 use stratego_frontend::rtree_to_source;
 use stratego_sdf::generate::{
     MixVariant, ParenthesizeNames, mix_module, parenthesize_module, sort_test_module, stratego_name, tree_grammar,
 };
 use stratego_term::Heap;
-use strvm::{CommandError, CommandResult, Input};
 
 use super::signature::{self, write_text};
 

@@ -1,11 +1,11 @@
 //! `stratego lsp`
 
+use stratego_command::{CommandError, CommandResult};
+use stratego_driver::pipeline::Options;
 use stratego_frontend::Entries;
-use strvm::{CommandError, CommandResult};
 
 use crate::flags::SearchFlags;
 use crate::messages::WarningFlags;
-use crate::pipeline::Options;
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -19,7 +19,7 @@ mod signature;
 mod term;
 mod test;
 
-use strvm::CommandResult;
+use stratego_command::CommandResult;
 
 macro_rules! commands {
     ($($(#[$attribute:meta])* $name:ident => $module:ident,)*) => {

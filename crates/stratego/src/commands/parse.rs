@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
+use stratego_command::{CommandResult, Input, OutputFlags};
 use stratego_sdf::{Parser, Tree};
 use stratego_term::Heap;
-use strvm::{CommandResult, Input, OutputFlags};
 
 use crate::grammar::GrammarFlags;
 use crate::messages::MessageFlags;

@@ -3,7 +3,7 @@
 use std::io;
 use std::path::PathBuf;
 
-use strvm::{CommandResult, Input, InputFlags, Output};
+use stratego_command::{CommandResult, Input, InputFlags, Output};
 
 use crate::grammar::GrammarFlags;
 use crate::messages::MessageFlags;

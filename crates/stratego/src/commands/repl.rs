@@ -3,10 +3,10 @@
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
-use strvm::{CommandResult, MachineFlags};
+use stratego_command::{CommandResult, MachineFlags};
+use stratego_driver::pipeline;
 
 use crate::flags::CompileFlags;
-use crate::pipeline;
 use crate::repl::{Piped, Session, Terminal, converse};
 
 #[derive(clap::Args)]

@@ -3,8 +3,8 @@
 use std::ffi::OsString;
 use std::path::Path;
 
+use stratego_command::{CommandResult, MachineFlags, Runner};
 use stratego_vm::Host;
-use strvm::{CommandResult, MachineFlags, Runner};
 
 use crate::flags::{only_export, only_main};
 use crate::load::LoadFlags;
@@ -31,6 +31,6 @@ pub fn run(arguments: Arguments) -> CommandResult {
     let (path, rest) = (Path::new(&arguments.words[0]), &arguments.words[1..]);
     let name = arguments.main.as_deref();
     let program = arguments.load.load(path, name.map_or_else(|| only_main("main"), only_export))?;
-    let main = strvm::entry(&program, name)?;
+    let main = stratego_command::entry(&program, name)?;
     Runner::new(path.display(), program, Host::default(), arguments.machine.settings())?.run(main, rest)
 }

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
+use stratego_command::{CommandResult, Output};
 use stratego_sdf::Grammar;
 use stratego_sdf::generate::{ModuleHeader, signature_module};
-use strvm::{CommandResult, Output};
 
 use crate::grammar::GrammarFlags;
 use crate::messages::MessageFlags;

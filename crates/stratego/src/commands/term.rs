@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
+use stratego_command::{CommandResult, Input, InputFlags, OutputFlags};
 use stratego_term::Heap;
-use strvm::{CommandResult, Input, InputFlags, OutputFlags};
 
 #[derive(clap::Args)]
 pub struct Arguments {

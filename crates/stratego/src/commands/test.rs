@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use strvm::{CommandError, CommandResult, MachineFlags, Progress, for_each_in_order, print};
+use stratego_command::{CommandError, CommandResult, MachineFlags, Progress, for_each_in_order, print};
 
 use crate::flags::{CompileFlags, only_main};
 use crate::testing::{Bench, Test, discover};

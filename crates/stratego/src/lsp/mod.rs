@@ -22,8 +22,8 @@ use lsp_types::{
 };
 use serde::Deserialize;
 use serde_json::{Value, json};
+use stratego_driver::pipeline::Options;
 
-use crate::pipeline::Options;
 use diagnostics::Published;
 use workspace::Workspace;
 
@@ -32,7 +32,7 @@ const PAUSE: Duration = Duration::from_millis(100);
 
 /// Serves one editor on standard input and output, until it says to exit.
 pub fn serve(mut options: Options) -> Result<(), String> {
-    crate::standard_library::standard_library()?;
+    stratego_driver::standard_library()?;
     let (connection, threads) = Connection::stdio();
     let (id, parameters) =
         connection.initialize_start().map_err(|error| format!("no editor began a session: {error}"))?;

@@ -8,12 +8,12 @@ use std::rc::Rc;
 
 use lsp_types::{DidChangeTextDocumentParams, Location, TextDocumentItem, TextDocumentPositionParams, Uri};
 use stratego_base::{Disk, FileId, Files, InMemory, SourceFile, Span};
+use stratego_driver::pipeline::{Options, with_compiler};
 use stratego_frontend::Source;
 
 use super::imports::{ImportGraph, folder_of};
 use super::program::{Program, is_library_copy};
 use super::protocol::{normalised, offset_of, path_of, range_of, uri_of};
-use crate::pipeline::{Options, with_compiler};
 
 pub struct Workspace {
     folders: Vec<PathBuf>,

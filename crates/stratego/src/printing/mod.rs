@@ -9,10 +9,10 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use stratego_base::{Diagnostic, SourceMap};
+use stratego_command::{CommandError, CommandResult, Input};
 use stratego_sdf::boxes::{BoxError, Tables, box_to_text, parse_table, read_table_file};
 use stratego_sdf::{Grammar, Parser, PrintOptions, PrintProblem, parenthesise, print};
 use stratego_term::{FlatTerm, Heap, Term};
-use strvm::{CommandError, CommandResult, Input};
 
 pub use pointer::{Located, for_each_term};
 pub use text_to_text::TextFlags;

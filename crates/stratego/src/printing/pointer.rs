@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use stratego_base::{Diagnostic, SourceMap, Span};
+use stratego_command::{CommandError, CommandResult, Input, InputFlags};
 use stratego_term::{Heap, Term, TermReader, abbreviated, parse_term};
-use strvm::{CommandError, CommandResult, Input, InputFlags};
 
 const LEVELS_DESCRIBED: usize = 4;
 

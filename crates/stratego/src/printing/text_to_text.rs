@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use stratego_command::{ApplyFlags, CommandResult, Input, InputFlags, Runner, TermSource};
 use stratego_term::Term;
-use strvm::{ApplyFlags, CommandResult, Input, InputFlags, Runner, TermSource};
 
 use super::{Located, Parsers, PrintFlags, TextWriter};
 use crate::flags::CompileFlags;

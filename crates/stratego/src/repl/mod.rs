@@ -9,7 +9,7 @@ mod terminal;
 use std::io;
 use std::path::Path;
 
-use strvm::{CommandError, CommandResult, print};
+use stratego_command::{CommandError, CommandResult, print};
 
 pub use piped::Piped;
 pub use session::Session;

@@ -3,7 +3,7 @@
 use std::io::{self, BufRead};
 
 use stratego_base::decode_bytes;
-use strvm::{CommandError, CommandResult};
+use stratego_command::{CommandError, CommandResult};
 
 use super::entry::{is_definitions, is_unfinished, opens_a_section};
 use super::{Entries, Session};

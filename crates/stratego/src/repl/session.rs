@@ -8,11 +8,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use stratego_base::{Diagnostic, FileId, SourceMap, Span};
 use stratego_bytecode::Verified;
+use stratego_command::{CommandError, CommandResult, Input, InputFlags, MachineFlags, Output, print};
+use stratego_driver::pipeline::{self, Options};
 use stratego_frontend::Origin;
 use stratego_syntax::tree::{Definition, Strategy};
 use stratego_term::{Format, Term, abbreviated, parse_term, write_term};
 use stratego_vm::{Host, Machine, RunError, Settings};
-use strvm::{CommandError, CommandResult, Input, InputFlags, MachineFlags, Output, print};
 
 use super::entry::{Entry, is_empty};
 use super::program::{EXPRESSION, Names, Program, expression};
@@ -20,7 +21,6 @@ use crate::flags::{CompileFlags, only_main};
 use crate::imports::{STANDARD_LIBRARY, import_name};
 use crate::load::verified;
 use crate::messages::MessageFlags;
-use crate::pipeline::{self, Options};
 
 /// So that a runaway ends the entry before the system ends the session.
 const DEFAULT_MEMORY: usize = 2 << 30;
@@ -181,7 +181,7 @@ impl Session {
         self.interrupt.store(false, Ordering::Relaxed);
         let definition = expression(strategy);
         let compiled = self.compile(&definition)?;
-        let main = strvm::entry(&compiled, None)?;
+        let main = stratego_command::entry(&compiled, None)?;
         self.machine.load(compiled).map_err(CommandError::message)?;
         self.remember();
         let subject = *self.current();

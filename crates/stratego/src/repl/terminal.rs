@@ -9,7 +9,7 @@ use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{Cmd, CompletionType, Config, Context, Editor, KeyCode, KeyEvent, Modifiers};
-use strvm::{CommandError, CommandResult, print};
+use stratego_command::{CommandError, CommandResult, print};
 
 use super::entry::is_unfinished;
 use super::program::Names;

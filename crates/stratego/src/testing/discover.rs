@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use stratego_base::decode_text;
-use strvm::{CommandError, CommandResult, Input};
+use stratego_command::{CommandError, CommandResult, Input};
 
 use super::{Test, case};
 

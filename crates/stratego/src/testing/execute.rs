@@ -12,9 +12,9 @@ use std::{env, fmt, io, thread};
 
 use stratego_base::{decode_bytes, describe_io_error};
 use stratego_bytecode::{PrimitiveName, Verified};
+use stratego_command::{Captured, CommandResult, OutputFlags, Runner};
 use stratego_term::{FlatTerm, Format, Heap, write_term};
 use stratego_vm::{Effect, Settings, primitive_effect};
-use strvm::{Captured, CommandResult, OutputFlags, Runner};
 
 use super::Bench;
 
@@ -108,7 +108,7 @@ impl Bench {
 }
 
 fn run(runner: Runner, input: Option<&FlatTerm>) -> CommandResult {
-    let main = strvm::entry(runner.machine.program(), None)?;
+    let main = stratego_command::entry(runner.machine.program(), None)?;
     let Some(input) = input else { return runner.run(main, &[] as &[&OsStr]) };
     runner.finish_with(|runner| {
         let subject = input.to_heap(runner.heap());

@@ -14,13 +14,13 @@ use std::time::Duration;
 
 use stratego_base::{Colour, Disk};
 use stratego_bytecode::Verified;
+use stratego_command::MachineFlags;
+use stratego_driver::pipeline::{self, Options};
 use stratego_frontend::Source;
-use strvm::MachineFlags;
 
 pub use discover::discover;
 
 use crate::flags::only_main;
-use crate::pipeline::{self, Options};
 use case::Case;
 use execute::{Ending, Observation};
 

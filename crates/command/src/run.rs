@@ -5,7 +5,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::sync::Arc;
 
-use stratego_base::decode_bytes;
+use stratego_base::{decode_bytes, suggest};
 use stratego_bytecode::{FunctionId, Verified};
 use stratego_term::{Heap, Term};
 use stratego_vm::{Host, Machine, RunError, Settings};
@@ -24,7 +24,8 @@ pub fn load(name: impl Display, bytes: &[u8]) -> CommandResult<Arc<Verified>> {
 pub fn entry(program: &Verified, name: Option<&str>) -> CommandResult<FunctionId> {
     name.map_or(program.main, |name| program.entry(name)).ok_or_else(|| {
         let mut names: Vec<&str> = program.entries.iter().map(|entry| entry.name.as_str()).collect();
-        names.sort_by_cached_key(|&known| (strsim::damerau_levenshtein(known, name.unwrap_or_default()), known));
+        let nearest = name.and_then(|name| suggest::closest(name, names.iter().copied()));
+        names.sort_by_key(|&known| (Some(known) != nearest, known));
         if names.len() > NAMES_SHOWN {
             names.splice(NAMES_SHOWN.., ["..."]);
         }

@@ -11,10 +11,10 @@ use stratego_vm::{Effect, Native, primitive_effect};
 
 use crate::standard_library::standard_library;
 
-pub(crate) const HIGHEST_LEVEL: u8 = 2;
+pub const HIGHEST_LEVEL: u8 = 2;
 
 #[derive(Clone)]
-pub(crate) struct Options {
+pub struct Options {
     pub include: Vec<PathBuf>,
     pub libraries: Vec<String>,
     pub defines: Defines,
@@ -30,7 +30,7 @@ pub(crate) struct Options {
 
 /// What is wrong with the source is in the outcome. The error is for the rest: a standard library that cannot be had,
 /// or a definition too large for the machine.
-pub(crate) fn compile(source: Source, options: &Options, files: &dyn Files) -> Result<Outcome<Program>, String> {
+pub fn compile(source: Source, options: &Options, files: &dyn Files) -> Result<Outcome<Program>, String> {
     with_compiler(options, files, |compiler| {
         let Outcome { product, diagnostics, sources, inputs } = compiler.program(source, &options.entries);
         let product = product.map(|core| optimise(core, options)).transpose()?;
@@ -58,11 +58,7 @@ fn optimise(mut core: stratego_core::Program, options: &Options) -> Result<Progr
 }
 
 /// Lends the front end, on a large stack. Drop any trees before returning.
-pub(crate) fn with_compiler<T>(
-    options: &Options,
-    files: &dyn Files,
-    work: impl FnOnce(&Compiler) -> T,
-) -> Result<T, String> {
+pub fn with_compiler<T>(options: &Options, files: &dyn Files, work: impl FnOnce(&Compiler) -> T) -> Result<T, String> {
     let primitive_exists = |name: &str, arity| options.effect_of(name, arity).is_some();
     let lend = || {
         let mut compiler = Compiler::new(standard_library()?, files);
@@ -80,7 +76,7 @@ pub(crate) fn with_compiler<T>(
 
 /// The compiler's passes grow the stack as they need, but copying, comparing and dropping a deep tree do not. The
 /// stack is only reserved, so it costs nothing until it is used. It belongs to this thread, which keeps `fork` safe.
-pub(crate) fn on_large_stack<T>(work: impl FnOnce() -> T) -> T {
+pub fn on_large_stack<T>(work: impl FnOnce() -> T) -> T {
     const MOST: usize = 256 << 20;
     /// A little more than the front end wants to have left at each step.
     const LEAST: usize = 28 << 20;

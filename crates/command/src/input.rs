@@ -1,9 +1,10 @@
 //! Where a command's input comes from.
 
+use std::fmt;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::{fmt, fs};
 
+use stratego_base::{Disk, Files};
 use stratego_term::{Format, Heap, ReadError, Term, TermReader};
 
 use crate::{CommandError, CommandResult};
@@ -53,7 +54,7 @@ impl Input {
         let mut piped = Vec::new();
         let bytes = match self {
             Input::Stdin => io::stdin().read_to_end(&mut piped).map(|_| piped),
-            Input::File(path) => fs::read(path),
+            Input::File(path) => Disk.read(path),
         };
         bytes.map_err(|error| CommandError::reading(self, &error))
     }

@@ -10,7 +10,7 @@ use stratego_frontend::StandardLibrary;
 static BUILT_IN: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/stdlib.strbc"));
 
 /// The built-in library or, if the environment variable `STRATEGO_STDLIB` names a folder, the one there.
-pub(crate) fn standard_library() -> Result<&'static StandardLibrary, String> {
+pub fn standard_library() -> Result<&'static StandardLibrary, String> {
     static LIBRARY: OnceLock<Result<StandardLibrary, String>> = OnceLock::new();
     let load = || match env::var_os("STRATEGO_STDLIB").filter(|folder| !folder.is_empty()) {
         Some(folder) => compile(Path::new(&folder)),

@@ -2,7 +2,7 @@
 
 use fxhash::{FxHashMap, FxHashSet};
 
-use super::{Grammar, ProductionId, SymbolId};
+use super::{Grammar, Origin, ProductionId, SymbolId};
 use crate::graph::reachable;
 
 /// `child` may not derive the symbol at `position`, an index into [`super::Production::symbols`].
@@ -23,7 +23,7 @@ pub enum BanKind {
     LeftEdge,
     /// Also the child's last child, and so on.
     RightEdge,
-    /// Also every node that [`super::Production::operands`] lead to.
+    /// Also every node that [`super::Production::operands`] lead to, but not into lists.
     Operands,
     /// The parser builds the tree all the same, and then reports it.
     NonAssociative,
@@ -109,6 +109,7 @@ fn heirs(grammar: &Grammar, id: ProductionId, kind: BanKind) -> impl Iterator<It
         BanKind::Chains => [grammar.is_chain(id).then_some(0), None],
         BanKind::LeftEdge => [last.map(|_| 0), None],
         BanKind::RightEdge => [last, None],
+        BanKind::Operands if production.origin == Origin::Append => [None, None],
         BanKind::Operands => [production.operands.left, production.operands.right],
     };
     positions.into_iter().flatten()

@@ -10,7 +10,7 @@
 use fxhash::FxHashSet;
 
 use crate::Grammar;
-use crate::grammar::{Ban, BanKind, BanPropagation, Operands, ProductionId, SymbolId};
+use crate::grammar::{Ban, BanKind, BanPropagation, Operands, Origin, ProductionId, SymbolId};
 use crate::graph::Components;
 use crate::reader::tree::Associativity;
 use crate::table::Analysis;
@@ -165,18 +165,21 @@ impl<'g> Conflicts<'g> {
         let mut propagation = BanPropagation::new(grammar);
         for (parent, ban) in std::mem::take(&mut self.dangling) {
             // The ban holds below all operands. Usually the operators ban the child on their far side already, and then
-            // one edge is enough, which needs fewer copies of each production in the table.
+            // one edge is enough, which needs fewer copies of each production in the table. The earlier elements of a list
+            // are spared: they cannot take the suffix, so the text would be left with no reading.
             let far_side = if ban.kind == BanKind::RightEdge { Side::Left } else { Side::Right };
             let symbols = propagation.reached(grammar[parent].symbols[ban.position], BanKind::Operands).clone();
             let is_edge_enough = symbols.iter().flat_map(|&symbol| grammar.productions_of(symbol)).all(|&operator| {
                 let operands = grammar[operator].operands;
                 self.operand(operator, far_side).is_none_or(|position| {
                     operands.left == operands.right
+                        || grammar[operator].origin == Origin::Append
                         || known.contains(&(operator, Ban { position, ..ban }))
                         || !propagation.can_apply(grammar[operator].symbols[position], ban.child, ban.kind)
                 })
             });
-            self.bans.push((parent, if is_edge_enough { ban } else { Ban { kind: BanKind::Operands, ..ban } }));
+            self.bans.push((parent, ban));
+            self.bans.extend((!is_edge_enough).then_some((parent, Ban { kind: BanKind::Operands, ..ban })));
         }
         self.bans
     }

@@ -116,6 +116,20 @@ fn a_dangling_suffix_is_found_below_a_left_operand_too() {
 }
 
 #[test]
+fn a_dangling_suffix_spares_an_element_that_has_a_successor() {
+    let grammar = r#"context-free syntax S = NUM  S.If = "if" S  S.Else = "if" S "else" S  S.All = "all" {S ","}+
+        context-free priorities S.Else > S.If"#;
+    check(grammar, &[("if all if 1, 2 else 3", r#"Else(All([If("1"),"2"]),"3")"#)]);
+}
+
+#[test]
+fn a_placeholder_may_be_layout_or_an_optional_list() {
+    let grammar = r#"context-free syntax S.A = <a<LAYOUT?>b <{NUM ", "}+?>>"#;
+    assert_eq!(printed(grammar, r#"A(["1","2"])"#), "a b 1, 2");
+    check(grammar, &[("ab1,2", r#"A(["1","2"])"#)]);
+}
+
+#[test]
 fn longest_match_groups_neighbours_in_linear_time() {
     let grammar = r#"context-free syntax S = D*  D.Funs = F+ {longest-match}  D.Types = T+ {longest-match}  D.Var = "v"
         F.F = "f"  T.T = "t""#;

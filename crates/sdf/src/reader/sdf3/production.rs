@@ -47,7 +47,7 @@ impl Reader<'_> {
         production.attributes.constructor = constructor;
         self.attributes(&mut production, &right_side.labels)?;
         if level != Level::Lexical {
-            self.finish_template(right_side, &mut production)?;
+            self.finish_template(right_side, &mut production);
         }
         Ok(production)
     }

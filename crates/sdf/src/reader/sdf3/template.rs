@@ -13,6 +13,8 @@ pub(super) struct RightSide {
     pub symbols: Vec<SymbolId>,
     /// For each symbol its label, or an empty string.
     pub labels: Vec<String>,
+    /// How many of the symbols are not layout.
+    written: usize,
     lines: Vec<TemplateLine>,
     is_template: bool,
 }
@@ -106,7 +108,7 @@ impl Reader<'_> {
         let runs = characters.chunk_by(|&one, &next| tokenize.contains(one) == tokenize.contains(next));
         for literal in runs.map(String::from_iter).collect::<Vec<_>>() {
             let symbol = self.intern(Symbol::Literal(literal.into()), self.offset)?;
-            read.add(TemplateItem::Literal(read.symbols.len()), symbol, String::new());
+            read.add(TemplateItem::Literal(read.written), symbol, String::new());
         }
         Ok(())
     }
@@ -136,21 +138,34 @@ impl Reader<'_> {
             return Err(self.unexpected(&format!("`{close}` after the symbol of a placeholder")));
         }
         self.offset += 1;
-        if let (Symbol::List(list), Some(separator)) = (self.symbols[symbol].clone(), &separator) {
+        if let Some(separator) = &separator {
             let token: Vec<u8> = separator.bytes().filter(|byte| !b" \t\r\n".contains(byte)).collect();
-            let separator = (!token.is_empty()).then(|| self.symbols.intern(Symbol::Literal(token)));
-            symbol = self.intern(Symbol::List(List { separator, ..list }), start)?;
+            let token = (!token.is_empty()).then(|| self.symbols.intern(Symbol::Literal(token)));
+            symbol = self.with_separator(symbol, token);
         }
         let separator = separator.unwrap_or_else(|| if wrap { "" } else { " " }.into());
-        let placeholder = Placeholder { index: read.symbols.len(), separator, wrap, float };
-        read.add(TemplateItem::Placeholder(placeholder), symbol, label);
+        let placeholder = TemplateItem::Placeholder(Placeholder { index: read.written, separator, wrap, float });
+        read.add(if self.symbols.is_layout(symbol) { TemplateItem::Blanks(1) } else { placeholder }, symbol, label);
         Ok(())
     }
 
     fn separator_of(&self, symbol: SymbolId) -> Option<String> {
-        let Symbol::List(list) = self.symbols[self.symbols.bare(symbol)] else { return None };
-        let Symbol::Literal(text) = &self.symbols[list.separator?] else { return None };
+        let separator = match self.symbols[self.symbols.bare(symbol)] {
+            Symbol::Optional(inner) => return self.separator_of(inner),
+            Symbol::List(list) => list.separator?,
+            _ => return None,
+        };
+        let Symbol::Literal(text) = &self.symbols[separator] else { return None };
         Some(String::from_utf8_lossy(text).into_owned())
+    }
+
+    /// Changes the list that the symbol is, or that is inside its `?` or its level.
+    fn with_separator(&mut self, symbol: SymbolId, separator: Option<SymbolId>) -> SymbolId {
+        let changed = match self.symbols[symbol].clone() {
+            Symbol::List(list) => Symbol::List(List { separator, ..list }),
+            other => other.map_parts(|part| self.with_separator(part, separator)),
+        };
+        self.symbols.intern(changed)
     }
 
     /// Symbols that are not a template print with blanks where layout may stand.
@@ -171,19 +186,21 @@ impl Reader<'_> {
             });
             index += 1;
         }
-        RightSide { symbols, labels, lines: vec![line], is_template: false }
+        RightSide { symbols, labels, written: index, lines: vec![line], is_template: false }
     }
 
     /// Applies the attributes that bear on the template, which come after it.
-    pub(super) fn finish_template(&mut self, read: RightSide, production: &mut Production) -> Read<()> {
+    pub(super) fn finish_template(&mut self, read: RightSide, production: &mut Production) {
         let mut lines = read.lines;
         if read.is_template && production.attributes.case_insensitive {
             production.symbols.iter_mut().for_each(|symbol| *symbol = self.in_any_case(*symbol));
         }
+        let written: Vec<SymbolId> =
+            production.symbols.iter().copied().filter(|&it| !self.symbols.is_layout(it)).collect();
         for item in lines.iter_mut().flat_map(|line| &mut line.items) {
             match item {
                 &mut TemplateItem::Literal(index) if read.is_template => {
-                    let symbol = production.symbols[index];
+                    let symbol = written[index];
                     if let Symbol::Literal(text) | Symbol::AnyCaseLiteral(text) = &self.symbols[symbol]
                         && text.last().is_some_and(|&last| last.is_ascii_alphanumeric() || last == b'_')
                     {
@@ -199,7 +216,6 @@ impl Reader<'_> {
             }
         }
         production.attributes.template = Some(Template { lines });
-        Ok(())
     }
 
     fn in_any_case(&mut self, symbol: SymbolId) -> SymbolId {
@@ -213,6 +229,7 @@ impl Reader<'_> {
 
 impl RightSide {
     fn add(&mut self, item: TemplateItem, symbol: SymbolId, label: String) {
+        self.written += usize::from(!matches!(item, TemplateItem::Blanks(_)));
         self.symbols.push(symbol);
         self.labels.push(label);
         self.lines.last_mut().into_iter().for_each(|line| line.items.push(item.clone()));

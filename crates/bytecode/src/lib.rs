@@ -17,5 +17,5 @@ pub use instruction::Instruction;
 pub use operand::{
     ConstructorId, FunctionId, Goto, Label, Mark, OnFailure, Operand, PrimitiveId, Register, RuleId, Source, Target,
 };
-pub use program::{Constructor, Entry, Function, PrimitiveName, Program};
+pub use program::{Constructor, Entry, Function, PrimitiveName, Program, concerns_origins};
 pub use verify::{LoadError, MAX_REGISTERS, Verified};

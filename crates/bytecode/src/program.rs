@@ -63,11 +63,21 @@ impl Program {
         self.entries.iter().find(|entry| entry.name == name).map(|entry| entry.function)
     }
 
+    /// Whether it was compiled to keep track of origins, and has a use for them.
+    pub fn tracks_origins(&self) -> bool {
+        self.primitives.iter().any(|primitive| concerns_origins(&primitive.name))
+    }
+
     /// Drops source positions and source lines.
     pub fn strip(&mut self) {
         self.debug = DebugInfo::default();
         self.functions.iter_mut().for_each(|function| function.notes.clear());
     }
+}
+
+/// Whether the primitive of this name reads origins or passes them on.
+pub fn concerns_origins(primitive: &str) -> bool {
+    primitive.starts_with("SSL_origin_")
 }
 
 impl Constructor {

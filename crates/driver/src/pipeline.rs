@@ -23,6 +23,8 @@ pub struct Options {
     pub entries: Entries,
     pub level: u8,
     pub strip: bool,
+    /// Makes traversals pass origins on even if the program itself never asks for one.
+    pub track_origins: bool,
     pub instruments: Instruments,
     /// Primitives that the program may call besides the built-in ones.
     pub natives: Vec<Native>,
@@ -46,7 +48,10 @@ fn optimise(mut core: stratego_core::Program, options: &Options) -> Result<Progr
     }
     let level = [Level::O0, Level::O1, Level::O2][usize::from(options.level.min(HIGHEST_LEVEL))];
     let is_pure = |name: &str, arity| options.effect_of(name, arity) == Some(Effect::Pure);
-    let compiled = stratego_optimiser::compile(&core, &stratego_optimiser::Options { level, is_pure: &is_pure });
+    let compiled = stratego_optimiser::compile(
+        &core,
+        &stratego_optimiser::Options { level, is_pure: &is_pure, track_origins: options.track_origins },
+    );
     let mut program = compiled.map_err(|error| match core.files.get(error.at.file.0 as usize) {
         Some(file) if error.at.is_known() => format!("{}:{}:{}: {error}", file.name, error.at.line, error.at.column),
         _ => error.to_string(),
@@ -121,6 +126,7 @@ impl Default for Options {
             entries: Entries::default(),
             level: HIGHEST_LEVEL,
             strip: false,
+            track_origins: false,
             instruments: Instruments::default(),
             natives: Vec::new(),
         }

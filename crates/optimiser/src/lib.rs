@@ -46,6 +46,8 @@ pub struct Options<'a> {
     pub level: Level,
     /// Whether the outcome of the primitive with this name and arity depends on its arguments alone.
     pub is_pure: &'a dyn Fn(&str, usize) -> bool,
+    /// Makes traversals pass origins on even if the program itself never asks for one.
+    pub track_origins: bool,
 }
 
 /// A definition has more live terms than a frame can hold.

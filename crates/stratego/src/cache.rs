@@ -72,11 +72,13 @@ impl Cache {
             entries,
             level,
             strip,
+            track_origins,
             instruments,
             natives: _,
         } = options;
         let sources = (env::current_dir().ok()?, main, include, libraries);
-        let key = (compiler, sources, defines, keep_bindings, warnings, entries, level, strip, instruments, style);
+        let code = (level, strip, track_origins, instruments);
+        let key = (compiler, sources, defines, keep_bindings, warnings, entries, code, style);
         Some(Cache { folder, key: format!("{key:?}") })
     }
 

@@ -89,12 +89,16 @@ fn equal_deep(mut waiting: Vec<(Term, Term)>) -> bool {
 /// Compares two objects with the same head, down to `depth` levels below them, and queues the pairs beyond.
 #[inline]
 fn equal_to_depth(left: Term, right: Term, depth: u8, waiting: &mut Vec<(Term, Term)>) -> bool {
-    if hashes_differ(left, right) || left.is_annotated() != right.is_annotated() {
+    if hashes_differ(left, right) {
         return false;
     }
-    if left.is_annotated() {
-        // Both are list cells, so they have the same head.
-        waiting.push((left.annotations(), right.annotations()));
+    if left.has_trailer() || right.has_trailer() {
+        let (left, right) = (left.annotations(), right.annotations());
+        if left.is_nil() != right.is_nil() {
+            return false;
+        }
+        // Unless both are empty, both are list cells, and so have the same head.
+        waiting.extend((!left.is_nil()).then_some((left, right)));
     }
     let fields = left.fields();
     if fields.is_empty() {

@@ -38,7 +38,7 @@ impl Hash for Term {
 
 /// Most keys were just built from parts that have been keys before, and need no traversal.
 fn compute(term: Term) -> u32 {
-    let plain = term.as_appl().filter(|_| !term.is_annotated());
+    let plain = term.as_appl().filter(|_| !term.has_trailer());
     plain
         .and_then(|(symbol, fields)| hash_node(term, symbol.name_hash(), fields.iter().map(|field| field.known_hash())))
         .unwrap_or_else(|| compute_deep(term))

@@ -10,6 +10,7 @@ mod hash;
 mod heap;
 mod list;
 mod map;
+mod origin;
 mod symbol;
 
 pub use flat::{FlatBuilder, FlatNode, FlatTerm, NodeId};
@@ -20,4 +21,5 @@ pub use format::{
 pub use heap::{Foreign, Heap, ListBuilder, OutOfMemory, Term, Trace, Tracer, View};
 pub use list::Elements;
 pub use map::TermMap;
+pub use origin::{Origin, Source};
 pub use symbol::Symbol;

@@ -17,6 +17,8 @@ pub struct Context {
     pub host: Host,
     /// Whether the primitives that reach files, processes and the environment are denied.
     pub sandboxed: bool,
+    /// Whether the program keeps track of origins, so that the terms parsed for it should have them.
+    pub tracks_origins: bool,
     /// What a program that was compiled for profiling has gathered.
     pub profile: Profile,
     pub(crate) traced_calls: TracedCalls,
@@ -42,6 +44,7 @@ impl Context {
             heap: Heap::new(),
             host,
             sandboxed: false,
+            tracks_origins: false,
             profile: Profile::default(),
             traced_calls: TracedCalls::default(),
             rules: RuleStore::default(),

@@ -19,6 +19,7 @@ pub(crate) mod visit;
 
 use std::rc::Rc;
 
+use stratego_bytecode::concerns_origins;
 use stratego_core::{Callee, Clause, DefinitionId, Intrinsic, Local, Program, Strategy, StrategyVar, Var};
 
 pub(crate) use heads::{Head, Heads, Roots, Test};
@@ -46,6 +47,7 @@ pub(crate) struct Analysis<'p> {
     pub(crate) weight: usize,
     /// Whether a closure can be called without being passed, by `apply-sref`.
     pub(crate) has_references: bool,
+    pub(crate) tracks_origins: bool,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -91,6 +93,7 @@ impl<'p> Analysis<'p> {
             groups,
             weight: 0,
             has_references: false,
+            tracks_origins: options.track_origins,
         };
         let mut uses = vec![0usize; program.definitions.len()];
         let mut callees = Vec::with_capacity(program.definitions.len());
@@ -103,6 +106,9 @@ impl<'p> Analysis<'p> {
                     Part::Strategy(Strategy::CallByName { .. }) => called.extend(&program.callable_by_name),
                     Part::Strategy(Strategy::Intrinsic { which: Intrinsic::ApplyReference, .. }) => {
                         analysis.has_references = true
+                    }
+                    Part::Strategy(Strategy::Primitive { name, .. }) => {
+                        analysis.tracks_origins |= concerns_origins(name)
                     }
                     _ => {}
                 }

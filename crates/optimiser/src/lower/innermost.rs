@@ -167,8 +167,10 @@ impl<'p> Lowering<'_, 'p> {
             Some(Shape { test: Test::Constructor(CONS), .. }) => self.normalise_elements(value, normaliser),
             Some(Shape { test: Test::Constructor(constructor), children }) => {
                 normaliser.nodes_left -= 1;
-                let children =
-                    children.iter().map(|&child| with_stack(|| self.normalise(child, normaliser, next.inner())));
+                let children = children.iter().map(|&child| {
+                    let normal = with_stack(|| self.normalise(child, normaliser, next.inner()))?;
+                    Some(self.origin_of_child(child, normal, blame))
+                });
                 let children: Vec<_> = children.collect::<Option<_>>()?;
                 return self.reduce_node(constructor, children, value, normaliser, next);
             }
@@ -226,7 +228,10 @@ impl<'p> Lowering<'_, 'p> {
         }
         normaliser.nodes_left -= elements.len();
         let next = Continuation::failing_to(self.failure);
-        let elements = elements.into_iter().map(|element| with_stack(|| self.normalise(element, normaliser, next)));
+        let elements = elements.into_iter().map(|element| {
+            let normal = with_stack(|| self.normalise(element, normaliser, next))?;
+            Some(self.origin_of_element(element, normal, normaliser.blame))
+        });
         let elements: Vec<_> = elements.collect::<Option<_>>()?;
         Some(elements.into_iter().rfold(rest, |tail, head| self.construct(CONS, vec![head, tail])))
     }

@@ -23,6 +23,7 @@ mod closure;
 mod facts;
 mod innermost;
 mod join;
+mod origins;
 mod pattern;
 mod scope;
 mod specialise;

@@ -87,7 +87,8 @@ impl<'p> Lowering<'_, 'p> {
                     .zip(children.iter())
                     .map(|(part, &child)| self.strategy(part, child, context, next.inner()));
                 let results = results.collect::<Option<_>>()?;
-                Some(self.rebuild(subject, constructor, &children, results))
+                let result = self.rebuild(subject, constructor, &children, results);
+                Some(self.origin_after_congruence(result, blame))
             }
             Strategy::ListCongruence(elements, tail, at) => {
                 let blame = blame(Reason::Match, at);
@@ -177,11 +178,10 @@ impl<'p> Lowering<'_, 'p> {
         if !cells.is_empty() {
             self.require_list(rest, Blame { subject: rest, ..blame })?;
         }
-        Some(
-            cells
-                .iter()
-                .rfold(rest, |tail, (cell, children, head)| self.rebuild(*cell, CONS, children, vec![*head, tail])),
-        )
+        let result = cells
+            .iter()
+            .rfold(rest, |tail, (cell, children, head)| self.rebuild(*cell, CONS, children, vec![*head, tail]));
+        Some(self.origin_after_congruence(result, blame))
     }
 
     fn rebuild(&mut self, original: Value, constructor: ConstructorId, before: &[Value], after: Vec<Value>) -> Value {

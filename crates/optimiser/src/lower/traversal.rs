@@ -53,7 +53,8 @@ impl<'p> Lowering<'_, 'p> {
         self.facts.roll_back(checkpoint);
         self.code.redirect(failed, Some(Instruction::AbandonWalk {}), blame.fail);
         self.code.place(done);
-        self.values.add(Place::Register(to.0))
+        let result = self.values.add(Place::Register(to.0));
+        self.origins_after_walk(result, blame)
     }
 
     /// A failed attempt undoes its bindings, so each child finds the variables as they were before the first.
@@ -65,7 +66,7 @@ impl<'p> Lowering<'_, 'p> {
         if let Some(result) =
             self.guarded(skip, |this, fail| this.strategy(body, child, context, Continuation::failing_to(fail)))
         {
-            let result = self.replace_last_child(result);
+            let result = self.replace_last_child(result, blame);
             self.jump_to_join(&mut join, result);
         }
         self.facts.roll_back(checkpoint);
@@ -129,7 +130,7 @@ impl<'p> Lowering<'_, 'p> {
         self.code.place(found);
         let result = self
             .strategy(body, child, context, Continuation::failing_to(failed))
-            .map(|result| self.replace_last_child(result));
+            .map(|result| self.replace_last_child(result, blame));
         self.code.redirect(failed, Some(Instruction::AbandonWalk {}), blame.fail);
         result
     }
@@ -142,11 +143,11 @@ impl<'p> Lowering<'_, 'p> {
         Walk { to, child, again: Goto(again) }
     }
 
-    fn replace_last_child(&mut self, replacement: Value) -> Value {
+    fn replace_last_child(&mut self, replacement: Value, blame: Blame) -> Value {
         let replacement = self.source(replacement);
         let (result, to) = self.new_register();
         self.emit(Instruction::LastSon { to, replacement });
-        result
+        self.origins_after_walk(result, blame)
     }
 
     fn require_int(&mut self, value: Value, wanted: Value, blame: Blame) -> Option<()> {

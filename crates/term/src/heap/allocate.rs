@@ -97,43 +97,6 @@ impl Heap {
         self.data_object(Symbol::REAL, value.to_bits())
     }
 
-    /// The term with its annotations replaced.
-    ///
-    /// # Panics
-    /// If the annotations are not a list.
-    pub fn with_annotations(&mut self, term: Term, annotations: Term) -> Term {
-        assert!(annotations.is_list(), "annotations must be a list");
-        let annotated = !annotations.is_nil();
-        if !annotated && !term.is_annotated() {
-            return term;
-        }
-        let Some(header) = term.header() else {
-            let boxed = self.data_object(Symbol::BOXED_INT, term.0);
-            return self.with_annotations(boxed, annotations);
-        };
-        if let Some(plain) = term.data(Symbol::BOXED_INT).filter(|_| !annotated) {
-            return Term::from_bits(plain);
-        }
-        let fresh = Header::young(header.symbol());
-        // SAFETY: the copy gets the same symbol and body, and the extra word exactly if it is flagged as annotated.
-        unsafe {
-            let body = term.layout(header).end;
-            let object = self.young.allocate(body + usize::from(annotated), &mut self.pool);
-            object.copy_from_nonoverlapping(term.address(), body);
-            object.write(if annotated { fresh.annotated().0 } else { fresh.0 });
-            if annotated {
-                object.add(body).write(annotations.0);
-            }
-            Term::at(object)
-        }
-    }
-
-    /// `term` with the annotations of `original`; for a term that has none of its own.
-    #[inline]
-    pub fn annotated_like(&mut self, term: Term, original: Term) -> Term {
-        if original.is_annotated() { self.with_annotations(term, original.annotations()) } else { term }
-    }
-
     /// An opaque pair that equals only itself.
     pub fn closure(&mut self, function: Term, environment: Term) -> Term {
         // SAFETY: a closure holds two terms.
@@ -170,12 +133,13 @@ impl Heap {
     }
 
     /// Copies the outermost object to where it never moves, so that code can point at it. `None` if one of its
-    /// fields or its annotations is not permanent yet, or if it is opaque.
+    /// fields or its annotations is not permanent yet, or if it is opaque or has an origin.
     pub fn make_permanent(&mut self, term: Term) -> Option<Term> {
         let is_permanent = |term: Term| term.header().is_none_or(|header| header.has_age(Age::Permanent));
         let Some(header) = term.header().filter(|_| !is_permanent(term)) else { return Some(term) };
         let opaque = matches!(term.view(), crate::View::Opaque);
-        if opaque || !is_permanent(term.annotations()) || !term.fields().iter().copied().all(is_permanent) {
+        let parts_are_permanent = is_permanent(term.annotations()) && term.fields().iter().copied().all(is_permanent);
+        if opaque || term.has_origin() || !parts_are_permanent {
             return None;
         }
         // SAFETY: the whole object is copied, and all that it points at is permanent.
@@ -195,7 +159,7 @@ impl Heap {
     }
 
     /// The original's constructor over the end of `earlier` and then `last`. `None` unless that is an application of
-    /// up to three children without annotations, and the nursery has room.
+    /// up to three children without a trailer, and the nursery has room.
     #[inline(always)]
     pub fn rebuild_fast(&mut self, original: Term, earlier: &[Term], last: Term) -> Option<Term> {
         let header = original.header().filter(|header| header.symbol().is_application() && self.nursery_has_room(4))?;

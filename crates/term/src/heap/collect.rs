@@ -27,7 +27,7 @@ pub(super) const LEAST_NURSERY: usize = 2 << 20;
 pub(super) const LEAST_OLD_SPACE: usize = 16 << 20;
 const NURSERY_BYTES_PER_ROOT: usize = 16;
 /// What a term held by a table or a rule set is taken to cost there.
-const TABLE_BYTES_PER_TERM: usize = 24;
+pub(super) const TABLE_BYTES_PER_TERM: usize = 24;
 
 impl Heap {
     #[inline]
@@ -55,7 +55,7 @@ impl Heap {
         let in_rule_sets = self.empty_nursery(&mut roots);
         let live = major.then(|| self.collect_old_space(&mut roots, near_limit));
         self.pool.limit = self.limit;
-        self.pool.table_bytes = (in_rule_sets + self.foreign.terms) * TABLE_BYTES_PER_TERM;
+        self.pool.table_bytes = in_rule_sets * TABLE_BYTES_PER_TERM + self.foreign.bytes;
         if let Some(live) = live {
             self.promoted_external_bytes = 0;
             let growth = if self.is_growing { 4 } else { 2 };
@@ -80,8 +80,8 @@ impl Heap {
         for index in self.foreign.written.drain(..) {
             let slot = &mut self.foreign.slots[index];
             slot.written = false;
-            self.foreign.terms -= slot.terms;
-            self.foreign.terms += slot.trace(&mut tracer);
+            self.foreign.bytes -= slot.bytes;
+            self.foreign.bytes += slot.trace(&mut tracer);
         }
         self.minor_threshold = LEAST_NURSERY.max(tracer.visits * NURSERY_BYTES_PER_ROOT);
         self.short_strings.trace_young(&mut tracer);
@@ -115,10 +115,10 @@ impl Heap {
         roots(&mut tracer);
         let foreign = &mut self.foreign;
         let mut alive = vec![false; foreign.slots.len()];
-        foreign.terms = 0;
+        foreign.bytes = 0;
         while let Some(index) = tracer.reached_foreign.pop() {
             if !std::mem::replace(&mut alive[index], true) {
-                foreign.terms += foreign.slots[index].trace(&mut tracer);
+                foreign.bytes += foreign.slots[index].trace(&mut tracer);
             }
         }
         foreign.free.clear();

@@ -2,11 +2,17 @@
 
 use std::any::Any;
 
+use super::collect::TABLE_BYTES_PER_TERM;
 use super::{Heap, Term, Trace, Tracer};
 use crate::Symbol;
 
 /// A value that a handle can stand for. It may hold terms, which [`Trace`] must then visit.
-pub trait Foreign: Trace + Any {}
+pub trait Foreign: Trace + Any {
+    /// The memory that it takes apart from its terms, if that is enough to count against the limit.
+    fn bytes(&self) -> usize {
+        0
+    }
+}
 
 #[derive(Default)]
 pub(super) struct ForeignTable {
@@ -14,8 +20,8 @@ pub(super) struct ForeignTable {
     pub(super) free: Vec<usize>,
     /// The slots that may hold young terms.
     pub(super) written: Vec<usize>,
-    /// How many terms the slots hold together.
-    pub(super) terms: usize,
+    /// What the slots take together.
+    pub(super) bytes: usize,
     made: u32,
 }
 
@@ -23,22 +29,23 @@ pub(super) struct ForeignTable {
 pub(super) struct Slot {
     pub(super) value: Option<Box<dyn Foreign>>,
     pub(super) written: bool,
-    /// How many terms it held when it was last traced.
-    pub(super) terms: usize,
+    /// What it took when it was last traced.
+    pub(super) bytes: usize,
 }
 
 /// What an empty foreign value is taken to cost, so that making many of them brings on a collection.
 const FOREIGN_BYTES: usize = 512;
 
 impl Slot {
-    /// Gives the number of terms held.
+    /// Gives the bytes that it takes.
     pub(super) fn trace(&mut self, tracer: &mut Tracer) -> usize {
         let before = tracer.visits;
         if let Some(value) = &mut self.value {
             value.trace(tracer);
         }
-        self.terms = tracer.visits - before;
-        self.terms
+        let own = self.value.as_ref().map_or(0, |value| value.bytes());
+        self.bytes = own + (tracer.visits - before) * TABLE_BYTES_PER_TERM;
+        self.bytes
     }
 }
 
@@ -50,7 +57,7 @@ impl Heap {
             table.slots.push(Slot::default());
             table.slots.len() - 1
         });
-        table.slots[index] = Slot { value: Some(Box::new(value)), written: true, terms: 0 };
+        table.slots[index] = Slot { value: Some(Box::new(value)), written: true, bytes: 0 };
         table.written.push(index);
         table.made = table.made.wrapping_add(1);
         let data = u64::from(table.made) << 32 | index as u64;

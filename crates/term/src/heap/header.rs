@@ -2,7 +2,7 @@
 
 use crate::Symbol;
 
-/// From the top: 27 bits of cached hash (0 until computed), a 2-bit mark, the 2-bit age, the annotated flag, and
+/// From the top: 27 bits of cached hash (0 until computed), a 2-bit mark, the 2-bit age, the flag for a trailer, and
 /// the symbol. The symbol's low bit is set, which tells a header from a forwarding address.
 #[derive(Clone, Copy)]
 #[repr(transparent)]
@@ -16,7 +16,7 @@ pub(super) enum Age {
     Permanent = 3,
 }
 
-const ANNOTATED: u64 = 1 << 32;
+const HAS_TRAILER: u64 = 1 << 32;
 const AGE_SHIFT: u32 = 33;
 const MARK_SHIFT: u32 = 35;
 const HASH_SHIFT: u32 = 37;
@@ -45,18 +45,18 @@ impl Header {
     }
 
     #[inline]
-    pub(super) fn is_annotated(self) -> bool {
-        self.0 & ANNOTATED != 0
+    pub(super) fn has_trailer(self) -> bool {
+        self.0 & HAS_TRAILER != 0
     }
 
-    /// The arity in the symbol, unless there are annotations.
+    /// The arity in the symbol, unless there is a trailer.
     #[inline]
     pub(super) fn plain_arity(self) -> Option<usize> {
-        (!self.is_annotated()).then(|| self.symbol().narrow_arity())
+        (!self.has_trailer()).then(|| self.symbol().narrow_arity())
     }
 
-    pub(super) fn annotated(self) -> Header {
-        Header(self.0 | ANNOTATED)
+    pub(super) fn with_trailer(self, has_trailer: bool) -> Header {
+        Header(self.0 & !HAS_TRAILER | if has_trailer { HAS_TRAILER } else { 0 })
     }
 
     #[inline]

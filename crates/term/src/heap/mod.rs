@@ -10,8 +10,8 @@
 //! | cell, closure | two terms |
 //! | sealed term | one term |
 //!
-//! An annotated object has one more word at its end: the non-empty list of annotations. So matching ignores
-//! annotations for free, and terms without them pay nothing.
+//! An object with annotations or an origin has them in a trailer, after these words. So matching ignores both for
+//! free, and terms without them pay nothing.
 //!
 //! Terms are immutable, so an old term never points at a young one. Cells and foreign objects are the exceptions,
 //! and are remembered when written. Allocation never collects: only the owner of all the roots may, by
@@ -33,6 +33,7 @@ mod term;
 #[cfg(test)]
 mod tests;
 mod tracer;
+mod trailer;
 
 pub use foreign::Foreign;
 pub(crate) use header::Header;

@@ -7,7 +7,7 @@ use super::header::Header;
 use crate::{Elements, Symbol};
 
 /// One word: an integer, or a pointer into a [`crate::Heap`]. `==` and `Hash` are structural and include
-/// annotations; the `as_*` methods ignore them.
+/// annotations, but not origins; the `as_*` methods ignore them.
 #[derive(Clone, Copy)]
 #[repr(transparent)]
 pub struct Term(pub(super) u64, PhantomData<*const u8>);
@@ -131,10 +131,10 @@ impl Term {
         Some(unsafe { str::from_utf8_unchecked(std::slice::from_raw_parts(self.address().add(2).cast(), length)) })
     }
 
-    /// The length and the padded bytes of a string of 1 to 8 bytes without annotations, as most names are.
+    /// The length and the padded bytes of a string of 1 to 8 bytes without a trailer, as most names are.
     #[inline(always)]
     pub(crate) fn plain_short_string(self) -> Option<(u64, u64)> {
-        let length = self.data(Symbol::STRING).filter(|length| (1..=8).contains(length) && !self.is_annotated())?;
+        let length = self.data(Symbol::STRING).filter(|length| (1..=8).contains(length) && !self.has_trailer())?;
         // SAFETY: a string that is not empty has a word of bytes after its length.
         Some((length, unsafe { self.word(2) }))
     }
@@ -164,12 +164,12 @@ impl Term {
         fits.then(|| std::array::from_fn(|index| unsafe { self.field(index) }))
     }
 
-    /// The first children, if both terms have the same constructor and no annotations, and at most one other child,
+    /// The first children, if both terms have the same constructor and no trailer, and at most one other child,
     /// which they share.
     #[inline(always)]
     pub(crate) fn first_children_if_rest_same(self, other: Term) -> Option<(Term, Term)> {
         let (ours, theirs) = (self.header()?, other.header()?);
-        let arity = ours.plain_arity().filter(|_| ours.symbol() == theirs.symbol() && !theirs.is_annotated())?;
+        let arity = ours.plain_arity().filter(|_| ours.symbol() == theirs.symbol() && !theirs.has_trailer())?;
         // SAFETY: both have this arity.
         unsafe {
             (arity == 1 || (arity == 2 && self.field(1).is(other.field(1)))).then(|| (self.field(0), other.field(0)))
@@ -229,21 +229,6 @@ impl Term {
         debug_assert!(self.head().is_some_and(|symbol| (index + 1..Symbol::WIDE).contains(&symbol.narrow_arity())));
         // SAFETY: by the caller's promise.
         Term::from_bits(unsafe { self.word(1 + index) })
-    }
-
-    #[inline]
-    pub fn is_annotated(self) -> bool {
-        self.header().is_some_and(Header::is_annotated)
-    }
-
-    /// The list of annotations, `[]` if there are none.
-    #[inline]
-    pub fn annotations(self) -> Term {
-        match self.header() {
-            // SAFETY: an annotated object has its annotations right after its body.
-            Some(header) if header.is_annotated() => Term::from_bits(unsafe { self.word(self.layout(header).end) }),
-            _ => Term::nil(),
-        }
     }
 
     /// Whether both are the same word, which implies that they are equal.
@@ -319,7 +304,7 @@ impl Term {
         self.has_head(kind).then(|| unsafe { (Term::from_bits(self.word(1)), Term::from_bits(self.word(2))) })
     }
 
-    /// The words of the object that hold terms, annotations aside. The range ends where the body does.
+    /// The words of the object that hold terms, the trailer aside. The range ends where the body does.
     ///
     /// # Safety
     /// `header` must be the header that the object has, or had before it was forwarded.
@@ -339,15 +324,17 @@ impl Term {
         }
     }
 
-    /// As [`Term::layout`], but with the annotations, so the range ends where the object does.
+    /// As [`Term::layout`], but with the trailer, so the range ends where the object does.
     ///
     /// # Safety
     /// As there.
     #[inline]
     pub(super) unsafe fn terms_within(self, header: Header) -> Range<usize> {
         // SAFETY: by the caller's promise.
-        let body = unsafe { self.layout(header) };
-        body.start..body.end + usize::from(header.is_annotated())
+        unsafe {
+            let body = self.layout(header);
+            body.start..body.end + if header.has_trailer() { self.trailer_words(body.end) } else { 0 }
+        }
     }
 
     #[inline]

@@ -56,6 +56,12 @@ fn run_on_atom(
             {
                 (None, Some(fail.0))
             }
+            Primitive { to, primitive, arguments, .. }
+                if primitives.built_in(*primitive) == Some(("SSL_origin_after_walk", 2))
+                    && arguments.iter().all(|argument| holders.contains(&argument.0)) =>
+            {
+                (Some(to), None)
+            }
             FirstSon { to, subject, childless, .. } if holders.contains(&subject.0) => (Some(to), Some(childless.0)),
             Move { to, from } if holders.contains(&from.0) => (Some(to), None),
             Jump { to } => (None, Some(to.0)),

@@ -18,7 +18,7 @@ struct Walk {
     rest: Term,
     index: u32,
     keep_tails: bool,
-    /// Whether a list cell after the first that has been passed has annotations.
+    /// Whether a list cell after the first that has been passed may have annotations.
     has_annotated_tail: bool,
     /// Whether `children` ends with the first `index` children.
     changed: bool,
@@ -47,7 +47,7 @@ impl Walks {
     pub(super) fn next_fast(&mut self, replacement: Term, heap: &mut Heap) -> Option<Step> {
         let walk = self.open.last_mut()?;
         let following = walk.following();
-        if walk.rest.is_annotated() {
+        if walk.rest.has_trailer() {
             return None;
         }
         if walk.changed || !replacement.is(walk.child) {
@@ -56,7 +56,7 @@ impl Walks {
                     let earlier =
                         if walk.changed { &self.children[..] } else { walk.original.fields().split_last()?.1 };
                     heap.rebuild_fast(walk.original, earlier, replacement)?
-                } else if (walk.changed || walk.index == 0) && !walk.has_annotated_tail && !walk.original.is_annotated()
+                } else if (walk.changed || walk.index == 0) && !walk.has_annotated_tail && !walk.original.has_trailer()
                 {
                     heap.list_fast(
                         self.children.get(self.children.len().wrapping_sub(walk.index as usize)..)?,
@@ -83,7 +83,7 @@ impl Walks {
     #[inline(always)]
     pub(super) fn next(&mut self, replacement: Term, heap: &mut Heap) -> Option<Step> {
         let walk = self.open.last_mut()?;
-        walk.has_annotated_tail |= walk.rest.is_annotated();
+        walk.has_annotated_tail |= walk.rest.has_trailer();
         let drops_annotations = walk.rest.is_annotated() && !walk.keep_tails;
         if walk.changed || drops_annotations || !replacement.is(walk.child) {
             walk.record(replacement, &mut self.children);
@@ -100,7 +100,7 @@ impl Walks {
     #[inline(always)]
     pub(super) fn skip(&mut self) -> Option<Step> {
         let walk = self.open.last_mut().filter(|walk| !walk.changed)?;
-        walk.has_annotated_tail |= walk.rest.is_annotated();
+        walk.has_annotated_tail |= walk.rest.has_trailer();
         if walk.advance() {
             Some(Step::Child(walk.child))
         } else {

@@ -17,6 +17,7 @@ pub(crate) mod name;
 mod numeral;
 #[cfg(test)]
 mod odd_arguments;
+mod origin;
 pub(crate) mod parsing;
 mod printing;
 pub(crate) mod profile;
@@ -50,6 +51,7 @@ const MODULES: &[&[Primitive]] = &[
     integer::PRIMITIVES,
     name::PRIMITIVES,
     numeral::PRIMITIVES,
+    origin::inherit::PRIMITIVES,
     parsing::PRIMITIVES,
     random::PRIMITIVES,
     real::PRIMITIVES,

@@ -109,7 +109,7 @@ impl<const FAST: bool> Cpu<'_, '_, FAST> {
             if fields.iter().zip(values).all(|(old, new)| old.is(new)) {
                 return self.set(to, original);
             }
-            if !original.is_annotated() {
+            if !original.has_trailer() {
                 return self.build(symbol, children).and_then(|term| self.set(to, term));
             }
         }

@@ -381,6 +381,13 @@ stratego_base::codes! {
     /// Write `where(s)`, `s2 <+ s1`, `?literal`, `List(A)` and `A * B`.
     DEPRECATED = "W0407", "deprecated in Stratego 2";
 
+    /// A quotation such as `|[ f(e*, e) ]|` has a list variable before the end of a list, so matching it searches for a
+    /// split. That has two limits.
+    ///
+    /// Under `--keep-bindings` the pattern never matches, as in Stratego/XT. And on the left of a dynamic rule, such a
+    /// list is a hole in the key, whatever context variables stand in it.
+    LIST_PATTERN = "W0408", "list pattern that cannot search";
+
     /// A scope, fork or fixpoint names a dynamic rule that nothing defines, and a rule with a similar name exists.
     /// Definitions of that rule then leak out of the scope, or from one branch into the other.
     ///

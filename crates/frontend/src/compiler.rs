@@ -126,7 +126,7 @@ impl<'a> Compiler<'a> {
         let views = View::all(names);
         let mut resolved = resolve::resolve(&views, diagnostics);
         check::check(&views, &mut resolved, self.keep_bindings, diagnostics);
-        let lowered = lower::lower(names.modules, &resolved, &self.defines, diagnostics);
+        let lowered = lower::lower(names.modules, &resolved, &self.defines, self.keep_bindings, diagnostics);
         (resolved, lowered)
     }
 

@@ -131,7 +131,7 @@ pub fn term<'t>(visitor: &mut impl Visitor<'t>, node: &'t Term) {
     use TermKind::*;
     with_stack(|| match &node.kind {
         Var(_) | Wildcard | Literal(_) | Error => {}
-        Appl(_, children) | Tuple(children) => terms(visitor, children),
+        Appl(_, children) | Tuple(children) | Concat(children) => terms(visitor, children),
         List(elements, tail) => terms(visitor, elements.iter().chain(tail.as_deref())),
         As(_, inner) | BuildDefault(inner) | Ascribed(inner, _) => visitor.term(inner),
         Apply(body, argument) => {

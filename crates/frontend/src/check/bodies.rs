@@ -12,8 +12,9 @@ use crate::interface::Unit;
 use crate::interface::dynamic::Mention;
 use crate::resolve::Target;
 use crate::resolve::tree::{
-    Arguments, Body, Branch, Build, BuildKind, Callee, Clause, DynamicDefinition, DynamicLabel, Match, Pattern,
-    PatternKind, QuotationPart, Rule, Strategy, StrategyKind, TermParameter, Variable,
+    Arguments, Body, Branch, Build, BuildKind, Callee, Clause, DynamicAction, DynamicDefinition, DynamicLabel,
+    DynamicOperation, Match, Pattern, PatternKind, QuotationPart, Rule, Strategy, StrategyKind, TermParameter,
+    Variable,
 };
 
 /// Library strategies that never return.
@@ -258,6 +259,9 @@ impl<'a> Checker<'a> {
         }
         let Some(action) = &definition.action else { return };
         action.captures.iter().for_each(|capture| self.capture(&capture.value));
+        if action.operation != DynamicOperation::Add {
+            self.check_key(action);
+        }
         let was_dead = mem::take(&mut self.current.flow.is_dead);
         self.with_parameters(&action.text, |this| {
             for capture in &action.captures {
@@ -267,6 +271,27 @@ impl<'a> Checker<'a> {
         });
         self.current.flow.is_dead = was_dead;
         action.depends_on.iter().for_each(|dependencies| self.build(dependencies));
+    }
+
+    /// The key of a dynamic rule is read off the subject without a search, so it has a hole for such a list.
+    fn check_key(&mut self, action: &DynamicAction) {
+        let mut waiting = Vec::from_iter(action.text.body.left_side().map(|left| (left, false)));
+        while let Some((pattern, is_searched)) = waiting.pop() {
+            if let PatternKind::Variable(variable) = pattern.kind
+                && is_searched
+                && action.captures.iter().any(|capture| capture.variable == variable.id)
+            {
+                let title = format!("`{}` is no part of this dynamic rule's key", self.name(variable.id).text);
+                self.diagnostics.push(
+                    Diagnostic::warning(&codes::LIST_PATTERN, title)
+                        .label(variable.span, "it stands in a list that has a list variable before its end")
+                        .note("the rule for one value therefore replaces that for another")
+                        .help("define the rule with `:+` to keep both"),
+                );
+            }
+            let is_searched = is_searched || matches!(pattern.kind, PatternKind::Concat(_));
+            waiting.extend(pattern.children().map(|child| (child, is_searched)));
+        }
     }
 
     fn capture(&mut self, value: &Build) {
@@ -296,9 +321,8 @@ impl<'a> Checker<'a> {
                 self.diagnostics.extend(self.sorts.impossible_children(self.view, head, children));
                 children.iter().for_each(|child| self.pattern(child));
             }
-            PatternKind::List(elements, tail) => elements.iter().chain(tail.as_deref()).for_each(|it| self.pattern(it)),
-            PatternKind::Annotated(first, second) | PatternKind::Generic(first, second) => {
-                [first, second].into_iter().for_each(|part| self.pattern(part));
+            PatternKind::List(..) | PatternKind::Concat(_) | PatternKind::Annotated(..) | PatternKind::Generic(..) => {
+                pattern.children().for_each(|part| self.pattern(part));
             }
             PatternKind::Projection(strategy) => self.strategy(strategy),
             PatternKind::After(strategy, then) => {

@@ -42,6 +42,26 @@ impl<'a> LocatedTerm<'a> {
         self.split(value).1
     }
 
+    /// Whether a value is plainly a list: one that is written out, a list variable, or a join of such.
+    pub fn is_list(&self, value: Value) -> bool {
+        let node = self.node(value);
+        let variable = node.as_named("meta-var").map(|[name]| self.node(name));
+        node.is_list()
+            || node.as_named::<1>("meta-listvar").is_some()
+            || variable.is_some_and(|name| name.as_str().is_some_and(|name| name.ends_with('*')))
+            || value.as_named::<2>("Conc").is_some()
+    }
+
+    /// Whether this is a grammar's own `Nil` or `Cons`. An embedding may also use `Cons` to put an element before a list.
+    pub fn is_named_like_a_list(&self, constructor: Symbol, children: &[Value]) -> bool {
+        !constructor.is_quoted()
+            && match (constructor.name(), children) {
+                ("Nil", []) => true,
+                ("Cons", &[_, tail]) => !self.is_list(tail),
+                _ => false,
+            }
+    }
+
     /// The error for a stretch of text with several readings.
     pub fn ambiguity(&self, span: Span) -> Diagnostic {
         match self.tree.ambiguity_over(span.range()) {

@@ -50,8 +50,9 @@ struct Embedding {
 
 impl Embedding {
     fn new(name: &str, module: &Path, search: &SearchPath) -> Embedding {
-        let mut beside =
-            ["sdf", "def"].into_iter().map(|extension| module.with_file_name(format!("{name}.{extension}")));
+        let mut beside = stratego_sdf::GRAMMAR_EXTENSIONS
+            .into_iter()
+            .map(|extension| module.with_file_name(format!("{name}.{extension}")));
         Embedding { name: name.into(), file_beside_module: beside.find(|path| search.files().read(path).is_ok()) }
     }
 }

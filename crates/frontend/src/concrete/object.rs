@@ -23,7 +23,8 @@ pub(super) enum Object {
 }
 
 impl Object {
-    pub fn of(node: Value, span: Span, module: &LocatedTerm) -> Object {
+    /// `is_phrase` tells a node that a production made from one that only joins the parts of a list.
+    pub fn of(node: Value, span: Span, is_phrase: bool, module: &LocatedTerm) -> Object {
         let (constructor, children) = match node.view() {
             View::Int(number) => return Object::Literal(Literal::Int(number)),
             View::Real(number) => return Object::Literal(Literal::Real(number)),
@@ -40,7 +41,9 @@ impl Object {
             }
             (name, &[host]) if let Some(Role::Escape(escape)) = Role::of(name) => Object::Escape(escape, host),
             ("WithAnno", &[plain, annotations]) => Object::Annotated(plain, annotations),
-            ("Conc", [_, _]) => flatten_list(node, module),
+            ("Conc", [_, _]) if !is_phrase || children.iter().any(|&child| module.is_list(child)) => {
+                flatten_list(node, module)
+            }
             ("amb", [readings]) if readings.is_list() => Object::Ambiguity,
             _ => Object::Application(constructor, children.into()),
         }

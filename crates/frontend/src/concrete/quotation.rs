@@ -3,7 +3,7 @@
 use stratego_base::{Diagnostic, Span, with_stack};
 use stratego_sdf::codes;
 use stratego_syntax::NESTING_LIMIT;
-use stratego_syntax::tree::{Arguments, ConstructorName, Name, Strategy, StrategyKind, Term, TermKind};
+use stratego_syntax::tree::{Arguments, ConstructorName, Literal, Name, Strategy, StrategyKind, Term, TermKind};
 use stratego_term::Term as Value;
 
 use super::constructors::Escape;
@@ -66,6 +66,12 @@ impl<'a> Translator<'a> {
         match object {
             Object::Literal(literal) => TermKind::Literal(literal),
             Object::Application(tuple, children) if tuple.is_tuple() => TermKind::Tuple(self.patterns(&children, span)),
+            // In Stratego's own notation these two would be lists, whatever the grammar means by them.
+            Object::Application(constructor, children) if self.module.is_named_like_a_list(constructor, &children) => {
+                let name = TermKind::Literal(Literal::String(constructor.name().into()));
+                let [name, children] = [name, TermKind::List(self.patterns(&children, span), None)];
+                TermKind::Generic(Box::new(Term::new(name, span)), Box::new(Term::new(children, span)))
+            }
             Object::Application(constructor, children) => {
                 let name =
                     ConstructorName { name: Name::new(constructor.name(), span), quoted: constructor.is_quoted() };
@@ -86,27 +92,24 @@ impl<'a> Translator<'a> {
         }
     }
 
-    /// Known elements are consed on. Another segment is the tail if it is last, and is otherwise joined by `Conc`.
+    /// A list variable or escape is the tail if it comes last, and otherwise makes the list a concatenation.
     fn list_pattern(&mut self, front: &[Value], segments: &[Value], span: Span) -> TermKind {
         let front = self.patterns(front, span);
-        let mut rest: Option<Term> = None;
-        let runs: Vec<&[Value]> = segments.chunk_by(|one, other| one.is_list() && other.is_list()).collect();
-        for run in runs.into_iter().rev() {
-            let kind = if run[0].is_list() {
-                let elements: Vec<Value> = run.iter().filter_map(|list| list.elements()).flatten().collect();
-                TermKind::List(self.patterns(&elements, span), rest.map(Box::new))
-            } else if let Some(rest) = rest {
-                let join = ConstructorName { name: Name::new("Conc", span), quoted: false };
-                TermKind::Appl(join, vec![self.pattern(run[0], span), rest])
-            } else {
-                self.pattern(run[0], span).into_kind()
-            };
-            rest = Some(Term::new(kind, span));
+        match segments {
+            [] => return TermKind::List(front, None),
+            &[tail] if front.is_empty() => return self.pattern(tail, span).into_kind(),
+            &[tail] => return TermKind::List(front, Some(Box::new(self.pattern(tail, span)))),
+            _ => {}
         }
-        match rest {
-            Some(rest) if front.is_empty() => rest.into_kind(),
-            rest => TermKind::List(front, rest.map(Box::new)),
-        }
+        let lists = segments.chunk_by(|one, other| one.is_list() && other.is_list()).map(|run| match run {
+            &[spliced] if !spliced.is_list() => self.pattern(spliced, span),
+            lists => {
+                let elements: Vec<Value> = lists.iter().filter_map(|list| list.elements()).flatten().collect();
+                Term::new(TermKind::List(self.patterns(&elements, span), None), span)
+            }
+        });
+        let rest = TermKind::Concat(lists.collect());
+        if front.is_empty() { rest } else { TermKind::List(front, Some(Box::new(Term::new(rest, span)))) }
     }
 
     fn plain_congruence(&mut self, object: Object, span: Span) -> StrategyKind {
@@ -177,14 +180,14 @@ impl<'a> Translator<'a> {
         mut span: Span,
         translate: impl FnOnce(&mut Self, Object, Vec<Value>, Span) -> T,
     ) -> T {
-        let mut annotations = Vec::new();
+        let (mut annotations, is_phrase) = (Vec::new(), self.module.span(value).is_some());
         loop {
             annotations.extend(value.annotations().elements().into_iter().flatten());
             let (inner, Some(place)) = self.module.split(value) else { break };
             (value, span) = (inner, place);
         }
         let object = if self.depth < NESTING_LIMIT {
-            Object::of(value, span, self.module)
+            Object::of(value, span, is_phrase, self.module)
         } else {
             let title = format!("this quotation is nested more than {NESTING_LIMIT} levels deep");
             self.diagnostics.push(Diagnostic::error(&codes::GRAMMAR_LIMIT, title).label(span, "here"));

@@ -4,7 +4,7 @@ use stratego_base::Span;
 use stratego_core::{Build, Literal, Pattern, Strategy};
 
 use super::lowering::Lowering;
-use super::overlay::{MISSING, constructor_of};
+use super::overlay::{MISSING, application_of, constructor_of};
 use crate::resolve::tree::{self as resolved, BuildKind, Element, Head, QuotationPart};
 use crate::unlinked::{Application, Steps, keeping_subject, sequence, string, tuple};
 
@@ -67,7 +67,7 @@ impl Lowering<'_> {
         }
         let constructor = constructor_of(head);
         let mut children: Vec<Build> = children.iter().map(|child| self.build(child, steps)).collect();
-        let application = Application::of(&constructor, children.len());
+        let application = application_of(head, children.len());
         let mut pop = || children.pop().map(Box::new);
         match application {
             Application::String => Build::Literal(Literal::String(constructor.name)),

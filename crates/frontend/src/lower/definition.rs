@@ -9,8 +9,9 @@ use stratego_core::{Build, Callee, Clause, Definition, DefinitionId, Local, Name
 use stratego_syntax::Dialect;
 
 use super::lowering::{Current, Lowering};
+use super::search::Continuation;
 use crate::resolve::tree::{self as resolved, Body, LocalId, Match, PatternKind, TermParameter};
-use crate::unlinked::{Code, Reference, Steps, keeping_subject, parameterless, scoped, sequence};
+use crate::unlinked::{Code, Reference, keeping_subject, parameterless, scoped, sequence};
 
 /// Term parameters that are patterns, each with the variable that receives the argument.
 pub(super) type PatternParameters<'t> = [(Var, &'t Match)];
@@ -67,13 +68,13 @@ impl<'a> Lowering<'a> {
 
     /// The parameters that are patterns are matched after the left-hand side.
     pub fn rule(&mut self, rule: &resolved::Rule, patterns: &PatternParameters) -> Strategy {
-        let mut steps = Steps::default();
-        steps.temporaries = self.declare_all(&rule.temporaries);
-        self.match_into(&rule.left, &mut steps);
-        steps.push(self.match_parameters(patterns));
-        rule.conditions.iter().for_each(|condition| steps.push(self.strategy(condition)));
-        self.build_into(&rule.right, &mut steps);
-        steps.finish()
+        let mut sequence = Continuation::default();
+        sequence.steps.temporaries = self.declare_all(&rule.temporaries);
+        self.match_into(&rule.left, &mut sequence);
+        sequence.push(self.match_parameters(patterns));
+        rule.conditions.iter().for_each(|condition| sequence.push(self.strategy(condition)));
+        self.build_into(&rule.right, &mut sequence.steps);
+        self.finish(sequence)
     }
 
     pub fn match_parameters(&mut self, patterns: &PatternParameters) -> Strategy {

@@ -87,7 +87,7 @@ impl Lowering<'_> {
             instance: instance.clone(),
             captured: in_instance.len() as u32,
             text: definition,
-            at: left_side(&text.body).map_or(at, |left| self.position(left.span)),
+            at: text.body.left_side().map_or(at, |left| self.position(left.span)),
         };
         self.current.code.sites.push(site);
         (key, Some(Build::Appl(instance, in_instance.into_iter().map(|index| values[index].clone()).collect())))
@@ -150,17 +150,9 @@ impl Lowering<'_> {
     }
 }
 
-fn left_side(text: &Body) -> Option<&resolved::Pattern> {
-    match text {
-        Body::Rule(rule) => Some(&rule.left),
-        Body::Predicate(matched) => Some(&matched.pattern),
-        Body::Strategy(_) => None,
-    }
-}
-
 /// The pattern that a lowered text begins with. `<s> p` begins with `s`, and so admits any term.
 fn first_pattern<'l>(text: &Body, lowered: &'l Strategy) -> &'l Pattern {
-    let mut first = left_side(text).filter(|left| !matches!(left.kind, PatternKind::After(..))).map(|_| lowered);
+    let mut first = text.left_side().filter(|left| !matches!(left.kind, PatternKind::After(..))).map(|_| lowered);
     loop {
         first = match first {
             Some(Strategy::Scope(_, body)) => Some(body),

@@ -19,6 +19,7 @@ pub(super) struct Lowering<'a> {
     pub modules: &'a Modules<'a>,
     pub program: &'a Program,
     pub defines: &'a Defines,
+    pub keep_bindings: bool,
     pub diagnostics: Vec<Diagnostic>,
     pub expansions: FxHashMap<Member, Arc<Expansion>>,
     pub current: Current<'a>,
@@ -35,6 +36,7 @@ pub(super) struct Current<'a> {
     /// What the message of a failed `with` calls it.
     pub name: Name,
     pub is_rule: bool,
+    pub is_overlay: bool,
     pub local_names: &'a [stratego_syntax::tree::Name],
     pub code: Code,
     pub named_references: FxHashMap<Signature, DefinitionId>,
@@ -53,11 +55,17 @@ pub(super) struct Numbering {
 }
 
 impl<'a> Lowering<'a> {
-    pub fn new(modules: &'a Modules<'a>, program: &'a Program, defines: &'a Defines) -> Lowering<'a> {
+    pub fn new(
+        modules: &'a Modules<'a>,
+        program: &'a Program,
+        defines: &'a Defines,
+        keep_bindings: bool,
+    ) -> Lowering<'a> {
         Lowering {
             modules,
             program,
             defines,
+            keep_bindings,
             diagnostics: Vec::new(),
             expansions: FxHashMap::default(),
             current: Current::default(),

@@ -13,6 +13,7 @@ mod dynamic;
 mod lowering;
 mod overlay;
 mod pattern;
+mod search;
 mod strategy;
 mod unreachable;
 
@@ -38,9 +39,10 @@ pub(crate) fn lower(
     modules: &Modules,
     program: &Program,
     defines: &Defines,
+    keep_bindings: bool,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Vec<LoweredModule> {
-    let mut lowering = Lowering::new(modules, program, defines);
+    let mut lowering = Lowering::new(modules, program, defines, keep_bindings);
     let lowered = program.modules.iter().zip(&modules.source).enumerate().map(|(index, (module, source))| {
         let overlays =
             (0..source.interface.overlays.len()).map(|it| Member { module: ModuleId::source(index), index: it });

@@ -6,10 +6,10 @@ use std::sync::Arc;
 use stratego_base::Span;
 use stratego_core::{Build, Constructor, Pattern, Strategy};
 
-use super::lowering::Lowering;
+use super::lowering::{Current, Lowering};
 use crate::interface::Member;
 use crate::resolve::tree::{Head, VarId};
-use crate::unlinked::{Expansion, Steps, congruence};
+use crate::unlinked::{Application, Expansion, Steps, congruence};
 
 /// Stands for a build that has an error.
 pub(super) const MISSING: Build = Build::List(Vec::new(), None);
@@ -21,6 +21,10 @@ pub(super) fn constructor_of(head: &Head) -> Constructor {
     Constructor { name: head.name.text.clone(), quoted: head.quoted }
 }
 
+pub(super) fn application_of(head: &Head, arity: usize) -> Application {
+    if head.is_plain { Application::Plain } else { Application::of(&constructor_of(head), arity) }
+}
+
 impl Lowering<'_> {
     pub fn expansion(&mut self, overlay: Member) -> Arc<Expansion> {
         let compiled = self.modules.compiled(overlay.module).map(|module| &module.expansions[overlay.index]);
@@ -30,11 +34,11 @@ impl Lowering<'_> {
         let Some(body) = self.program.overlays.get(&overlay) else {
             return Arc::new(Expansion { pattern: Pattern::Wildcard, build: MISSING });
         };
-        let user = mem::take(&mut self.current);
+        let user = mem::replace(&mut self.current, Current { is_overlay: true, ..Current::default() });
         // Being the first variables, the parameters are numbered from 0.
         (0..body.arity as u32).for_each(|parameter| _ = self.declare(VarId(parameter)));
         let build = self.build(&body.build, &mut Steps::default());
-        let expansion = Arc::new(Expansion { pattern: self.pattern(&body.pattern, &mut Vec::new()), build });
+        let expansion = Arc::new(Expansion { pattern: self.pattern(&body.pattern, &mut Default::default()), build });
         self.current = user;
         self.expansions.insert(overlay, expansion.clone());
         expansion
@@ -58,7 +62,12 @@ impl Lowering<'_> {
     ) -> Strategy {
         let Some(overlay) = head.overlay else {
             let children = (0..arity).map(|index| argument(self, index)).collect();
-            return congruence(constructor_of(head), children, self.position(span));
+            let (constructor, at) = (constructor_of(head), self.position(span));
+            return if head.is_plain {
+                Strategy::Congruence(constructor, children, at)
+            } else {
+                congruence(constructor, children, at)
+            };
         };
         self.expanding(overlay, span, |this, expansion| this.fill_congruence(&expansion.pattern, span, argument))
     }

@@ -5,6 +5,7 @@ use stratego_core::{Branch, Build, Callee, Intrinsic, Literal, Name, Pattern, Po
 use stratego_syntax::Dialect;
 
 use super::lowering::Lowering;
+use super::search::Continuation;
 use crate::interface::Sort;
 use crate::resolve::tree::{self as resolved, Arguments, Head, MatchCase, StrategyKind};
 use crate::unlinked::{Reference, Steps, keeping_subject, parameterless, scoped, sequence, sort_test};
@@ -38,7 +39,11 @@ impl Lowering<'_> {
             Kind::Match(pattern) => self.matching(pattern),
             Kind::Build(term) => self.building(term),
             Kind::Literal(value) => Strategy::Match(Pattern::Literal(value.clone()), self.position(span)),
-            Kind::Seq(steps) => sequence(self.strategies(steps)),
+            Kind::Seq(steps) => {
+                let mut sequence = Continuation::default();
+                self.steps_into(steps, &mut sequence);
+                self.finish(sequence)
+            }
             Kind::Choice(branches, otherwise) => self.choice(branches, otherwise, |guard| guard),
             Kind::AndOr(parts) => self.and_or(parts, span),
             Kind::Not(body) => {
@@ -99,6 +104,17 @@ impl Lowering<'_> {
                 self.aborting(test, &format!("cast to `{}` failed", self.modules.sources.text(*written)), span)
             }
             Kind::Abort(message) => self.aborting(Strategy::Fail(Position::default()), message, span),
+        }
+    }
+
+    /// The search of a match covers the rest of its sequence, also where the match is the end of a `p := t`.
+    fn steps_into(&mut self, steps: &[resolved::Strategy], sequence: &mut Continuation) {
+        for step in steps {
+            match &step.kind {
+                StrategyKind::Seq(inner) => _ = self.nested(step.span, 1, |this| this.steps_into(inner, sequence)),
+                StrategyKind::Match(pattern) => self.matching_into(pattern, sequence),
+                _ => sequence.push(self.strategy(step)),
+            }
         }
     }
 

@@ -2,7 +2,7 @@
 //! and the names of variables, must give the same one.
 //!
 //! Compiled libraries hold these names, so a rule in a library and the same rule in a program agree only while this
-//! file hashes the same things in the same order.
+//! file hashes the same things in the same order, and new variants of the syntax tree go last.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::mem::discriminant;
@@ -73,7 +73,7 @@ impl<'t> Visitor<'t> for Fingerprint<'t> {
                     self.add((discriminant(part), text));
                 }
             }),
-            Wildcard | Tuple(_) | Apply(..) | BuildDefault(_) | Generic(..) => {}
+            Wildcard | Tuple(_) | Concat(_) | Apply(..) | BuildDefault(_) | Generic(..) => {}
             Annotated(..) | AnnotatedWithList(..) | Ascribed(..) | Error => {}
         }
         visit::term(self, node);

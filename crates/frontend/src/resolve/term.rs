@@ -57,6 +57,7 @@ impl Resolver<'_> {
                 Application(tuple_head(term.span), children.iter().map(|it| self.pattern(it, contexts)).collect())
             }
             TermKind::List(elements, tail) => self.list_pattern(elements, tail.as_deref(), contexts),
+            TermKind::Concat(lists) => Concat(lists.iter().map(|list| self.pattern(list, contexts)).collect()),
             TermKind::As(name, inner) => As(self.matched_variable(name), boxed(self, inner)),
             TermKind::Apply(strategy, None) => Projection(self.boxed(strategy)),
             TermKind::Apply(_, Some(_)) => Projection(Box::new(StrategyKind::Build(self.build(term)).at(term.span))),
@@ -136,6 +137,11 @@ impl Resolver<'_> {
             }
             TermKind::Tuple(children) => Application(tuple_head(term.span), self.builds(children)),
             TermKind::List(elements, tail) => self.list_build(elements, tail.as_deref()),
+            TermKind::Concat(lists) => {
+                let mut lists = self.builds(lists);
+                let last = lists.pop().map(Box::new);
+                List(lists.into_iter().map(Element::Spliced).collect(), last)
+            }
             TermKind::Apply(strategy, argument) => {
                 let argument = argument.as_ref().map(|argument| boxed(self, argument));
                 Wrap(self.boxed(strategy), argument)
@@ -205,13 +211,18 @@ impl Resolver<'_> {
             None if quoted && arity == 0 => {}
             None => self.report_unknown_constructor(name, quoted, arity),
         }
-        Head { name: name.clone(), quoted, overlay: None }
+        Head { name: name.clone(), quoted, overlay: None, is_plain: false }
     }
 
     pub fn known_head(&mut self, name: &Name, quoted: bool, meaning: &Meaning) -> Head {
         self.occurs(name.span, self.view.declared_at(meaning));
         let overlay = meaning.overlay().filter(|&overlay| self.use_overlay(overlay, name));
-        Head { name: name.clone(), quoted, overlay }
+        Head {
+            name: name.clone(),
+            quoted,
+            overlay,
+            is_plain: !quoted && self.view.is_grammars_own(&name.text, meaning),
+        }
     }
 
     /// `None` if the name is a variable.
@@ -240,7 +251,7 @@ impl Resolver<'_> {
 }
 
 pub(super) fn tuple_head(span: Span) -> Head {
-    Head { name: Name::new("", span), quoted: false, overlay: None }
+    Head { name: Name::new("", span), quoted: false, overlay: None, is_plain: false }
 }
 
 pub(super) fn literal(literal: &syntax::Literal) -> Literal {

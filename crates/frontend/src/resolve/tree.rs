@@ -265,6 +265,8 @@ pub(crate) struct Head {
     pub name: Name,
     pub quoted: bool,
     pub overlay: Option<Member>,
+    /// A grammar's own `Nil`, `Cons` or `Conc`, which has nothing to do with lists.
+    pub is_plain: bool,
 }
 
 pub(crate) struct Pattern {
@@ -279,6 +281,8 @@ pub(crate) enum PatternKind {
     Literal(Literal),
     Application(Head, Vec<Pattern>),
     List(Vec<Pattern>, Option<Box<Pattern>>),
+    /// Two or more lists, one after another. Matching searches for the places to split the subject at.
+    Concat(Vec<Pattern>),
     /// A term, and the list of its annotations.
     Annotated(Box<Pattern>, Box<Pattern>),
     Generic(Box<Pattern>, Box<Pattern>),
@@ -348,6 +352,32 @@ impl PatternKind {
 impl BuildKind {
     pub fn at(self, span: Span) -> Build {
         Build { kind: self, span }
+    }
+}
+
+impl Body {
+    pub fn left_side(&self) -> Option<&Pattern> {
+        match self {
+            Body::Rule(rule) => Some(&rule.left),
+            Body::Predicate(matched) => Some(&matched.pattern),
+            Body::Strategy(_) => None,
+        }
+    }
+}
+
+impl Pattern {
+    /// From left to right, without the patterns in its strategies.
+    pub fn children(&self) -> impl Iterator<Item = &Pattern> {
+        use PatternKind::*;
+        let (parts, boxed): (&[Pattern], [Option<&Pattern>; 2]) = match &self.kind {
+            Wildcard | Variable(_) | Literal(_) | Projection(_) => (&[], [None, None]),
+            As(_, inner) => (&[], [Some(inner), None]),
+            After(_, then) => (&[], [then.as_deref(), None]),
+            Application(_, parts) | Concat(parts) => (parts, [None, None]),
+            List(elements, tail) => (elements, [tail.as_deref(), None]),
+            Annotated(first, second) | Generic(first, second) => (&[], [Some(first), Some(second)]),
+        };
+        parts.iter().chain(boxed.into_iter().flatten())
     }
 }
 

@@ -130,6 +130,20 @@ impl<'a> View<'a> {
         self.terms(name, false).find(|meaning| meaning.arities.0 == 0 && !is_standard_overlay(meaning))
     }
 
+    /// Whether this is a constructor that a grammar happens to call `Nil`, `Cons` or `Conc`. A signature that is derived
+    /// from a grammar declares those for lists too, whereas an older program may declare only its own, and mean lists.
+    pub fn is_grammars_own(&self, name: &str, meaning: &Meaning) -> bool {
+        let (Target::Term(term), Some(list)) = (meaning.target, built_in(name, false)) else { return false };
+        let declares = |is_list: bool| {
+            self.names.modules.interface(term.member.module).constructors.iter().any(|header| {
+                let arities = (header.arguments.len() as u32, 0);
+                let makes_list = header.result.name().is_some_and(|sort| sort.starts_with("List"));
+                &*header.constructor.name == name && arities == list.arities && makes_list == is_list
+            })
+        };
+        meaning.arities == list.arities && declares(true) && declares(false)
+    }
+
     fn sees(&self, meaning: &Meaning) -> bool {
         match meaning.target {
             Target::Definition(group) => group.members().any(|member| self.sees_module(member.module)),

@@ -30,5 +30,5 @@ pub(crate) fn missing(name: &str, named_at: Span, search: &SearchPath) -> Diagno
     Diagnostic::error(&codes::MISSING_GRAMMAR, format!("cannot find the grammar `{name}`"))
         .label(named_at, "named here")
         .note(search.describe())
-        .help(format!("add the folder that holds `{name}.sdf` or `{name}.def` with `-I FOLDER`"))
+        .help(format!("add the folder that holds `{name}.sdf`, `{name}.sdf3` or `{name}.def` with `-I FOLDER`"))
 }

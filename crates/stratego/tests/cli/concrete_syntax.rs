@@ -248,3 +248,43 @@ fn errors_point_into_quotations() {
     let messages = folders.map(|folder| refusal(run(&folder))).join("\n");
     expect_file!["messages/quotations.txt"].assert_eq(&messages.replace(grammars().to_str().unwrap(), "GRAMMARS"));
 }
+
+#[test]
+fn a_list_variable_may_stand_anywhere_in_a_pattern() {
+    let definitions = r#"
+        Last : |[ f(a*, e) ]| -> e
+        Twice : |[ (e1*; e; e2*; e; e3*) ]| -> (<length> e1*, e, <length> e2*, <length> e3*)
+        Big : |[ f(a1*, i, a2*) ]| -> |[ f(a2*, a1*) ]| where <gtS> (i, "5")
+        big = |[ f(a1*, i, a2*) ]| := <id>; <gtS> (i, "5"); !i
+        Inner : |[ g(a1*, f(a2*, 0), a3*) ]| -> a2*
+        main = ![
+          <Last> |[ h(1, 2, 3) ]|, <Last <+ !"none"> |[ h() ]|, <Twice> |[ (1; 2; 3; 4; 2) ]|,
+          <Big> |[ h(1, 7, 2, 9) ]|, <Big <+ !"none"> |[ h(1, 2) ]|, <big> |[ h(1, 7, 9) ]|,
+          <Inner> |[ h(p(1), 2, q(3, 0), r(0)) ]|
+        ]"#;
+    let expected =
+        r#"[Int("3"),"none",(1,Int("2"),2,0),Call(Var("h"),[Int("2"),Int("9"),Int("1")]),"none","7",[Int("3")]]"#;
+    assert_eq!(run(&with_syntax("StrategoTiger", definitions)).succeeds().trim_end(), expected);
+}
+
+#[test]
+fn a_grammar_may_call_its_constructors_nil_cons_and_conc() {
+    let grammar = r#"module G exports context-free start-symbols E
+        context-free syntax
+          "nil" -> E {cons("Nil")}
+          "(" E ":" E ")" -> E {cons("Cons")}
+          "(" E "++" E ")" -> E {cons("Conc")}
+        lexical syntax [\ \n] -> LAYOUT
+        context-free restrictions LAYOUT? -/- [\ \n]"#;
+    let embedding = r#"module Q imports StrategoMix[H] G hiddens context-free start-symbols Module[[H]]
+        exports context-free syntax "|[" E "]|" -> Term[[H]] {cons("ToTerm")}
+        variables "e" [0-9] -> E {prefer}"#;
+    let module = "module m imports libstratego-lib G rules
+        Quoted : |[ ((e1 : e2) ++ e3) ]| -> |[ (e1 : (e2 ++ e3)) ]|
+        Plain : Conc(Nil(), e) -> Cons(Nil(), e)
+        strategies main = innermost(Quoted + Plain)";
+    let folder = Folder::new().file("G.sdf", grammar).file("Q.sdf", embedding).file("m.str", module);
+    let folder = folder.file("m.meta", r#"Meta([Syntax("Q")])"#).file("in.txt", "((nil : nil) ++ nil)");
+    let printed = folder.stratego(&["apply", "m.str", "-g", "G.sdf", "in.txt"]);
+    assert_eq!(printed.succeeds().replace(' ', ""), "(nil:(nil:nil))\n");
+}

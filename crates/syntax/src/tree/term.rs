@@ -40,6 +40,8 @@ pub enum TermKind {
     /// `t :: T`
     Ascribed(Box<Term>, Type),
     Error,
+    /// Two or more lists, one after another. Only a quotation gives this, for a list variable before the end of a list.
+    Concat(Vec<Term>),
 }
 
 #[derive(Clone, Debug)]

@@ -26,5 +26,5 @@ fn compile(folder: &Path) -> Result<StandardLibrary, String> {
     let bytes = outcome
         .product
         .ok_or_else(|| format!("STRATEGO_STDLIB names a library with errors:\n{}", errors.trim_end()))?;
-    StandardLibrary::decode(&bytes)
+    StandardLibrary::decode(bytes)
 }

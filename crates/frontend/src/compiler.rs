@@ -10,7 +10,7 @@ use stratego_core::{Program, with_deep_stack};
 use crate::analysis::{self, Analysis};
 use crate::defines::Defines;
 use crate::interface::{Member, ModuleId, Unit};
-use crate::library::{self, CompiledLibrary, CompiledModule, LibraryImport, StandardLibrary};
+use crate::library::{self, CompiledLibrary, CompiledModule, LibraryImport, Part, StandardLibrary};
 use crate::link::{self, Entries, Environment, PrimitiveExists};
 use crate::load::{Imported, Loader, Modules, Source};
 use crate::lower::{self, LoweredModule};
@@ -68,8 +68,7 @@ impl<'a> Compiler<'a> {
     }
 
     pub fn program(&self, source: Source, entries: &Entries) -> Outcome<Program> {
-        with_deep_stack(|| {
-            let mut loaded = self.load(source);
+        self.with_loaded(source, |mut loaded| {
             let (names, diagnostics) = (Names::of(&loaded.modules), &mut loaded.diagnostics);
             let (resolved, lowered) = self.translate(&names, diagnostics);
             let mut linked = None;
@@ -90,13 +89,24 @@ impl<'a> Compiler<'a> {
 
     /// Gives the bytes of a `.strbc` library.
     pub fn library(&self, source: Source) -> Outcome<Vec<u8>> {
-        with_deep_stack(|| self.library_of(self.load(source)))
+        let encode = |modules| library::encode(&CompiledLibrary { modules, keep_bindings: self.keep_bindings });
+        let mut outcome = self.with_loaded(source, |loaded| self.library_of(loaded, encode));
+        // Reading it back is how we know that it is within the limits that readers set.
+        if let Some(cause) = with_deep_stack(|| library::decode(outcome.product.as_ref()?).err()) {
+            outcome.product = None;
+            outcome.diagnostics.push(
+                Diagnostic::error(&codes::TOO_LARGE, "this is too large or too deeply nested for a library")
+                    .note(format!("a reader would say: {cause}"))
+                    .help("split its largest definitions"),
+            );
+        }
+        outcome
     }
 
     /// Checks the modules without linking them. Its product is there even if there are errors.
     pub fn analyse(&self, source: Source) -> Outcome<Analysis> {
         with_deep_stack(|| {
-            let Loaded { modules, mut diagnostics, inputs } = self.load(source);
+            let Loaded { modules, mut diagnostics, inputs } = self.load(source, true);
             let (resolved, _) = self.translate(&Names::of(&modules), &mut diagnostics);
             report_if_reached(&resolved, None, &mut diagnostics);
             let (sources, diagnostics) = (modules.sources.clone(), self.to_show(diagnostics));
@@ -104,12 +114,35 @@ impl<'a> Compiler<'a> {
         })
     }
 
-    fn load(&self, source: Source) -> Loaded<'a> {
+    /// A name that the core library lacks may be in another part of the standard library. The program can still reach
+    /// it as an entry or through `external`, and otherwise the message should say what to import. So if something is
+    /// missing, the work is done again with all the parts.
+    fn with_loaded<T>(&self, source: Source, work: impl Fn(Loaded<'a>) -> Outcome<T>) -> Outcome<T> {
+        with_deep_stack(|| {
+            let loaded = self.load(source.clone(), false);
+            let had_all_parts = loaded.modules.standard.parts.iter().any(|&part| part != Part::Core);
+            let main = loaded.modules.source.first().and_then(|main| Some((main.path.clone()?, main.file)));
+            let first = work(loaded);
+            if had_all_parts || !first.diagnostics.iter().any(may_be_about_missing_name) {
+                return first;
+            }
+            // The main module may have come through a pipe, which cannot be read twice.
+            let text_of = |(path, file)| Source::Text { path, text: first.sources.file(file).text().into() };
+            let mut second = work(self.load(main.map_or(source, text_of), true));
+            second.inputs.read.extend(first.inputs.read);
+            second
+        })
+    }
+
+    fn load(&self, source: Source, with_whole_library: bool) -> Loaded<'a> {
         let home = source.path().map(|path| path.parent().unwrap_or(Path::new("")).to_path_buf());
         let search = SearchPath::new(self.files, home.into_iter().chain(self.include.iter().cloned()));
         let mut diagnostics = Vec::new();
-        let modules =
-            Loader::new(self.standard_library, &search, &mut diagnostics).load_program(source, &self.libraries);
+        let modules = Loader::new(self.standard_library, &search, &mut diagnostics).load_program(
+            source,
+            &self.libraries,
+            with_whole_library,
+        );
         let needing_flag =
             modules.libraries.iter().filter(|library| library.compiled.keep_bindings && !self.keep_bindings);
         diagnostics.extend(needing_flag.map(|library| {
@@ -130,22 +163,13 @@ impl<'a> Compiler<'a> {
         (resolved, lowered)
     }
 
-    fn library_of(&self, mut loaded: Loaded) -> Outcome<Vec<u8>> {
+    fn library_of(&self, mut loaded: Loaded, encode: impl Fn(Vec<CompiledModule>) -> Vec<u8>) -> Outcome<Vec<u8>> {
         let (resolved, lowered) = self.translate(&Names::of(&loaded.modules), &mut loaded.diagnostics);
         report_if_reached(&resolved, None, &mut loaded.diagnostics);
         if has_errors(&loaded.diagnostics) {
             return self.outcome(loaded, None);
         }
-        let modules = compiled_modules(&mut loaded.modules, &lowered, self.strip);
-        let bytes = library::encode(&CompiledLibrary { modules, keep_bindings: self.keep_bindings });
-        // Reading it back is how we know that it is within the limits that readers set.
-        if let Err(cause) = library::decode(&bytes) {
-            loaded.diagnostics.push(
-                Diagnostic::error(&codes::TOO_LARGE, "this is too large or too deeply nested for a library")
-                    .note(format!("a reader would say: {cause}"))
-                    .help("split its largest definitions"),
-            );
-        }
+        let bytes = encode(compiled_modules(&mut loaded.modules, &lowered, self.strip));
         self.outcome(loaded, Some(bytes))
     }
 
@@ -170,7 +194,8 @@ impl StandardLibrary {
             let (nothing, mut diagnostics) = (StandardLibrary::default(), Vec::new());
             let search = SearchPath::new(files, [folder.to_path_buf()]);
             let modules = Loader::new(&nothing, &search, &mut diagnostics).load_folder(folder);
-            Compiler::new(&nothing, files).library_of(Loaded { modules, diagnostics, inputs: search.into_inputs() })
+            let loaded = Loaded { modules, diagnostics, inputs: search.into_inputs() };
+            Compiler::new(&nothing, files).library_of(loaded, StandardLibrary::encode)
         })
     }
 }
@@ -221,6 +246,12 @@ fn report_if_reached(resolved: &tree::Program, reached: Option<&FxHashSet<Member
 
 fn has_errors(diagnostics: &[Diagnostic]) -> bool {
     diagnostics.iter().any(Diagnostic::is_error)
+}
+
+/// The errors from E0300 concern names. A missing name can also show as one of the others here.
+fn may_be_about_missing_name(diagnostic: &Diagnostic) -> bool {
+    let others = [&codes::UNUSED_AND_UNIMPLEMENTED, &codes::MISSING_ENTRY, &codes::UNBOUND_VARIABLE];
+    diagnostic.code.id.starts_with("E03") || others.contains(&diagnostic.code)
 }
 
 /// Linking finds errors of its own. After a slip within one definition they are real, and worth hearing of at once.

@@ -10,7 +10,7 @@ use stratego_bytecode::file::FileError;
 pub(crate) use contents::{CompiledLibrary, CompiledModule, Fingerprint, LibraryImport};
 pub(crate) use format::{decode_code, encode, encode_code};
 pub use standard::StandardLibrary;
-pub(crate) use standard::{Part, import_names};
+pub(crate) use standard::{Part, StandardModules, import_names};
 
 /// Reads a library and checks all that later stages rely on.
 pub(crate) fn decode(bytes: &[u8]) -> Result<CompiledLibrary, FileError> {

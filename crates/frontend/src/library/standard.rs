@@ -1,19 +1,47 @@
 //! The standard library, and the names it answers to.
 
+use std::borrow::Cow;
 use std::fmt;
+use std::sync::OnceLock;
 
-use super::contents::CompiledLibrary;
+use serde::{Deserialize, Serialize};
+use stratego_bytecode::file;
+
+use super::contents::{CompiledLibrary, CompiledModule};
 use super::format;
 use crate::interface::{Table, Unit};
 
-/// The compiled form of the `stdlib` folder, with its names indexed. Decode it once and share it.
+/// The compiled form of the `stdlib` folder. Make one and share it.
+///
+/// Most programs import only the core library, and decoding is most of the time that a small one takes to compile. So
+/// the other parts are stored apart, and decoded only for a program that needs them.
 #[derive(Default)]
 pub struct StandardLibrary {
-    pub(crate) compiled: CompiledLibrary,
-    pub(crate) public: Table,
-    pub(crate) internal: Table,
+    bytes: Cow<'static, [u8]>,
+    /// As written after `imports`.
+    module_names: Vec<String>,
+    core: OnceLock<StandardModules>,
+    whole: OnceLock<StandardModules>,
+}
+
+/// The two halves are each encoded as a library.
+#[derive(Serialize, Deserialize)]
+struct Encoded<'a> {
+    module_names: Vec<&'a str>,
+    #[serde(with = "serde_bytes")]
+    core: &'a [u8],
+    #[serde(with = "serde_bytes")]
+    others: &'a [u8],
+}
+
+/// The core library or the whole one, with its names indexed.
+#[derive(Default)]
+pub(crate) struct StandardModules {
+    pub compiled: CompiledLibrary,
+    pub public: Table,
+    pub internal: Table,
     /// For each module.
-    pub(crate) parts: Vec<Part>,
+    pub parts: Vec<Part>,
 }
 
 /// What one import makes visible. Every part brings `Core` with it.
@@ -46,18 +74,43 @@ const PARTS: [(Part, &str, &str); 8] = [
 const OLD_MODULES: &str = include_str!("standard_modules.txt");
 
 impl StandardLibrary {
-    /// `bytes` must come from [`StandardLibrary::compile`] of this release: unlike other libraries, its code is
-    /// not validated.
-    pub fn decode(bytes: &[u8]) -> Result<StandardLibrary, String> {
-        let compiled = format::decode(bytes).map_err(|error| error.to_string())?;
+    /// `bytes` must come from [`StandardLibrary::compile`] of this release: unlike other libraries, it is not validated.
+    pub fn decode(bytes: impl Into<Cow<'static, [u8]>>) -> Result<StandardLibrary, String> {
+        let bytes = bytes.into();
+        let encoded: Encoded = file::decode_part(&bytes).map_err(|error| error.to_string())?;
+        let module_names = encoded.module_names.into_iter().map(String::from).collect();
+        Ok(StandardLibrary { bytes, module_names, ..StandardLibrary::default() })
+    }
+
+    pub(crate) fn encode(modules: Vec<CompiledModule>) -> Vec<u8> {
+        let files: Vec<_> = modules.iter().map(|module| module.file.clone()).collect();
+        let module_names = files.iter().filter_map(|file| file.strip_suffix(".str")).collect();
+        let (core, others) = modules.into_iter().partition(|module| Part::of_module(&module.file) == Part::Core);
+        let [core, others] =
+            [core, others].map(|modules| format::encode(&CompiledLibrary { modules, ..Default::default() }));
+        file::encode_part(&Encoded { module_names, core: &core, others: &others })
+    }
+
+    pub(crate) fn core(&self) -> &StandardModules {
+        self.core.get_or_init(|| self.index(|encoded| vec![encoded.core]))
+    }
+
+    pub(crate) fn whole(&self) -> &StandardModules {
+        self.whole.get_or_init(|| self.index(|encoded| vec![encoded.core, encoded.others]))
+    }
+
+    fn index(&self, halves: for<'a> fn(Encoded<'a>) -> Vec<&'a [u8]>) -> StandardModules {
+        // The library that the standard library itself is compiled against has no bytes.
+        let halves = file::decode_part(&self.bytes).map(halves).unwrap_or_default();
+        let decode = |half| format::decode(half).expect("this release wrote the standard library").modules;
+        let compiled = CompiledLibrary { modules: halves.into_iter().flat_map(decode).collect(), ..Default::default() };
         let (mut public, mut internal) = (Table::default(), Table::default());
-        let modules = || {
-            Unit::Standard.modules(compiled.modules.len()).zip(compiled.modules.iter().map(|module| &module.interface))
-        };
+        let ids = || Unit::Standard.modules(compiled.modules.len());
+        let modules = || ids().zip(compiled.modules.iter().map(|module| &module.interface));
         internal.add_internal(modules());
         modules().for_each(|(module, interface)| public.add_public(module, interface, &internal));
         let parts = compiled.modules.iter().map(|module| Part::of_module(&module.file)).collect();
-        Ok(StandardLibrary { compiled, public, internal, parts })
+        StandardModules { compiled, public, internal, parts }
     }
 
     pub(crate) fn part_named(&self, name: &str) -> Option<Part> {
@@ -71,7 +124,7 @@ impl StandardLibrary {
     }
 
     fn module_names(&self) -> impl Iterator<Item = &str> {
-        self.compiled.modules.iter().filter_map(|module| module.file.strip_suffix(".str")).chain(OLD_MODULES.lines())
+        self.module_names.iter().map(String::as_str).chain(OLD_MODULES.lines())
     }
 }
 

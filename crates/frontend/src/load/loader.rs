@@ -2,6 +2,7 @@
 
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
 use fxhash::{FxHashMap, FxHashSet};
 use stratego_base::{Diagnostic, FileId, SourceMap, Span, decode_text, describe_io_error, suggest};
@@ -15,13 +16,17 @@ use super::{higher_order, imported_term, rtree};
 use crate::codes;
 use crate::concrete::Grammars;
 use crate::interface::{self, Forwarding, ModuleId, Unit};
-use crate::library::{self, Fingerprint, LibraryImport, Part, StandardLibrary};
+use crate::library::{self, Fingerprint, LibraryImport, Part, StandardLibrary, StandardModules};
 use crate::search::SearchPath;
+
+/// Stands in until the imports have shown how much of the standard library is needed.
+static NO_MODULES: LazyLock<StandardModules> = LazyLock::new(StandardModules::default);
 
 const SOURCE_EXTENSIONS: [&str; 3] = ["str", "str2", "r"];
 
 /// A main module.
 #[expect(clippy::large_enum_variant, reason = "a compilation has one")]
+#[derive(Clone)]
 pub enum Source {
     File(PathBuf),
     /// The path need not exist. It gives the name in messages, the dialect, and the first folder to search.
@@ -47,6 +52,7 @@ impl Source {
 
 pub(crate) struct Loader<'a, 'b> {
     modules: Modules<'a>,
+    standard_library: &'a StandardLibrary,
     search: &'b SearchPath<'a>,
     diagnostics: &'b mut Vec<Diagnostic>,
     /// `None` for a file that could not be used, which has been reported.
@@ -75,7 +81,7 @@ impl<'a, 'b> Loader<'a, 'b> {
         let modules = Modules {
             source: Vec::new(),
             libraries: Vec::new(),
-            standard,
+            standard: &NO_MODULES,
             order: Vec::new(),
             sources: SourceMap::new(),
             incomplete: false,
@@ -87,6 +93,7 @@ impl<'a, 'b> Loader<'a, 'b> {
         };
         Loader {
             modules,
+            standard_library: standard,
             search,
             diagnostics,
             by_path: FxHashMap::default(),
@@ -97,7 +104,7 @@ impl<'a, 'b> Loader<'a, 'b> {
     }
 
     /// Gives no source modules if the main module cannot be read.
-    pub fn load_program(mut self, main: Source, libraries: &[String]) -> Modules<'a> {
+    pub fn load_program(mut self, main: Source, libraries: &[String], with_whole_library: bool) -> Modules<'a> {
         let mut waiting = Vec::from_iter(self.add_main(main));
         let mut seen = FxHashSet::from_iter([ModuleId::MAIN]);
         while let Some(module) = waiting.pop() {
@@ -114,6 +121,9 @@ impl<'a, 'b> Loader<'a, 'b> {
             self.modules.order.push(module);
         }
         self.modules.order.reverse();
+        let is_beyond_core = |import: &Imported| matches!(import, Imported::Standard(part) if *part != Part::Core);
+        let is_whole = with_whole_library || self.modules.imports.values().flatten().any(is_beyond_core);
+        self.modules.standard = if is_whole { self.standard_library.whole() } else { self.standard_library.core() };
         let files = self.modules.standard.compiled.modules.iter();
         self.modules.first_standard_file = FileId(self.modules.sources.files().len() as u32);
         files.for_each(|module| _ = self.modules.sources.add(format!("stdlib/{}", module.file), module.text.clone()));
@@ -286,7 +296,7 @@ impl<'a, 'b> Loader<'a, 'b> {
         if let Some(found) = self.find(wanted) {
             return found.map(Imported::Module);
         }
-        let part = self.modules.standard.part_named(wanted.name);
+        let part = self.standard_library.part_named(wanted.name);
         part.map(Imported::Standard).or_else(|| self.generate(wanted).map(Imported::Module))
     }
 
@@ -368,7 +378,7 @@ impl<'a, 'b> Loader<'a, 'b> {
         let warning = |code, title: String| at(Diagnostic::warning(code, title), wanted.span);
         let folder = wanted.name;
         if names.is_empty() {
-            if let Some(part) = self.modules.standard.part_in_folder(folder) {
+            if let Some(part) = self.standard_library.part_in_folder(folder) {
                 return vec![Imported::Standard(part)];
             }
             let empty = warning(&codes::WILDCARD_IMPORT, format!("`{folder}/-` matches no module"));

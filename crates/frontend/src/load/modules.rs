@@ -10,13 +10,14 @@ use stratego_syntax::{Dialect, tree};
 use stratego_term::FlatTerm;
 
 use crate::interface::{ByteRange, DefinitionHeader, Interface, Member, ModuleId, Unit};
-use crate::library::{CompiledLibrary, CompiledModule, Fingerprint, Part, StandardLibrary};
+use crate::library::{CompiledLibrary, CompiledModule, Fingerprint, Part, StandardModules};
 
 pub(crate) struct Modules<'a> {
     /// The first is the main module.
     pub source: Vec<SourceModule>,
     pub libraries: Vec<Library>,
-    pub standard: &'a StandardLibrary,
+    /// The core library alone, if no module imports another part.
+    pub standard: &'a StandardModules,
     /// The modules that count, in the order in which their alternatives are tried. The standard library has no
     /// place in it.
     pub order: Vec<ModuleId>,

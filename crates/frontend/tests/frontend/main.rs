@@ -16,7 +16,7 @@ use stratego_frontend::{Compiler, Entries, Outcome, Source, StandardLibrary};
 
 static STANDARD: LazyLock<StandardLibrary> = LazyLock::new(|| {
     let outcome = StandardLibrary::compile(&standard_folder(), &Disk);
-    StandardLibrary::decode(&succeeded(outcome)).unwrap()
+    StandardLibrary::decode(succeeded(outcome)).unwrap()
 });
 
 fn standard_folder() -> PathBuf {

@@ -53,11 +53,11 @@ impl Lexer<'_> {
     }
 
     fn skip_line(&mut self) {
-        self.at += self.end_of_run(0, |byte| byte != b'\n' && byte != b'\r');
+        self.skip_as_comment(self.end_of_run(0, |byte| byte != b'\n' && byte != b'\r'));
     }
 
     fn skip_prose(&mut self) {
-        self.at += self.rest().find(BEGIN_CODE).map_or(self.rest().len(), |start| start + BEGIN_CODE.len());
+        self.skip_as_comment(self.rest().find(BEGIN_CODE).map_or(self.rest().len(), |start| start + BEGIN_CODE.len()));
     }
 
     fn skip_comment(&mut self, closer: &str) {
@@ -72,7 +72,7 @@ impl Lexer<'_> {
         if rest[2..2 + inside].starts_with('*') {
             self.tokens.docs.insert(self.tokens.list.len(), self.at + 3..self.at + 2 + inside);
         }
-        self.at += inside + 4;
+        self.skip_as_comment(inside + 4);
     }
 
     /// Whether the `/*` that comes next belongs to `\R/* s` or `/R\Q/* s`.

@@ -14,7 +14,7 @@ use stratego_base::{Diagnostic, FileId, Span};
 
 pub use token::{Kind, Token};
 
-use crate::tree::{Literal, Text};
+use crate::tree::{Leaf, LeafKind, Leaves, Literal, Text};
 use crate::{Dialect, Embedded, Fragment, codes};
 use nesting::Nesting;
 use quotation::Quotation;
@@ -30,6 +30,8 @@ pub struct Tokens<'a> {
     pub values: Vec<Literal>,
     /// The inside of the `/** ... */` before a token, by the token's index.
     docs: FxHashMap<usize, Range<usize>>,
+    /// In text order.
+    comments: Vec<Span>,
     /// Which guesses would change the tokens.
     pub worth_trying: Guesses,
 }
@@ -59,6 +61,7 @@ pub fn tokenise<'a>(fragment: &Fragment<'a>, guesses: Guesses) -> (Tokens<'a>, V
         list: Vec::with_capacity(fragment.range.len() / 4),
         values: Vec::new(),
         docs: FxHashMap::default(),
+        comments: Vec::new(),
         worth_trying: Guesses::default(),
     };
     let mut lexer = Lexer {
@@ -91,6 +94,16 @@ impl Tokens<'_> {
         let start = self.list[indices.start.min(self.list.len() - 1)].start;
         let end = if indices.is_empty() { start } else { self.list[indices.end - 1].end };
         Span { file: self.file, start, end }
+    }
+
+    pub fn leaves(&self) -> Leaves {
+        let span = |token: &Token| Span { file: self.file, start: token.start, end: token.end };
+        let tokens = self.list.iter().map(|token| Leaf { kind: token.leaf_kind(), span: span(token) });
+        let comments = self.comments.iter().map(|&span| Leaf { kind: LeafKind::Comment, span });
+        let mut parts: Vec<Leaf> = tokens.chain(comments).collect();
+        // This merges two sorted runs, in linear time.
+        parts.sort_by_key(|leaf| leaf.span);
+        Leaves::covering(Span::new(self.file, self.range.clone()), parts)
     }
 
     pub fn doc_before(&self, index: usize) -> Option<Text> {
@@ -152,7 +165,7 @@ impl<'a> Lexer<'a> {
         if piece.term.is_some() || piece.strategy.is_some() {
             self.push_token(Kind::Embedded, length, self.next_embedded as u32 - 1, false);
         } else {
-            self.at += length;
+            self.skip_as_comment(length);
         }
         true
     }
@@ -247,6 +260,11 @@ impl<'a> Lexer<'a> {
             self.diagnostics.push(error);
         }
         self.push(Kind::Invalid, length);
+    }
+
+    fn skip_as_comment(&mut self, length: usize) {
+        self.tokens.comments.push(self.span(self.at..self.at + length));
+        self.at += length;
     }
 
     fn push(&mut self, kind: Kind, length: usize) {

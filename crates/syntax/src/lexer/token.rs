@@ -1,6 +1,7 @@
 //! Tokens, and which words are keywords in which dialect.
 
 use crate::Dialect;
+use crate::tree::LeafKind;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Token {
@@ -97,6 +98,22 @@ kinds! {
         Then "then" With "with" Extend "extend" Override "override" Internal "internal" Sealed "sealed"
         Extensible "extensible" Overridable "overridable" Is "is" Proceed "proceed" Cast "cast" Match "match"
         Sequential "sequential" When "when" Build "build" Operations "operations"
+    }
+}
+
+impl Token {
+    pub fn leaf_kind(&self) -> LeafKind {
+        match self.kind {
+            Kind::Name | Kind::ListName => LeafKind::Name,
+            Kind::Path | Kind::WildcardPath => LeafKind::Path,
+            Kind::Int | Kind::Real => LeafKind::Number,
+            Kind::String | Kind::QuotationOpen | Kind::QuotationText | Kind::QuotationClose => LeafKind::String,
+            Kind::Embedded => LeafKind::Quotation,
+            Kind::Foreign | Kind::Invalid => LeafKind::Invalid,
+            _ if self.is_name => LeafKind::Name,
+            kind if kind.is_keyword() => LeafKind::Keyword,
+            _ => LeafKind::Punctuation,
+        }
     }
 }
 

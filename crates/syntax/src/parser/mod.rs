@@ -44,8 +44,7 @@ pub fn parse_module(file: FileId, text: &str, dialect: Dialect) -> Parsed<Module
 
 /// Parses a module without its header. Definitions may come before the first section keyword.
 pub fn parse_definitions(file: FileId, text: &str, dialect: Dialect) -> Parsed<Module> {
-    let empty = |span| Module { dialect, span, ..Module::default() };
-    parse(&Fragment::whole(file, text, dialect), module::definitions, empty)
+    parse_lossless(&Fragment::whole(file, text, dialect), module::definitions)
 }
 
 pub fn parse_strategy(file: FileId, text: &str, dialect: Dialect) -> Parsed<Strategy> {
@@ -58,11 +57,11 @@ pub fn parse_term(file: FileId, text: &str, dialect: Dialect) -> Parsed<Term> {
 
 impl Fragment<'_> {
     pub fn parse_module(&self) -> Parsed<Module> {
-        parse(self, module::module, |span| Module { dialect: self.dialect, span, ..Module::default() })
+        parse_lossless(self, module::module)
     }
 
     pub fn parse_strategy(&self) -> Parsed<Strategy> {
-        parse(self, |grammar| grammar.strategy.clone(), |span| Strategy::new(StrategyKind::Error, span))
+        parse(self, |grammar| grammar.strategy.clone(), |span| Strategy::new(StrategyKind::Error, span), |_, _| {})
     }
 
     /// Every name, in text order, whether or not the text around it makes sense.
@@ -73,7 +72,7 @@ impl Fragment<'_> {
     }
 
     pub fn parse_term(&self) -> Parsed<Term> {
-        parse(self, |grammar| grammar.term.clone(), |span| Term::new(TermKind::Error, span))
+        parse(self, |grammar| grammar.term.clone(), |span| Term::new(TermKind::Error, span), |_, _| {})
     }
 }
 
@@ -102,8 +101,18 @@ impl<'a> Grammar<'a> {
 
 type Start<T> = for<'a> fn(&Grammar<'a>) -> Syntax<'a, T>;
 
+fn parse_lossless(fragment: &Fragment, start: Start<Module>) -> Parsed<Module> {
+    let empty = |span| Module { dialect: fragment.dialect, span, ..Module::default() };
+    parse(fragment, start, empty, |module, tokens| module.leaves = tokens.leaves())
+}
+
 /// Reads the text as the language has it. If that gives errors, a guess at what was meant may give better ones.
-fn parse<T: 'static>(fragment: &Fragment, start: Start<T>, error: impl Fn(Span) -> T) -> Parsed<T> {
+fn parse<T: 'static>(
+    fragment: &Fragment,
+    start: Start<T>,
+    error: impl Fn(Span) -> T,
+    complete: fn(&mut T, &Tokens),
+) -> Parsed<T> {
     if u32::try_from(fragment.text.len()).is_err() {
         let nowhere = Span::new(fragment.file, 0..0);
         let refusal =
@@ -115,7 +124,8 @@ fn parse<T: 'static>(fragment: &Fragment, start: Start<T>, error: impl Fn(Span) 
         let (tree, faults) = run(&tokens, start);
         diagnostics.extend(message::describe(&tokens, faults));
         diagnostics.sort_by_key(Diagnostic::span);
-        let tree = tree.unwrap_or_else(|| error(fragment.span()));
+        let mut tree = tree.unwrap_or_else(|| error(fragment.span()));
+        complete(&mut tree, &tokens);
         (Parsed { tree, diagnostics }, tokens.worth_trying)
     };
     let mut guesses = Guesses::default();

@@ -1,8 +1,11 @@
-//! The syntax tree: what was written, in any dialect, with no name resolved.
+//! The lossless syntax tree: what was written, in any dialect, with no name resolved.
 //!
-//! Grouping parentheses leave no node. Sequences and choices are flat. An `Error` node stands for text that could
-//! not be read; it has been reported, so nothing that may follow from it should be.
+//! The inner nodes are typed, and each has a span. The [`Leaves`] are the tokens, comments and white space. They are
+//! kept in one list, in which a node finds its own by its span. So grouping parentheses and section keywords are
+//! leaves without a node. Sequences and choices are flat. An `Error` node stands for text that could not be read; it
+//! has been reported, so nothing that may follow from it should be.
 
+mod leaves;
 mod module;
 mod rules;
 mod strategy;
@@ -11,6 +14,7 @@ mod types;
 
 use std::sync::Arc;
 
+pub use leaves::{Leaf, LeafKind, Leaves};
 pub use module::{
     ConstructorDeclaration, Definition, DefinitionBody, Import, Modifier, Module, Overlay, Parameters,
     StrategyParameter, TermParameter, TypeDeclaration,

@@ -2,10 +2,10 @@
 
 use stratego_base::Span;
 
-use super::{ConstructorName, Name, Rule, Strategy, Term, Text, Type, TypeKind};
+use super::{ConstructorName, Leaves, Name, Rule, Strategy, Term, Text, Type, TypeKind};
 use crate::Dialect;
 
-/// Sections leave no trace: each list is in text order.
+/// Sections have no nodes: each list is in text order.
 #[derive(Clone, Debug, Default)]
 pub struct Module {
     pub dialect: Dialect,
@@ -26,6 +26,8 @@ pub struct Module {
     pub skipped_names: Vec<Name>,
     /// The variables that stand in quotations of concrete syntax, sorted.
     pub meta_variables: Vec<Span>,
+    /// Empty for a module that was put together, and not parsed.
+    pub leaves: Leaves,
     pub span: Span,
 }
 

@@ -3,6 +3,7 @@
 mod dialects;
 mod errors;
 mod grammar;
+mod lossless;
 mod quotations;
 mod size;
 

@@ -80,3 +80,21 @@ def java_dialect(added):
     statements = [use for _, use in chosen] + [f"x = a `{n}` b + c `{29 - n}` d;" for n in range(30)]
     grammar = f"module Dialect imports Java exports\ncontext-free syntax\n{productions}\ncontext-free priorities {chain}\n"
     return grammar, "\n".join(statements)
+
+
+def large_sdf3(productions):
+    """An SDF3 grammar with twenty productions for each sort, operators among them, and a line of its language."""
+    sorts = productions // 20
+    lines = [
+        "module Large context-free start-symbols S0",
+        "lexical syntax  ID = [a-z] [a-z0-9]*  LAYOUT = [\\ \\n]",
+        "lexical restrictions ID -/- [a-z0-9]  context-free restrictions LAYOUT? -/- [\\ \\n]",
+        "template options  keyword -/- [a-z0-9]  ID = keyword {reject}",
+    ]
+    for s in range(sorts):
+        operators, forms = [f"S{s}.Op{n}" for n in range(6)], [f"S{s}.Form{n}" for n in range(12)]
+        lines += ["context-free syntax", f"S{s}.Var = ID", f"S{s} = <(<S{s}>)> {{bracket}}"]
+        lines += [f"{name} = <<S{s}> +{n}+ <S{s}>> {{left}}" for n, name in enumerate(operators)]
+        lines += [f'{name} = <form{s}x{n} <ID> (<{{S{(s + n + 1) % sorts} ", "}}*>) <S{s}>>' for n, name in enumerate(forms)]
+        lines.append(f"context-free priorities {' > '.join(operators)} > {{{' '.join(forms)}}}")
+    return "\n".join(lines) + "\n", "form0x1 a (b +1+ form2x3 c () d +2+ e) f +3+ g\n"

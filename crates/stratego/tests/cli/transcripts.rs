@@ -23,6 +23,11 @@ fn grammars() {
 }
 
 #[test]
+fn sdf3() {
+    run_page("sdf3.md");
+}
+
+#[test]
 fn concrete_syntax() {
     run_page("concrete-syntax.md");
 }

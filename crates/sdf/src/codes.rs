@@ -86,14 +86,58 @@ stratego_base::codes! {
     /// The rest of the grammar works. A text that uses the production cannot be turned into a term.
     MALFORMED_PATTERN = "W0502", "malformed `ast` pattern";
 
-    /// An SDF3 priority names a production, as `Sort.Constructor`, that no module of the grammar has; or a layout
-    /// constraint names a label, a literal or a position that its production does not have. The reference is ignored,
-    /// so a text that needed it may be ambiguous. Check the spelling, and that the production's module is imported.
+    /// A priority names a production that no syntax section has, or a layout constraint names a label, a literal or a
+    /// position that its production does not have. Check the spelling, and that the production's module is imported.
+    ///
+    /// A `Sort.Constructor` or a label that names nothing is ignored. A production that is written out in full is added
+    /// to the grammar. Either way the priority misses what it was meant for, so a text may be ambiguous.
     UNKNOWN_REFERENCE = "W0503", "reference to nothing in a grammar";
 
-    /// Two SDF3 productions have the same sort and the same symbols, so no text can tell them apart. They are one
-    /// production, and parsing gives the constructor of the first.
-    DUPLICATE_PRODUCTION = "W0504", "one production with two constructors";
+    /// Parsing never gives this constructor. Either an earlier production has the same sort and the same symbols, so
+    /// that the two are one production with the first constructor; or the production is lexical, and gives a string.
+    ///
+    /// The second case is shown only by `stratego check` on the grammar, or with `--warn W0504`.
+    IGNORED_CONSTRUCTOR = "W0504", "constructor that no text gives";
+
+    /// A sort is used, but no production gives it, so a production that needs it can never apply. Usually its name is
+    /// misspelt or its module is not imported. Levels matter too: lexical syntax cannot use a context-free sort, and in
+    /// kernel syntax `A`, `<A-CF>` and `<A-LEX>` are three symbols.
+    UNDEFINED_SORT = "W0505", "undefined sort in a grammar";
+
+    /// A sort has productions, but no start symbol leads to it, so no text contains it. That may be meant: such sorts
+    /// declare constructors for later stages.
+    ///
+    /// It is shown only by `stratego check` on the grammar, or with `--warn W0506`.
+    UNUSED_SORT = "W0506", "unused sort in a grammar";
+
+    /// Any term may be an attribute of a production, but this one means nothing to the parser. `{con("Return")}` for
+    /// `{cons("Return")}` would silently leave the production without a constructor.
+    ///
+    /// One that does not look like a slip is shown only by `stratego check` on the grammar, or with `--warn W0507`.
+    IGNORED_ATTRIBUTE = "W0507", "attribute without effect";
+
+    /// A production has keywords or several children, but no constructor, so the term does not show that it was used:
+    ///
+    /// ```sdf
+    /// "return" Exp ";" -> Stm
+    /// ```
+    ///
+    /// makes `return x;` the term of `x`. Add `{cons("Return")}`, or `{bracket}` if that is meant. For SDF3, which has
+    /// tuples by design, it is shown only by `stratego check` on the grammar, or with `--warn W0508`.
+    MISSING_CONSTRUCTOR = "W0508", "production without a constructor";
+
+    /// A character class in an SDF2 production does not match what it seems to.
+    ///
+    /// `\EOF` counts only in restrictions. For the end of the text in a production, use an empty sort:
+    ///
+    /// ```sdf
+    /// lexical syntax        -> End
+    /// lexical restrictions  End -/- ~[]
+    /// ```
+    ///
+    /// A class matches one byte, and text is decoded to UTF-8 before it is parsed. So `[\228]` does not match `ä`, which
+    /// is two bytes there. Use the literal `"ä"`, or SDF3, whose classes match code points.
+    UNMATCHABLE_CLASS = "W0509", "character class that cannot match";
 
     /// A `.pp` file is not a pretty-print table.
     ///

@@ -218,10 +218,9 @@ impl Grammar {
         let (index, is_new) = self.symbols.insert_full(symbol);
         if is_new {
             let mut extent = (1, 1);
-            self.symbols[index].map_parts(|part| {
+            self.symbols[index].for_each_part(|part| {
                 let (depth, size) = self.extents[part.index()];
                 extent = (extent.0.max(depth + 1), extent.1 + size);
-                part
             });
             self.extents.push(extent);
             self.by_result.push(Vec::new());
@@ -284,6 +283,13 @@ impl Grammar {
 }
 
 impl Symbol {
+    pub(crate) fn for_each_part(&self, mut visit: impl FnMut(SymbolId)) {
+        self.map_parts(|part| {
+            visit(part);
+            part
+        });
+    }
+
     /// The same symbol over other parts.
     pub(crate) fn map_parts(&self, mut replace: impl FnMut(SymbolId) -> SymbolId) -> Symbol {
         let mut all = |parts: &[SymbolId]| parts.iter().map(|&part| replace(part)).collect();

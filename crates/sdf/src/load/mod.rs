@@ -1,6 +1,7 @@
 //! From files to a normalised grammar: finds modules, applies renamings and aliases, and normalises the result.
 
 mod builtin;
+mod checks;
 mod conflicts;
 mod instances;
 mod kernel;
@@ -36,7 +37,7 @@ pub struct Loader<'a> {
     pub main_module: Option<String>,
     /// What the spans of the grammar and of its diagnostics point into. Each file that is read is added to it.
     pub sources: SourceMap,
-    /// What is suspect in the grammar, but does not keep it from being used.
+    /// What is suspect in the grammar, but does not keep it from being used. Some are opt-in.
     pub warnings: Vec<Diagnostic>,
     /// The name and the parameters of the main module, once the grammar is loaded.
     pub main_header: ModuleHeader,
@@ -119,8 +120,16 @@ impl<'a> Loader<'a> {
         let header = self.header(&main);
         let instances = self.instances(main)?;
         self.main_header = header;
+        let mut warnings = Vec::new();
         let (grammar, outlines) =
-            normalise::normalise(&instances, &mut self.written, &self.placeholder_affixes, &mut self.warnings)?;
+            normalise::normalise(&instances, &mut self.written, &self.placeholder_affixes, &mut warnings)?;
+        warnings.extend(checks::check(&grammar, &outlines, &self.main_header.parameters, &self.sources));
+        // Nobody can mend a built-in or generated module, and one that is imported in two ways has each fault twice.
+        warnings
+            .retain(|warning| warning.span().is_none_or(|span| !self.sources.file(span.file).name().starts_with('<')));
+        warnings.sort_by_key(|warning| (warning.span(), warning.code.id));
+        warnings.dedup_by_key(|warning| (warning.span(), warning.code.id));
+        self.warnings.append(&mut warnings);
         self.outlines = outlines;
         Ok(grammar)
     }
@@ -247,11 +256,10 @@ impl<'a> Loader<'a> {
         let name = path.display().to_string();
         let known = self.sources.files().find(|(_, file)| file.name() == name && file.text() == text).map(|(id, _)| id);
         let file = known.unwrap_or_else(|| self.sources.add(name, text));
-        let modules =
-            read_modules(text, file, dialect_of(path), &mut self.written, &mut self.warnings).map_err(|error| {
-                let is_sdf3 = read_modules(text, file, Dialect::Sdf3, &mut self.written, &mut Vec::new()).is_ok();
-                if is_sdf3 { error.help("this module is SDF3, so its file's name must end in `.sdf3`") } else { error }
-            })?;
+        let modules = read_modules(text, file, dialect_of(path), &mut self.written).map_err(|error| {
+            let is_sdf3 = read_modules(text, file, Dialect::Sdf3, &mut self.written).is_ok();
+            if is_sdf3 { error.help("this module is SDF3, so its file's name must end in `.sdf3`") } else { error }
+        })?;
         let modules: Vec<Rc<Module>> = modules.into_iter().map(Rc::new).collect();
         for module in &modules {
             self.modules.entry(module.name.clone()).or_insert_with(|| module.clone());

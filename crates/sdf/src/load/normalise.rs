@@ -2,7 +2,7 @@
 
 use fxhash::{FxBuildHasher, FxHashMap};
 use indexmap::IndexSet;
-use stratego_base::{Diagnostic, Span};
+use stratego_base::{Diagnostic, Span, suggest};
 
 use super::Load;
 use super::instances::{Instance, aliases, rename};
@@ -61,31 +61,7 @@ pub(super) fn normalise(
     }
     let Kernel { mut grammar, relations, .. } = normaliser.kernel;
     relations.impose(&mut grammar);
-    warnings.extend(grammar.production_ids().filter_map(|id| pattern_warning(&grammar, id)));
-    let productions =
-        outlines.iter().filter(|module| module.dialect == Dialect::Sdf3).flat_map(|module| &module.productions);
-    warnings.extend(productions.filter_map(|production| duplicate_warning(&grammar, production)));
     Ok((grammar, outlines))
-}
-
-fn pattern_warning(grammar: &Grammar, id: ProductionId) -> Option<Diagnostic> {
-    let MalformedPattern { text, reason } = grammar.malformed_pattern(id)?;
-    let warning = Diagnostic::warning(&codes::MALFORMED_PATTERN, format!("the `ast` pattern `{text}` is malformed"));
-    Some(warning.label(grammar[id].span?, reason).note("a text that uses this production is an error"))
-}
-
-fn duplicate_warning(grammar: &Grammar, later: &WrittenProduction) -> Option<Diagnostic> {
-    let first = &grammar[later.id];
-    let (kept, lost) = (first.attributes.constructor.as_ref()?, later.attributes.constructor.as_ref()?);
-    if kept == lost || later.level == Level::Lexical {
-        return None;
-    }
-    let warning = Diagnostic::warning(&codes::DUPLICATE_PRODUCTION, format!("no text parses as `{lost}`"));
-    Some(
-        warning
-            .label(later.span, format!("this has the same symbols as `{kept}`"))
-            .label(first.span?, "which comes first"),
-    )
 }
 
 struct Normaliser<'a> {
@@ -103,9 +79,11 @@ impl Normaliser<'_> {
     /// Takes in all of a module but its priorities.
     fn module(&mut self, instance: &Instance) -> Load<ModuleOutline> {
         let tree::Module { name, name_span, dialect, .. } = &*instance.module;
-        let (imports, sorts, start_symbols, productions) = Default::default();
+        let (imports, sorts, start_symbols, restricted, productions) = Default::default();
         let (name, name_span, dialect) = (name.clone(), *name_span, *dialect);
-        let mut outline = ModuleOutline { name, name_span, dialect, imports, sorts, start_symbols, productions };
+        let mut outline =
+            ModuleOutline { name, name_span, dialect, imports, sorts, start_symbols, restricted, productions };
+        self.warnings.extend_from_slice(&instance.module.warnings);
         for item in instance.items() {
             match item {
                 Item::Import(import) => outline.imports.push((import.name.clone(), import.span)),
@@ -132,6 +110,7 @@ impl Normaliser<'_> {
                 Item::Restriction(level, symbol, lookaheads, span) => {
                     let symbol = self.symbol_of(instance, *symbol, *level, *span)?;
                     lookaheads.iter().for_each(|lookahead| self.kernel.grammar.restrict(symbol, lookahead.clone()));
+                    outline.restricted.push((symbol, *span));
                 }
                 Item::Alias { .. } | Item::Variable(..) | Item::Priority(..) => {}
             }
@@ -206,12 +185,7 @@ impl Normaliser<'_> {
                     }
                 }
                 Symbol::Sort(..) => {}
-                other => {
-                    _ = other.map_parts(|part| {
-                        symbols.insert(part);
-                        part
-                    })
-                }
+                other => other.for_each_part(|part| _ = symbols.insert(part)),
             }
         }
     }
@@ -283,7 +257,12 @@ impl Normaliser<'_> {
         found.dedup();
         if found.is_empty() {
             let title = format!("the grammar has no production `{}.{constructor}`", grammar.symbol_name(sort));
-            self.warnings.push(Diagnostic::warning(&codes::UNKNOWN_REFERENCE, title).label(span, "this is ignored"));
+            let mut warning = Diagnostic::warning(&codes::UNKNOWN_REFERENCE, title).label(span, "this is ignored");
+            let of_sort = self.by_constructor.keys().filter(|key| key.0 == sort).map(|key| key.1.as_str());
+            warning
+                .help
+                .extend(suggest::closest(constructor, of_sort).map(|similar| format!("did you mean `{similar}`?")));
+            self.warnings.push(warning);
         }
         found
     }

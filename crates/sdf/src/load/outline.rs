@@ -14,6 +14,8 @@ pub struct ModuleOutline {
     /// The names in its `sorts` sections.
     pub sorts: Vec<(Level, String, Span)>,
     pub start_symbols: Vec<(SymbolId, Span)>,
+    /// The symbols in its restrictions.
+    pub restricted: Vec<(SymbolId, Span)>,
     /// Those of its syntax sections, in order, and then those that `= keyword` options add.
     pub productions: Vec<WrittenProduction>,
 }

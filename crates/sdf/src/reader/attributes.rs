@@ -1,11 +1,30 @@
 //! The attributes of productions, which are ATerms.
 
-use stratego_base::FileId;
+use stratego_base::{Diagnostic, FileId, suggest};
 
 use super::tree::{Associativity, Production};
 use super::{Read, Reader};
-use crate::Grammar;
 use crate::grammar::{AstPattern, Attributes, Dialect, MalformedPattern, Rank};
+use crate::{Grammar, codes};
+
+const COMMON: [&str; 9] = ["left", "right", "assoc", "non-assoc", "bracket", "reject", "prefer", "avoid", "cons"];
+const ONLY_SDF2: [&str; 1] = ["ast"];
+const ONLY_SDF3: [&str; 6] = ["non-nested", "longest-match", "case-insensitive", "layout", "ignore-layout", "recover"];
+/// They are for editors and other tools, and are no mistake.
+const FOR_OTHER_TOOLS: [&str; 12] = [
+    "deprecated",
+    "completion",
+    "enforce-newline",
+    "placeholder",
+    "placeholder-insertion",
+    "literal-completion",
+    "indentpadding",
+    "id",
+    "memo",
+    "traversal",
+    "category",
+    "constructor",
+];
 
 /// The pattern in the string of an `ast` attribute. The error is a message.
 pub(crate) fn read_pattern(text: &str) -> Result<AstPattern, String> {
@@ -35,7 +54,7 @@ impl Reader<'_> {
     }
 
     fn attribute(&mut self, production: &mut Production, labels: &[String]) -> Read<()> {
-        let is_sdf3 = self.is_sdf3();
+        let (is_sdf3, start) = (self.is_sdf3(), self.offset);
         if is_sdf3 && self.word() == "layout" && self.beyond("layout".len()).starts_with('(') {
             self.expect("layout").and_then(|()| self.expect("("))?;
             return self.layout_attribute(production, labels);
@@ -60,13 +79,39 @@ impl Reader<'_> {
             ("case-insensitive", []) if is_sdf3 => attributes.case_insensitive = true,
             ("ignore-layout", []) if is_sdf3 => attributes.ignore_layout = true,
             ("recover", []) if is_sdf3 => production.is_for_recovery = true,
-            (word, []) => {
-                let named = Associativity::named(word, self.dialect).unwrap_or_default();
+            (word, []) if let Some(named) = Associativity::named(word, self.dialect) => {
                 production.associativity = production.associativity.and(named);
             }
-            _ => {}
+            (word, _) if FOR_OTHER_TOOLS.contains(&word) => {}
+            (word, _) => self.warnings.push(self.ignored_attribute(word, start)),
         }
         Ok(())
+    }
+
+    /// Any term may be an attribute, so the warning is opt-in unless it looks like a slip.
+    fn ignored_attribute(&self, name: &str, start: usize) -> Diagnostic {
+        let (own, foreign) =
+            if self.is_sdf3() { (&ONLY_SDF3[..], &ONLY_SDF2[..]) } else { (&ONLY_SDF2[..], &ONLY_SDF3[..]) };
+        let known = || COMMON.iter().chain(own).copied();
+        let warning = Diagnostic::warning(&codes::IGNORED_ATTRIBUTE, format!("the attribute `{name}` has no effect"));
+        let labelled = |label| warning.label(self.span_from(start), label);
+        if known().any(|known| known == name) {
+            let help = if ["cons", "ast", "layout"].contains(&name) {
+                "it takes one argument, as in `cons(\"Name\")`"
+            } else {
+                "it takes no arguments"
+            };
+            labelled("not in this form").help(help)
+        } else if foreign.contains(&name) {
+            Diagnostic {
+                is_opt_in: !self.is_sdf3(),
+                ..labelled(if self.is_sdf3() { "only SDF2 has it" } else { "only SDF3 has it" })
+            }
+        } else if let Some(similar) = suggest::closest(name, known()) {
+            labelled("unknown").help(format!("did you mean `{similar}`?"))
+        } else {
+            labelled("unknown").opt_in()
+        }
     }
 
     fn term(&mut self, holes: Holes) -> Read<AstPattern> {

@@ -17,18 +17,10 @@ use crate::Grammar;
 use crate::grammar::{Dialect, Level, SymbolId};
 
 /// The modules of a file. Their symbols are added to `symbols`.
-pub(crate) fn read_modules(
-    text: &str,
-    file: FileId,
-    dialect: Dialect,
-    symbols: &mut Grammar,
-    warnings: &mut Vec<Diagnostic>,
-) -> Read<Vec<Module>> {
+pub(crate) fn read_modules(text: &str, file: FileId, dialect: Dialect, symbols: &mut Grammar) -> Read<Vec<Module>> {
     let mut reader = Reader::new(text, file, dialect, symbols);
     if dialect == Dialect::Sdf3 {
-        let module = reader.sdf3_module()?;
-        warnings.append(&mut reader.warnings);
-        return Ok(vec![module]);
+        return Ok(vec![reader.sdf3_module()?]);
     }
     let is_bundle = reader.eat_word("definition");
     let mut modules = Vec::new();
@@ -51,6 +43,7 @@ struct Reader<'a> {
     open_angles: usize,
     symbols: &'a mut Grammar,
     options: sdf3::TemplateOptions,
+    /// About the module that is being read.
     warnings: Vec<Diagnostic>,
 }
 
@@ -99,7 +92,15 @@ impl<'a> Reader<'a> {
         let name = self.module_name()?;
         let name_span = self.span_from(start);
         let parameters = if self.eat("[") { self.symbols_until("]")? } else { Vec::new() };
-        Ok(Module { name, name_span, dialect: self.dialect, parameters, exports: Vec::new(), hiddens: Vec::new() })
+        Ok(Module {
+            name,
+            name_span,
+            dialect: self.dialect,
+            parameters,
+            exports: Vec::new(),
+            hiddens: Vec::new(),
+            warnings: Vec::new(),
+        })
     }
 
     fn module(&mut self) -> Read<Module> {
@@ -118,7 +119,7 @@ impl<'a> Reader<'a> {
                 self.section(items)?;
             }
         }
-        Ok(module)
+        Ok(Module { warnings: std::mem::take(&mut self.warnings), ..module })
     }
 
     fn module_name(&mut self) -> Read<String> {

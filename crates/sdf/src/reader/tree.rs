@@ -1,6 +1,6 @@
 //! A module as it is written. Its symbols live in a grammar that serves only as their table.
 
-use stratego_base::Span;
+use stratego_base::{Diagnostic, Span};
 
 use crate::grammar::{Attributes, Dialect, Level, Lookahead, SymbolId};
 
@@ -11,6 +11,8 @@ pub(crate) struct Module {
     pub parameters: Vec<SymbolId>,
     pub exports: Vec<Item>,
     pub hiddens: Vec<Item>,
+    /// They count only if the module is part of the grammar.
+    pub warnings: Vec<Diagnostic>,
 }
 
 pub(crate) enum Item {

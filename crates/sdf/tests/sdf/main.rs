@@ -1,6 +1,7 @@
 //! Grammars in, terms out.
 
 mod cases;
+mod checks;
 mod notation;
 mod oracle;
 mod parsing;

@@ -126,12 +126,3 @@ fn a_grammar_that_is_cut_anywhere_loads_or_gives_an_error_inside_it() {
         assert!(error.and_then(|error| error.span()).is_none_or(|span| text[..end].get(span.range()).is_some()));
     }
 }
-
-#[test]
-fn a_malformed_pattern_is_a_warning() {
-    let text = r#"module Test exports syntax A -> B {ast("F(<0>)")}  A "b" -> B {ast("<2>")}  -> B {ast("F")}"#;
-    let mut loader = Loader::new(Vec::new());
-    loader.load_text("Test.sdf", text).unwrap();
-    let blamed: Vec<&str> = loader.warnings.iter().map(|warning| &text[warning.span().unwrap().range()]).collect();
-    assert_eq!(blamed, ["A -> B", r#"A "b" -> B"#]);
-}

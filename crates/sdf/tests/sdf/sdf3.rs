@@ -243,8 +243,9 @@ fn mistakes_that_leave_a_grammar_usable_are_warnings() {
     );
     let mut loader = loader();
     let grammar = loader.load_text("Test.sdf3", &text).unwrap();
-    let blamed: Vec<&str> = loader.warnings.iter().map(|warning| &text[warning.span().unwrap().range()]).collect();
-    assert_eq!(blamed, ["b", "S.Missing", r#"S.B = S "+" S"#]);
+    let shown = loader.warnings.iter().filter(|warning| !warning.is_opt_in);
+    let blamed: Vec<&str> = shown.map(|warning| &text[warning.span().unwrap().range()]).collect();
+    assert_eq!(blamed, ["b", r#"S.B = S "+" S"#, "S.Missing"]);
     assert_eq!(outcome(&mut Parser::new(grammar), "1+2*3"), r#"A("1",C("2","3"))"#);
 }
 
@@ -286,4 +287,48 @@ fn a_truncated_grammar_is_loaded_or_refused_without_a_panic() {
         }
     }
     assert!(loaded > 50 && refused > 50, "{loaded} were loaded and {refused} refused");
+}
+
+/// A sentence of the grammar in the next test.
+fn random_expression(random: &mut fastrand::Rng, depth: usize) -> String {
+    let forms = [
+        "_ + _",
+        "_ * _",
+        "_ ^ _",
+        "_ ; _",
+        "~ _",
+        "fn _",
+        "_ !",
+        "_ ?",
+        "_ _",
+        "( _ )",
+        "if _ then _",
+        "if 1 then _ else _",
+        "case | _ | _",
+    ];
+    let form = if depth == 0 { "1" } else { forms[random.usize(..forms.len())] };
+    let words =
+        form.split(' ').map(|word| if word == "_" { random_expression(random, depth - 1) } else { word.into() });
+    words.collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+fn a_total_order_of_priorities_leaves_every_sentence_one_reading_which_prints_back() {
+    let mut parser = parser_for(
+        r#"context-free syntax  S = NUM  S = <(<S>)> {bracket}  S.App = <<S> <S>> {left}
+          S.Add = <<S> + <S>> {left}  S.Mul = <<S> * <S>> {left}  S.Pow = <<S> ^ <S>> {right}  S.Seq = <<S>; <S>> {right}
+          S.Not = <~<S>>  S.Fn = <fn <S>>  S.Bang = <<S>!>  S.Ask = <<S>?>
+          S.If = <if <S> then <S>>  S.Else = <if <S> then <S> else <S>>  S.Case = <case <Arm+>> {longest-match}  Arm.Arm = <| <S>>
+        context-free priorities
+          S.App > S.Bang > S.Pow > S.Not > S.Mul > S.Ask > S.Add > S.Fn > S.Else > S.If > S.Seq > S.Case"#,
+    );
+    let mut random = fastrand::Rng::with_seed(3);
+    for _ in 0..150 {
+        let (text, mut heap) = (random_expression(&mut random, 4), Heap::new());
+        let Ok(tree) = parser.parse(&text, &ParseOptions::default()) else { panic!("{text} is refused") };
+        assert!(tree.ambiguity().is_none(), "{text} is ambiguous");
+        let term = tree.to_term(&mut heap);
+        let printed = print(&mut parser, &heap, term, &PrintOptions { check: false, ..Default::default() }).unwrap();
+        assert_eq!(outcome(&mut parser, &printed.text), term.to_string(), "{text} prints as {}", printed.text);
+    }
 }

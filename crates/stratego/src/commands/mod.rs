@@ -2,6 +2,7 @@
 
 mod apply;
 mod check;
+mod check_grammar;
 mod compile;
 mod completions;
 mod disasm;

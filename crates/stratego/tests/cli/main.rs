@@ -22,6 +22,7 @@ mod repl;
 mod rml;
 mod rtree;
 mod run;
+mod sdf3;
 mod size;
 mod stored;
 mod term;

@@ -31,7 +31,6 @@ impl<'a> Reader<'a> {
         // `tokenize` also holds for the templates before it.
         if let Some(tokenize) = self.options.tokenize.take() {
             (self.offset, self.options) = (start, TemplateOptions { tokenize: Some(tokenize), ..Default::default() });
-            self.warnings.clear();
             module = self.module_with_options_so_far()?;
         }
         let TemplateOptions { keyword_restriction, keyword_productions, keywords, .. } = &self.options;
@@ -56,7 +55,7 @@ impl<'a> Reader<'a> {
                 read(self, level, &mut module.exports)?;
             }
         }
-        Ok(module)
+        Ok(Module { warnings: std::mem::take(&mut self.warnings), ..module })
     }
 
     /// How many words the heading here has, and how to read what is under it. A word such as `lexical` is a heading

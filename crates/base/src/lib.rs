@@ -11,6 +11,7 @@ mod output;
 mod render;
 mod source;
 pub mod suggest;
+mod temporary;
 mod warnings;
 
 pub use diagnostic::{Code, Diagnostic, Label, Severity};
@@ -19,6 +20,7 @@ pub use files::{Disk, Files, InMemory, Inputs, ReadFileError, is_missing};
 pub use output::{OutputFile, describe_io_error, write_file};
 pub use render::Colour;
 pub use source::{FileId, LineColumn, SourceFile, SourceMap, Span};
+pub use temporary::{TemporaryPath, remove_temporary_files};
 pub use warnings::{ALL_WARNINGS, WarningFilter};
 
 /// Runs one step of a recursion over a tree, on a new piece of stack if the current one is nearly used up.

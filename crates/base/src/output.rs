@@ -4,7 +4,7 @@ use std::fs::{self, File, OpenOptions};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::TempPath;
+use crate::temporary::{TemporaryPath, without_interruption};
 
 /// Replaces a file by what `write` writes, or leaves it alone if that fails.
 pub fn write_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
@@ -29,7 +29,7 @@ pub struct OutputFile {
 enum Finish {
     Flush,
     Rename {
-        temporary: TempPath,
+        temporary: TemporaryPath,
         target: PathBuf,
     },
     /// For a file that may be written in a folder that may not.
@@ -50,9 +50,9 @@ impl OutputFile {
         };
         let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         let create = |path: &Path| OpenOptions::new().write(true).create_new(true).open(path);
-        match tempfile::Builder::new().prefix(".stratego-").make_in(folder, create) {
-            Ok(temporary) => {
-                let (file, temporary) = temporary.into_parts();
+        let make = || Ok(tempfile::Builder::new().prefix(".stratego-").make_in(folder, create)?.keep()?);
+        match TemporaryPath::create(make) {
+            Ok((file, temporary)) => {
                 if let Some(old) = old {
                     file.set_permissions(old.permissions())?;
                 }
@@ -93,13 +93,13 @@ impl OutputFile {
             Finish::Flush => Ok(()),
             Finish::Rename { temporary, target } => {
                 drop(written);
-                Ok(temporary.persist(target)?)
+                temporary.rename(&target)
             }
-            Finish::CopyInto(mut target) => {
+            Finish::CopyInto(mut target) => without_interruption(|| {
                 io::Seek::rewind(&mut written)?;
                 let length = io::copy(&mut written, &mut target)?;
                 target.set_len(length)
-            }
+            }),
         }
     }
 

@@ -2,10 +2,13 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
-use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use stratego_base::describe_io_error;
-use stratego_term::OutOfMemory;
+use stratego_base::{Code, Diagnostic, SourceMap, describe_io_error};
+use stratego_term::{OutOfMemory, ReadError};
+use stratego_vm::RunError;
+
+use crate::codes;
 
 pub type CommandResult<T = ()> = Result<T, CommandError>;
 
@@ -13,20 +16,30 @@ pub type CommandResult<T = ()> = Result<T, CommandError>;
 pub enum CommandError {
     /// Rejected input: status 1.
     Message(String),
+    /// As `Message`, with more to tell a program that reads it.
+    Detailed(Box<DetailedError>),
     /// Status 2.
     Usage(String),
     /// All that there was to say has been said.
     Status(u8),
 }
 
+#[derive(Debug)]
+pub struct DetailedError {
+    /// For people.
+    text: String,
+    diagnostic: Diagnostic,
+    sources: SourceMap,
+}
+
 /// What a shell reports for a process that a closed pipe ended.
 const CLOSED_PIPE: u8 = 141;
 
-/// Runs a command, and reports how it ended.
-pub fn exit_code(command: impl FnOnce() -> CommandResult) -> ExitCode {
-    let status = |result: CommandResult| result.map_or_else(|error| error.report(&mut io::stderr()), |()| 0);
-    let (ended, profiled) = (status(CommandError::catch(command)), status(crate::instruments::report()));
-    if ended == 0 { profiled } else { ended }.into()
+static REPORTS_JSON: AtomicBool = AtomicBool::new(false);
+
+/// Makes every [`CommandError::report`] write one line of JSON, in the form of the compiler's messages.
+pub fn report_errors_as_json() {
+    REPORTS_JSON.store(true, Ordering::Relaxed);
 }
 
 impl CommandError {
@@ -47,6 +60,32 @@ impl CommandError {
         CommandError::unwritten(io::Error::new(error.kind(), message))
     }
 
+    /// `bytes` are the contents of the input.
+    pub fn malformed_term(name: impl Display, bytes: &[u8], error: &ReadError) -> CommandError {
+        let (text, mut sources) = (format!("error: {}", error.in_file(&name)), SourceMap::new());
+        let diagnostic = error.to_diagnostic(&codes::MALFORMED_TERM, &name.to_string(), bytes, &mut sources);
+        CommandError::Detailed(Box::new(DetailedError { text, diagnostic, sources }))
+    }
+
+    /// `name` is that of the program, or of the input that it was applied to.
+    pub fn failed_run(name: &str, error: &RunError) -> CommandError {
+        let text = format!("{name}: {error}");
+        let diagnostic = diagnostic_of(&codes::RUN_FAILED, &text);
+        CommandError::Detailed(Box::new(DetailedError { text, diagnostic, sources: SourceMap::new() }))
+    }
+
+    /// Adds advice, if the error is a malformed term.
+    #[must_use]
+    pub fn help_if_malformed_term(mut self, help: &str) -> CommandError {
+        if let CommandError::Detailed(error) = &mut self
+            && error.diagnostic.code == &codes::MALFORMED_TERM
+        {
+            error.text += &format!("\n  help: {help}");
+            error.diagnostic.help.push(help.into());
+        }
+        self
+    }
+
     /// For an error that names its file. A reader that has gone away is no news to anyone.
     pub(crate) fn unwritten(error: io::Error) -> CommandError {
         match error.kind() {
@@ -62,13 +101,34 @@ impl CommandError {
 
     /// Writes the message, if there is one, and gives the status.
     pub fn report(&self, stderr: &mut dyn Write) -> u8 {
-        let (message, status) = match self {
-            CommandError::Message(message) => (message, 1),
-            CommandError::Usage(message) => (message, 2),
-            CommandError::Status(status) => return *status,
+        let plain = |message: &str| {
+            let (first, help) = message.split_once("\n  help: ").map_or((message, None), |(a, b)| (a, Some(b)));
+            let mut diagnostic = diagnostic_of(&codes::COMMAND_FAILED, first);
+            diagnostic.help.extend(help.map(String::from));
+            DetailedError { text: format!("error: {message}"), diagnostic, sources: SourceMap::new() }
         };
+        match self {
+            CommandError::Message(message) | CommandError::Usage(message) => plain(message).report(stderr),
+            CommandError::Detailed(error) => error.report(stderr),
+            CommandError::Status(status) => return *status,
+        }
+        if matches!(self, CommandError::Usage(_)) { 2 } else { 1 }
+    }
+}
+
+impl DetailedError {
+    fn report(&self, stderr: &mut dyn Write) {
+        let is_json = REPORTS_JSON.load(Ordering::Relaxed);
+        let text = if is_json { self.diagnostic.to_json(&self.sources) } else { self.text.clone() };
         // If this cannot be written, there is nowhere left to say so.
-        _ = writeln!(stderr, "error: {message}");
-        status
+        _ = stderr.write_all((text + "\n").as_bytes());
+    }
+}
+
+/// The first line of the message is the title, and the rest a note.
+fn diagnostic_of(code: &'static Code, message: &str) -> Diagnostic {
+    match message.split_once('\n') {
+        Some((title, rest)) => Diagnostic::error(code, title).note(rest),
+        None => Diagnostic::error(code, message),
     }
 }

@@ -69,8 +69,8 @@ impl Input {
         heap: fn(&mut S) -> &mut Heap,
         mut each: impl FnMut(&mut S, Term) -> CommandResult,
     ) -> CommandResult {
-        let malformed = |error: ReadError| CommandError::Message(error.in_file(self));
         let bytes = self.read()?;
+        let malformed = |error: ReadError| CommandError::malformed_term(self, &bytes, &error);
         let mut reader = TermReader::new(&bytes, self.format(flags)).map_err(malformed)?;
         let last = loop {
             match reader.next_term(heap(state)).map_err(malformed)? {

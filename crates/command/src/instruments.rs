@@ -3,13 +3,12 @@
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
+use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
-use signal_hook::consts::{SIGINT, SIGTERM};
 use stratego_bytecode::Verified;
 use stratego_vm::{Profile, Settings};
 
+use crate::signals::{self, Deferral};
 use crate::{CommandError, CommandResult, Output};
 
 const DEFAULT_STACKS_FILE: &str = "stratego-profile.folded";
@@ -28,7 +27,7 @@ pub struct InstrumentFlags {
 }
 
 #[derive(Default)]
-struct Gathered {
+struct CommandProfile {
     profile: Profile,
     stacks_file: Option<PathBuf>,
 }
@@ -37,7 +36,7 @@ impl InstrumentFlags {
     /// Call before running a program that was compiled with these flags.
     pub fn start(&self) {
         if let Some(file) = &self.profile {
-            gathered().stacks_file = Some(file.clone().unwrap_or_else(|| DEFAULT_STACKS_FILE.into()));
+            command_profile().stacks_file = Some(file.clone().unwrap_or_else(|| DEFAULT_STACKS_FILE.into()));
         }
     }
 
@@ -62,36 +61,27 @@ impl InstrumentFlags {
 /// For a profiled program, makes the first Ctrl-C or SIGTERM end the run and not the process, so that there is a
 /// report.
 pub(crate) fn prepare(program: &Verified, settings: &mut Settings) -> CommandResult {
-    static SIGNALS: LazyLock<[Arc<AtomicBool>; 2]> = LazyLock::new(|| {
-        let [received, interrupt]: [Arc<AtomicBool>; 2] = Default::default();
-        for signal in [SIGINT, SIGTERM] {
-            // Without a handler, the signal only does what it would have done anyway.
-            _ = signal_hook::flag::register_conditional_default(signal, received.clone());
-            _ = signal_hook::flag::register(signal, received.clone());
-            _ = signal_hook::flag::register(signal, interrupt.clone());
-        }
-        [received, interrupt]
-    });
     if !calls(program, "SSL_profile_enter") || settings.interrupt.is_some() {
         return Ok(());
     }
     // A program in the sandbox cannot make a file appear merely by having been compiled so.
     if !settings.sandbox {
-        gathered().stacks_file.get_or_insert_with(|| DEFAULT_STACKS_FILE.into());
+        command_profile().stacks_file.get_or_insert_with(|| DEFAULT_STACKS_FILE.into());
     }
-    let [received, interrupt] = &*SIGNALS;
-    settings.interrupt = Some(interrupt.clone());
-    if received.load(Ordering::Relaxed) { Err(CommandError::Status(INTERRUPTED)) } else { Ok(()) }
+    // The command ends with a status of its own, so the signal is deferred for good.
+    std::mem::forget(Deferral::new());
+    settings.interrupt = Some(signals::interrupt_flag());
+    if signals::received() { Err(CommandError::Status(INTERRUPTED)) } else { Ok(()) }
 }
 
-pub(crate) fn gather(profile: &Profile) {
+pub(crate) fn add_profile(profile: &Profile) {
     if !profile.is_empty() {
-        gathered().profile.add(profile);
+        command_profile().profile.add(profile);
     }
 }
 
 pub(crate) fn report() -> CommandResult {
-    let Gathered { profile, stacks_file } = std::mem::take(&mut *gathered());
+    let CommandProfile { profile, stacks_file } = std::mem::take(&mut *command_profile());
     if profile.is_empty() {
         return Ok(());
     }
@@ -105,9 +95,9 @@ pub(crate) fn report() -> CommandResult {
 }
 
 /// Machines on any thread add to it.
-fn gathered() -> MutexGuard<'static, Gathered> {
-    static GATHERED: LazyLock<Mutex<Gathered>> = LazyLock::new(Mutex::default);
-    GATHERED.lock().unwrap_or_else(PoisonError::into_inner)
+fn command_profile() -> MutexGuard<'static, CommandProfile> {
+    static PROFILE: LazyLock<Mutex<CommandProfile>> = LazyLock::new(Mutex::default);
+    PROFILE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn calls(program: &Verified, primitive: &str) -> bool {

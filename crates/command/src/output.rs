@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use stratego_base::OutputFile;
 use stratego_term::{Format, Term, write_term};
 
-use crate::{CommandError, CommandResult};
+use crate::{CommandError, CommandResult, SourceFiles};
 
 pub(crate) const STDOUT: &str = "standard output";
 
@@ -73,11 +73,17 @@ pub enum Output {
 }
 
 impl Output {
-    /// No path, and `-`, are standard output.
+    /// No path, and `-`, are standard output. It refuses a file that was read through [`SourceFiles`].
     pub fn create(path: Option<&Path>) -> CommandResult<Output> {
         let Some(path) = path.filter(|&path| path != "-") else {
             return Ok(Output::Stdout(BufWriter::new(io::stdout())));
         };
+        if SourceFiles.contains(path) {
+            return Err(CommandError::usage(format!(
+                "{} is an input of this command: write elsewhere",
+                path.display()
+            )));
+        }
         let file = OutputFile::create(path).map_err(|error| CommandError::writing(path.display(), &error))?;
         Ok(Output::File(file, path.into()))
     }

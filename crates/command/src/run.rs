@@ -36,7 +36,8 @@ pub fn entry(program: &Verified, name: Option<&str>) -> CommandResult<FunctionId
             ),
             None => ("main strategy".into(), "use `stratego apply -s NAME` or `strvm --apply NAME`".into()),
         };
-        CommandError::Message(format!("the program has no {wanted}\n  it has: {}\n  help: {advice}", names.join(", ")))
+        let known = if names.is_empty() { String::new() } else { format!("\n  it has: {}", names.join(", ")) };
+        CommandError::Message(format!("the program has no {wanted}{known}\n  help: {advice}"))
     })
 }
 
@@ -76,7 +77,7 @@ impl Runner {
     /// Does the work, then writes out what the program has left in buffers, however the work ended.
     pub fn finish_with(mut self, work: impl FnOnce(&mut Runner) -> CommandResult) -> CommandResult {
         let worked = CommandError::catch(|| work(&mut self));
-        crate::instruments::gather(&self.machine.context().profile);
+        crate::instruments::add_profile(&self.machine.context().profile);
         let flushed = self.flush();
         match worked {
             Ok(()) | Err(CommandError::Status(0)) => flushed.and(worked),
@@ -96,8 +97,9 @@ impl Runner {
             Err(error) => {
                 // What the program printed comes first. The failure matters more than any trouble in writing either.
                 _ = self.flush();
-                _ = self.machine.context().host.stderr.write_all(format!("{}: {error}\n", self.name).as_bytes());
-                Err(CommandError::Status(1))
+                let status =
+                    CommandError::failed_run(&self.name, &error).report(&mut self.machine.context().host.stderr);
+                Err(CommandError::Status(status))
             }
         }
     }

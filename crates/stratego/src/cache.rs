@@ -16,9 +16,10 @@ use std::{cmp, env};
 
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
-use stratego_base::{Disk, Files, Inputs};
+use stratego_base::{Files, Inputs};
 use stratego_bytecode::file::{self, Kind};
 use stratego_bytecode::{Program, Verified};
+use stratego_command::SourceFiles;
 use stratego_driver::pipeline::Options;
 
 const MOST_ENTRIES: usize = 256;
@@ -173,7 +174,7 @@ impl Snapshot {
 
 impl Files for Snapshot {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        remembered(&self.contents, path, || Disk.read(path))
+        remembered(&self.contents, path, || SourceFiles.read(path))
     }
 
     fn list(&self, folder: &Path) -> io::Result<Vec<OsString>> {
@@ -181,7 +182,7 @@ impl Files for Snapshot {
             names.sort_unstable();
             names
         };
-        remembered(&self.names, folder, || Disk.list(folder).map(sorted))
+        remembered(&self.names, folder, || SourceFiles.list(folder).map(sorted))
     }
 }
 

@@ -6,7 +6,8 @@ const CATALOGUES: &[&[&Code]] = &[
     stratego_syntax::codes::CATALOGUE,
     stratego_frontend::codes::CATALOGUE,
     stratego_sdf::codes::CATALOGUE,
-    crate::printing::codes::CATALOGUE,
+    stratego_command::codes::CATALOGUE,
+    crate::codes::CATALOGUE,
 ];
 
 /// In the order of their ids.

@@ -6,7 +6,10 @@ use std::process::ExitCode;
 
 use clap::parser::ValueSource;
 use clap::{Args, CommandFactory, FromArgMatches, Parser};
-use stratego_command::{Apply, ApplyFlags, CommandError, CommandResult, Input, InstrumentFlags, MachineFlags, Runner};
+use stratego_command::{
+    Apply, ApplyFlags, CommandError, CommandResult, InstrumentFlags, MachineFlags, Runner, SourceFiles,
+    print_instead_of_running,
+};
 use stratego_vm::Host;
 
 #[global_allocator]
@@ -43,10 +46,11 @@ fn main() -> ExitCode {
 }
 
 fn parse_arguments() -> CommandResult<Arguments> {
-    let mut matches = Arguments::command().get_matches();
+    let mut matches = Arguments::command().try_get_matches().map_err(print_instead_of_running)?;
     if matches.contains_id("apply") {
         // The program gets no arguments, so flags may follow it.
-        matches = Arguments::command().mut_arg("words", |words| words.trailing_var_arg(false)).get_matches();
+        let command = Arguments::command().mut_arg("words", |words| words.trailing_var_arg(false));
+        matches = command.try_get_matches().map_err(print_instead_of_running)?;
     } else {
         let for_apply = ApplyFlags::augment_args(clap::Command::new("apply"));
         let is_given =
@@ -62,7 +66,7 @@ fn parse_arguments() -> CommandResult<Arguments> {
 
 fn run(arguments: Arguments) -> CommandResult {
     let (path, rest) = (Path::new(&arguments.words[0]), &arguments.words[1..]);
-    let bytes = Input::File(path.into()).read()?;
+    let bytes = SourceFiles.read_or_report(path)?;
     if !stratego_bytecode::file::has_magic(&bytes)
         && path.extension().is_some_and(|e| e == "str" || e == "str2" || e == "r")
     {

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use stratego_command::{Apply, ApplyFlags, CommandResult, MachineFlags};
+use stratego_frontend::Entries;
 
 use crate::flags::{only_export, only_main};
 use crate::load::LoadFlags;
@@ -37,7 +38,10 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> CommandResult {
     let Arguments { program, files, strategy, flags, text, load, machine } = &arguments;
-    let program = load.load(program, strategy.as_deref().map_or_else(|| only_main("main"), only_export))?;
+    let program = load.load(
+        program,
+        strategy.as_deref().map_or_else(|| Entries { require_main: false, ..only_main("main") }, only_export),
+    )?;
     let function = stratego_command::entry(&program, strategy.as_deref())?;
     let source = &text.load(flags, &load.compile)?;
     Apply { program, function, settings: machine.settings(), flags, source }.run(files)

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use stratego_base::{Code, Disk, SourceMap};
-use stratego_command::{CommandError, CommandResult, Output};
+use stratego_base::{Code, SourceMap};
+use stratego_command::{CommandError, CommandResult, Output, SourceFiles};
 use stratego_driver::pipeline::with_compiler;
 use stratego_frontend::{AnalysedModule, Compiler, Entries, Origin, Source, codes};
 use stratego_syntax::{Dialect, parse_module};
@@ -52,7 +52,7 @@ pub fn run(arguments: Arguments) -> CommandResult {
         false => source_modules(compiler, &arguments),
     };
     let options = arguments.search.options(Entries::default());
-    let modules = with_compiler(&options, &Disk, describe).map_err(CommandError::Message)??;
+    let modules = with_compiler(&options, &SourceFiles, describe).map_err(CommandError::Message)??;
     if arguments.deny_undocumented {
         deny_undocumented(&modules)?;
     }

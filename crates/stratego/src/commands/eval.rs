@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use stratego_base::{Disk, SourceMap};
+use stratego_base::SourceMap;
 use stratego_command::{
-    CommandError, CommandResult, Input, InputFlags, InstrumentFlags, MachineFlags, OutputFlags, Runner,
+    CommandError, CommandResult, Input, InputFlags, InstrumentFlags, MachineFlags, OutputFlags, Runner, SourceFiles,
 };
 use stratego_driver::pipeline::{self, Options};
 use stratego_frontend::Source;
@@ -59,7 +59,8 @@ pub fn run(arguments: Arguments) -> CommandResult {
     options.instruments = instruments(&arguments.instruments);
     arguments.instruments.start();
     let outcome = pipeline::on_large_stack(|| {
-        pipeline::compile(module_around(&arguments, &mut options)?, &options, &Disk).map_err(CommandError::Message)
+        pipeline::compile(module_around(&arguments, &mut options)?, &options, &SourceFiles)
+            .map_err(CommandError::Message)
     });
     let program = verified(arguments.compile.messages.accept(outcome?)?)?;
     let main = stratego_command::entry(&program, None)?;

@@ -10,10 +10,11 @@ use stratego_sdf::signature::{Declaration, Signature, Sort, SortId};
 use stratego_syntax::tree::{ConstructorDeclaration, Type, TypeKind};
 use stratego_syntax::{Dialect, parse_definitions, parse_module};
 
+use crate::codes;
 use crate::flags::SearchFlags;
 use crate::grammar::GrammarFlags;
 use crate::messages::MessageFlags;
-use crate::printing::{codes, for_each_term};
+use crate::printing::for_each_term;
 
 /// For each term.
 const MOST_VIOLATIONS: usize = 20;

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use stratego_command::{CommandError, CommandResult, Input};
+use stratego_command::{CommandError, CommandResult, SourceFiles};
 use stratego_frontend::rtree_to_source;
 use stratego_sdf::generate::{
     MixVariant, ParenthesizeNames, mix_module, parenthesize_module, sort_test_module, stratego_name, tree_grammar,
@@ -79,9 +79,9 @@ pub fn run(arguments: Arguments) -> CommandResult {
         Product::Signature(source) => signature::run(source),
         Product::Rtg(source) => source.write(&format!("{}\n", tree_grammar(&source.load()?.0, &mut Heap::new()))),
         Product::Source { file, output } => {
-            let input = Input::File(file);
-            let text = rtree_to_source(&input.read()?);
-            let text = text.map_err(|cause| CommandError::Message(format!("cannot read {input}: {cause}")))?;
+            let text = rtree_to_source(&SourceFiles.read_or_report(&file)?);
+            let text =
+                text.map_err(|cause| CommandError::Message(format!("cannot read {}: {cause}", file.display())))?;
             write_text(output.as_deref(), &text)
         }
     }

@@ -1,6 +1,5 @@
 //! From terms to text, for `print` and `apply`.
 
-pub mod codes;
 mod pointer;
 mod text_to_text;
 
@@ -9,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use stratego_base::{Diagnostic, SourceMap};
-use stratego_command::{CommandError, CommandResult, Input};
+use stratego_command::{CommandError, CommandResult, SourceFiles};
 use stratego_sdf::boxes::{BoxError, Tables, box_to_text, parse_table, read_table_file};
 use stratego_sdf::{Grammar, Parser, PrintOptions, PrintProblem, parenthesise, print};
 use stratego_term::{FlatTerm, Heap, Term};
@@ -17,6 +16,7 @@ use stratego_term::{FlatTerm, Heap, Term};
 pub use pointer::{Located, for_each_term};
 pub use text_to_text::TextFlags;
 
+use crate::codes;
 use crate::messages::MessageFlags;
 
 /// For a table that leaves its brackets to the grammar.
@@ -35,12 +35,17 @@ pub struct PrintFlags {
     /// Do not parse the printed text to make sure that it reads as the term
     #[arg(long)]
     no_check: bool,
+
+    /// Fail, instead of warning, if the printed text reads as another term
+    #[arg(long, conflicts_with = "no_check")]
+    deny_misreading: bool,
 }
 
 pub struct TextWriter<'a> {
     parsers: Option<Arc<Parsers>>,
     tables: Vec<FlatTerm>,
     options: PrintOptions<'a>,
+    deny_misreading: bool,
     messages: &'a MessageFlags,
 }
 
@@ -83,6 +88,7 @@ impl PrintFlags {
             parsers,
             tables,
             options: PrintOptions { start, width: self.width, check: !self.no_check },
+            deny_misreading: self.deny_misreading,
             messages,
         })
     }
@@ -104,7 +110,8 @@ impl TextWriter<'_> {
         };
         let (text, diagnostics) = match printed {
             Ok((text, warnings)) => {
-                let warn = |problem| describe(Diagnostic::warning(&codes::MISREAD, ""), problem);
+                let report = if self.deny_misreading { Diagnostic::error } else { Diagnostic::warning };
+                let warn = |problem| describe(report(&codes::MISREAD, ""), problem);
                 (Some(text), warnings.into_iter().map(warn).collect())
             }
             Err(problem) => {
@@ -116,7 +123,8 @@ impl TextWriter<'_> {
             }
         };
         _ = stderr.write_all(self.messages.render(&diagnostics, &sources).as_bytes());
-        text.filter(|_| diagnostics.is_empty() || !self.messages.deny_warnings).ok_or(CommandError::Status(1))
+        let is_strict = self.deny_misreading || self.messages.deny_warnings;
+        text.filter(|_| diagnostics.is_empty() || !is_strict).ok_or(CommandError::Status(1))
     }
 
     fn by_tables(&self, heap: &mut Heap, subject: &Located) -> Result<String, PrintProblem> {
@@ -144,6 +152,6 @@ impl TextWriter<'_> {
 
 fn read_table(path: &Path, messages: &MessageFlags) -> CommandResult<FlatTerm> {
     let mut sources = SourceMap::new();
-    read_table_file(path, &Input::File(path.into()).read()?, &mut sources)
+    read_table_file(path, &SourceFiles.read_or_report(path)?, &mut sources)
         .or_else(|error| messages.report(&[error], &sources).and(Err(CommandError::Status(1))))
 }

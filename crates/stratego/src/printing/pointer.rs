@@ -21,8 +21,8 @@ pub fn for_each_term(
     flags: &InputFlags,
     mut each: impl FnMut(&mut Heap, &Located) -> CommandResult,
 ) -> CommandResult {
-    let (bytes, malformed) =
-        (input.read()?, |error: stratego_term::ReadError| CommandError::Message(error.in_file(input)));
+    let bytes = input.read()?;
+    let malformed = |error| CommandError::malformed_term(input, &bytes, &error);
     let mut reader = TermReader::new(&bytes, input.format(flags)).map_err(malformed)?;
     for index in 0.. {
         let mut heap = Heap::new();

@@ -54,7 +54,12 @@ impl TermSource for TextToText<'_> {
         runner: &mut Runner,
         each: &mut dyn FnMut(&mut Runner, Term) -> CommandResult,
     ) -> CommandResult {
-        let Some((grammar, parsers)) = &self.reading else { return self.terms.for_each_term(input, runner, each) };
+        let Some((grammar, parsers)) = &self.reading else {
+            let help = "if this is source text, give its grammar with `--grammar`";
+            let read = self.terms.for_each_term(input, runner, each);
+            return read
+                .map_err(|error| if self.terms.has_format() { error } else { error.help_if_malformed_term(help) });
+        };
         let context = runner.machine.context();
         let term = parsers.lend(|parser| {
             let mut reader = grammar.reader(parser, self.messages);

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use stratego_base::{Diagnostic, FileId, SourceMap, Span};
 use stratego_bytecode::Verified;
-use stratego_command::{CommandError, CommandResult, Input, InputFlags, MachineFlags, Output, print};
+use stratego_command::{CommandError, CommandResult, Input, InputFlags, MachineFlags, Output, print, signals};
 use stratego_driver::pipeline::{self, Options};
 use stratego_frontend::Origin;
 use stratego_syntax::tree::{Definition, Strategy};
@@ -45,8 +45,8 @@ pub struct Session {
 
 impl Session {
     pub fn new(flags: &CompileFlags, limits: &MachineFlags) -> CommandResult<Session> {
-        let interrupt = Arc::new(AtomicBool::new(false));
-        signal_hook::flag::register(signal_hook::consts::SIGINT, interrupt.clone()).map_err(CommandError::message)?;
+        signals::survive_ctrl_c();
+        let interrupt = signals::interrupt_flag();
         let mut settings = Settings { interrupt: Some(interrupt.clone()), ..limits.settings() };
         settings.limits.memory.get_or_insert(DEFAULT_MEMORY);
         settings.limits.depth = limits.max_depth.unwrap_or(DEFAULT_DEPTH);

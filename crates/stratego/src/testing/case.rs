@@ -61,6 +61,21 @@ pub struct CaseFile {
     case: Vec<Spanned<Case>>,
 }
 
+/// Whether a TOML file that a search came upon is meant to hold cases. That includes one with a slip, such as
+/// `[[cases]]` or a syntax error, which must be reported and not passed over.
+pub fn is_case_file(text: &str) -> bool {
+    let is_case_key = |key: &str| ["case", "cases"].iter().any(|known| key.eq_ignore_ascii_case(known));
+    let Ok(table) = text.parse::<toml::Table>() else {
+        let mut headers = text.lines().filter_map(|line| line.trim_start().strip_prefix('[')?.split(']').next());
+        return headers.any(|header| is_case_key(header.trim_matches(['[', ' ', '\t', '"', '\''])));
+    };
+    let is_case = |value: &toml::Value| ["run", "strategy"].iter().any(|key| value.get(key).is_some());
+    table.iter().filter(|(key, _)| is_case_key(key)).any(|(key, value)| match value.as_array() {
+        Some(items) => items.iter().any(|item| is_case(item) || key == "case" && item.is_table()),
+        None => is_case(value),
+    })
+}
+
 pub fn parse(path: &Path, text: &str) -> Result<Vec<Case>, String> {
     let source = SourceFile::new("", text);
     let at = |offset: usize, cause: &str| {

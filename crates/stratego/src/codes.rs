@@ -27,6 +27,6 @@ stratego_base::codes! {
     /// The printer adds the grammar's brackets wherever they help, so the grammar has no text for this term: say,
     /// `Int("-1")` where a minus sign is an operator, or an `if` without `else` directly before an `else` where
     /// statements have no brackets. Check that the other reading means the same, or have the transformation build a
-    /// term that the grammar can express.
+    /// term that the grammar can express. `--deny-misreading` makes this an error, so that nothing is written.
     MISREAD = "W0601", "printed text that reads back as another term";
 }

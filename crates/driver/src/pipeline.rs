@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use stratego_base::{Files, WarningFilter, suggest};
 use stratego_bytecode::Program;
-use stratego_frontend::{Compiler, Defines, Entries, Outcome, Source};
+use stratego_frontend::{Compiler, Defines, Entries, Outcome, Source, SpoofaxProject};
 use stratego_optimiser::{Instruments, Level, UnknownStrategy};
 use stratego_term::OutOfMemory;
 use stratego_vm::{Effect, Native, primitive_effect};
@@ -20,6 +20,8 @@ pub struct Options {
     pub defines: Defines,
     pub keep_bindings: bool,
     pub warnings: WarningFilter,
+    /// The Spoofax project that the main module belongs to.
+    pub spoofax: Option<SpoofaxProject>,
     pub entries: Entries,
     pub level: u8,
     pub strip: bool,
@@ -74,6 +76,7 @@ pub fn with_compiler<T>(options: &Options, files: &dyn Files, work: impl FnOnce(
         compiler.defines.clone_from(&options.defines);
         compiler.keep_bindings = options.keep_bindings;
         compiler.warnings.clone_from(&options.warnings);
+        compiler.spoofax = options.spoofax.as_ref();
         Ok(work(&compiler))
     };
     OutOfMemory::catch(|| on_large_stack(lend)).map_err(|error| error.to_string())?
@@ -123,6 +126,7 @@ impl Default for Options {
             defines: Defines::default(),
             keep_bindings: false,
             warnings: WarningFilter::default(),
+            spoofax: None,
             entries: Entries::default(),
             level: HIGHEST_LEVEL,
             strip: false,

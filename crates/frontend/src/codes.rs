@@ -268,6 +268,13 @@ stratego_base::codes! {
     /// To compile the source, write `Meta([Syntax("Grammar")])` in `M.meta`.
     SOURCE_PASSED_OVER = "W0203", "`.rtree` file used in place of its source";
 
+    /// A module imports a part of Spoofax that exists only in Java: an analysis by NaBL2 or Statix, what is generated
+    /// for one, or one of Spoofax's own compilers.
+    ///
+    /// The rest of the program is checked and can run. In the modules that lead to such an import, a name that nothing
+    /// defines is taken to come from it, and a call of one aborts. `--warn W0204` lists those calls.
+    ABSENT_LIBRARY = "W0204", "import of NaBL2 or Statix";
+
     /// A name without parentheses looks like a variable, but means a constructor or overlay without arguments if one
     /// of that name is declared.
     ///

@@ -12,7 +12,7 @@ use crate::defines::Defines;
 use crate::interface::{Member, ModuleId, Unit};
 use crate::library::{self, CompiledLibrary, CompiledModule, LibraryImport, Part, StandardLibrary};
 use crate::link::{self, Entries, Environment, PrimitiveExists};
-use crate::load::{Imported, Loader, Modules, Source};
+use crate::load::{Imported, Loader, Modules, Source, SpoofaxProject};
 use crate::lower::{self, LoweredModule};
 use crate::resolve::{self, Names, View, tree};
 use crate::search::SearchPath;
@@ -34,6 +34,8 @@ pub struct Compiler<'a> {
     /// Leave variables bound after a failure, as Stratego/XT 0.17 does.
     pub keep_bindings: bool,
     pub warnings: WarningFilter,
+    /// The Spoofax project that the main module belongs to. Its folders are searched after those of `include`.
+    pub spoofax: Option<&'a SpoofaxProject>,
 }
 
 pub struct Outcome<T> {
@@ -64,6 +66,7 @@ impl<'a> Compiler<'a> {
             defines: Defines::default(),
             keep_bindings: false,
             warnings: WarningFilter::default(),
+            spoofax: None,
         }
     }
 
@@ -75,7 +78,8 @@ impl<'a> Compiler<'a> {
             if !lowered.is_empty() {
                 link::check_entries(&names, entries, diagnostics);
                 if diagnostics.iter().all(leaves_linkable) {
-                    let environment = Environment { primitive_exists: self.primitive_exists, defines: &self.defines };
+                    let defines = self.defines.over(&loaded.modules.project_defines);
+                    let environment = Environment { primitive_exists: self.primitive_exists, defines: &defines };
                     linked = Some(link::link(&names, lowered, entries, environment, diagnostics));
                 }
             }
@@ -105,13 +109,21 @@ impl<'a> Compiler<'a> {
 
     /// Checks the modules without linking them. Its product is there even if there are errors.
     pub fn analyse(&self, source: Source) -> Outcome<Analysis> {
-        with_deep_stack(|| {
-            let Loaded { modules, mut diagnostics, inputs } = self.load(source, true);
+        let analyse = |Loaded { modules, mut diagnostics, inputs }| {
             let (resolved, _) = self.translate(&Names::of(&modules), &mut diagnostics);
             report_if_reached(&resolved, None, &mut diagnostics);
             let (sources, diagnostics) = (modules.sources.clone(), self.to_show(diagnostics));
             Outcome { product: Some(analysis::analyse(modules, resolved.occurrences)), diagnostics, sources, inputs }
-        })
+        };
+        with_deep_stack(|| self.alone_or_in_context(&source, analyse))
+    }
+
+    /// Gives the text of the module that an import of this name would derive from a grammar.
+    pub fn generated_module(&self, name: &str) -> Outcome<String> {
+        let (search, mut diagnostics) = (self.search_path(None), Vec::new());
+        let (product, sources) =
+            Loader::new(self.standard_library, &search, self.spoofax, &mut diagnostics).generate_only(name);
+        Outcome { product, diagnostics: self.to_show(diagnostics), sources, inputs: search.into_inputs() }
     }
 
     /// A name that the core library lacks may be in another part of the standard library. The program can still reach
@@ -119,7 +131,10 @@ impl<'a> Compiler<'a> {
     /// missing, the work is done again with all the parts.
     fn with_loaded<T>(&self, source: Source, work: impl Fn(Loaded<'a>) -> Outcome<T>) -> Outcome<T> {
         with_deep_stack(|| {
-            let loaded = self.load(source.clone(), false);
+            if self.spoofax.is_some() {
+                return self.alone_or_in_context(&source, work);
+            }
+            let loaded = self.load(source.clone(), None, false);
             let had_all_parts = loaded.modules.standard.parts.iter().any(|&part| part != Part::Core);
             let main = loaded.modules.source.first().and_then(|main| Some((main.path.clone()?, main.file)));
             let first = work(loaded);
@@ -128,21 +143,40 @@ impl<'a> Compiler<'a> {
             }
             // The main module may have come through a pipe, which cannot be read twice.
             let text_of = |(path, file)| Source::Text { path, text: first.sources.file(file).text().into() };
-            let mut second = work(self.load(main.map_or(source, text_of), true));
+            let mut second = work(self.load(main.map_or(source, text_of), None, true));
             second.inputs.read.extend(first.inputs.read);
             second
         })
     }
 
-    fn load(&self, source: Source, with_whole_library: bool) -> Loaded<'a> {
-        let home = source.path().map(|path| path.parent().unwrap_or(Path::new("")).to_path_buf());
-        let search = SearchPath::new(self.files, home.into_iter().chain(self.include.iter().cloned()));
+    /// A module of a Spoofax project may use names from any module that the project's main one imports. So if it has
+    /// errors by itself, it is tried as a part of that.
+    fn alone_or_in_context<T>(&self, source: &Source, work: impl Fn(Loaded<'a>) -> Outcome<T>) -> Outcome<T> {
+        let alone = work(self.load(source.clone(), None, true));
+        let main = self.spoofax.and_then(|project| project.main_module.as_deref());
+        let Some(main) = main.filter(|_| has_errors(&alone.diagnostics)) else { return alone };
+        let in_context = work(self.load(source.clone(), Some(main), true));
+        let errors = |outcome: &Outcome<T>| outcome.diagnostics.iter().filter(|it| it.is_error()).count();
+        if errors(&in_context) < errors(&alone) { in_context } else { alone }
+    }
+
+    fn search_path(&self, main: Option<&Path>) -> SearchPath<'a> {
+        let home = main.map(|path| path.parent().unwrap_or(Path::new("")).to_path_buf());
+        let of_project = || self.spoofax.into_iter().flat_map(SpoofaxProject::include_path);
+        // Spoofax never looks beside a module, so `trans/a/pp.str` must not hide `trans/pp.str` from its neighbours.
+        let is_nested = |home: &PathBuf| self.spoofax.is_some_and(|project| project.is_below_source_folder(home));
+        let first = home.clone().filter(|home| !is_nested(home));
+        SearchPath::new(
+            self.files,
+            first.into_iter().chain(self.include.clone()).chain(of_project().cloned()).chain(home),
+        )
+    }
+
+    fn load(&self, source: Source, context: Option<&Path>, with_whole_library: bool) -> Loaded<'a> {
+        let search = self.search_path(source.path());
         let mut diagnostics = Vec::new();
-        let modules = Loader::new(self.standard_library, &search, &mut diagnostics).load_program(
-            source,
-            &self.libraries,
-            with_whole_library,
-        );
+        let loader = Loader::new(self.standard_library, &search, self.spoofax, &mut diagnostics);
+        let modules = loader.load_program(source, &self.libraries, context, with_whole_library);
         let needing_flag =
             modules.libraries.iter().filter(|library| library.compiled.keep_bindings && !self.keep_bindings);
         diagnostics.extend(needing_flag.map(|library| {
@@ -160,6 +194,15 @@ impl<'a> Compiler<'a> {
         let mut resolved = resolve::resolve(&views, diagnostics);
         check::check(&views, &mut resolved, self.keep_bindings, diagnostics);
         let lowered = lower::lower(names.modules, &resolved, &self.defines, self.keep_bindings, diagnostics);
+        diagnostics.retain(|diagnostic| {
+            let Some(file) = diagnostic.span().map(|span| span.file) else { return true };
+            !names.modules.context_files.contains(&file) && (diagnostic.is_error() || !names.modules.is_generated(file))
+        });
+        for (module, source) in resolved.modules.iter_mut().zip(&names.modules.source) {
+            if names.modules.context_files.contains(&source.file) {
+                module.definitions.iter_mut().for_each(|it| it.problems.errors_if_reached.clear());
+            }
+        }
         (resolved, lowered)
     }
 
@@ -193,7 +236,7 @@ impl StandardLibrary {
         with_deep_stack(|| {
             let (nothing, mut diagnostics) = (StandardLibrary::default(), Vec::new());
             let search = SearchPath::new(files, [folder.to_path_buf()]);
-            let modules = Loader::new(&nothing, &search, &mut diagnostics).load_folder(folder);
+            let modules = Loader::new(&nothing, &search, None, &mut diagnostics).load_folder(folder);
             let loaded = Loaded { modules, diagnostics, inputs: search.into_inputs() };
             Compiler::new(&nothing, files).library_of(loaded, StandardLibrary::encode)
         })

@@ -39,5 +39,5 @@ pub use compiler::{Compiler, Outcome};
 pub use defines::Defines;
 pub use library::StandardLibrary;
 pub use link::{Entries, PrimitiveExists};
-pub use load::{Source, rtree_to_source};
+pub use load::{NEEDS_ABSENT_LIBRARY, Source, SpoofaxLanguage, SpoofaxProject, rtree_to_source};
 pub use resolve::tree::Occurrence;

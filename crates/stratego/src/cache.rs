@@ -70,6 +70,7 @@ impl Cache {
             defines,
             keep_bindings,
             warnings,
+            spoofax,
             entries,
             level,
             strip,
@@ -77,7 +78,7 @@ impl Cache {
             instruments,
             natives: _,
         } = options;
-        let sources = (env::current_dir().ok()?, main, include, libraries);
+        let sources = (env::current_dir().ok()?, main, include, libraries, spoofax);
         let code = (level, strip, track_origins, instruments);
         let key = (compiler, sources, defines, keep_bindings, warnings, entries, code, style);
         Some(Cache { folder, key: format!("{key:?}") })

@@ -95,7 +95,7 @@ fn missing_original(view: &View, header: &DefinitionHeader, span: Span) -> Optio
         |&member: &Member| matches!(names.modules.header(member).role, Role::Alternative | Role::External);
     let is_shared =
         names.shared.group(signature).is_some_and(|it| !it.generated.is_empty() || it.written.iter().any(is_original));
-    if is_shared || names.standard().group(signature).is_some() || names.may_be_hidden_by_error(&signature.name) {
+    if is_shared || names.standard().group(signature).is_some() || view.may_be_hidden(&signature.name) {
         return None;
     }
     let others = names.shared.definition_names().chain(names.standard().definition_names());

@@ -118,7 +118,7 @@ impl Check<'_> {
             TypeKind::Sort(tree::Name { text, span }, arguments) => {
                 let needs_declaring =
                     text.starts_with(char::is_uppercase) && !sort::is_built_in(text) && !sort::is_universal(text);
-                if needs_declaring && known.insert(text) && !self.view.names.may_be_hidden_by_error(text) {
+                if needs_declaring && known.insert(text) && !self.view.may_be_hidden(text) {
                     let warning =
                         Diagnostic::warning(&codes::UNDECLARED_SORT, format!("the sort `{text}` is not declared"));
                     let parameters = if arguments.is_empty() {

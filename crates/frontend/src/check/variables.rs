@@ -183,7 +183,7 @@ impl Checker<'_> {
     }
 
     fn may_be_lost_constructor(&self, name: &str) -> bool {
-        is_capitalised(name) && self.view.names.may_be_hidden_by_error(name)
+        is_capitalised(name) && self.view.may_be_hidden(name)
     }
 
     /// Naming the parts of a pattern that a rule does not need is common style. So this is shown by default only if

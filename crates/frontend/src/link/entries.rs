@@ -43,7 +43,7 @@ impl Linker<'_> {
         // What `main` can call by name does not depend on what else the main module defines.
         let callable = self.calls_by_name.then_some(self.ids.len());
         if wanted.exports.is_none() {
-            self.is_essential = self.program.main.is_none();
+            self.is_essential = self.program.main.is_none() && !self.names.modules.is_spoofax_project;
             for header in &self.names.modules.interface(ModuleId::MAIN).definitions {
                 if header.signature.arities() == (0, 0) && header.role != Role::External {
                     entries.extend(self.entry(&header.signature.name).map(|id| (header.signature.name.clone(), id)));

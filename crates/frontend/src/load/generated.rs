@@ -42,7 +42,7 @@ pub(super) fn generated_module(
             Generator::SortTests => sort_test_module(&grammar, name),
             Generator::Parenthesize => {
                 let names = ParenthesizeNames { module: name.into(), language: language.into(), main_strategy: None };
-                parenthesize_module(&grammar, &names)
+                parenthesize_module(&grammar, &names, None)
             }
         }))
     })

@@ -9,12 +9,15 @@ use stratego_base::{Diagnostic, FileId, SourceMap, Span, decode_text, describe_i
 use stratego_bytecode::file::{self, FileError, Kind};
 use stratego_syntax::{Dialect, parse_module, tree};
 
+use super::absent::{self, AbsentImport};
 use super::generated::{generated_module, generation_help};
 use super::library_names::{LinkArgument, library_file_names, library_help};
-use super::modules::{Imported, Library, Modules, SourceModule};
+use super::modules::{GENERATED_FOLDER, Imported, Library, Modules, SourceModule};
+use super::spoofax::{Generator, SpoofaxProject};
 use super::{higher_order, imported_term, rtree};
 use crate::codes;
 use crate::concrete::Grammars;
+use crate::defines::Defines;
 use crate::interface::{self, Forwarding, ModuleId, Unit};
 use crate::library::{self, Fingerprint, LibraryImport, Part, StandardLibrary, StandardModules};
 use crate::search::SearchPath;
@@ -61,6 +64,9 @@ pub(crate) struct Loader<'a, 'b> {
     grammars: Grammars,
     /// For each source module.
     forwardings: Vec<Vec<Forwarding>>,
+    project: Option<&'b SpoofaxProject>,
+    generator: Generator<'b>,
+    absent_imports: Vec<AbsentImport>,
 }
 
 /// An import to resolve.
@@ -76,6 +82,7 @@ impl<'a, 'b> Loader<'a, 'b> {
     pub fn new(
         standard: &'a StandardLibrary,
         search: &'b SearchPath<'a>,
+        project: Option<&'b SpoofaxProject>,
         diagnostics: &'b mut Vec<Diagnostic>,
     ) -> Loader<'a, 'b> {
         let modules = Modules {
@@ -88,6 +95,10 @@ impl<'a, 'b> Loader<'a, 'b> {
             imports_whole_library: false,
             import_targets: Vec::new(),
             imported_terms: FxHashMap::default(),
+            lacking_library: FxHashSet::default(),
+            context_files: FxHashSet::default(),
+            is_spoofax_project: project.is_some(),
+            project_defines: Defines::default(),
             imports: FxHashMap::default(),
             first_standard_file: FileId::default(),
         };
@@ -100,13 +111,49 @@ impl<'a, 'b> Loader<'a, 'b> {
             by_fingerprint: FxHashMap::default(),
             grammars: Grammars::default(),
             forwardings: Vec::new(),
+            project,
+            generator: Generator::new(project, search),
+            absent_imports: Vec::new(),
         }
     }
 
-    /// Gives no source modules if the main module cannot be read.
-    pub fn load_program(mut self, main: Source, libraries: &[String], with_whole_library: bool) -> Modules<'a> {
-        let mut waiting = Vec::from_iter(self.add_main(main));
-        let mut seen = FxHashSet::from_iter([ModuleId::MAIN]);
+    /// Gives no source modules if the main module cannot be read. The module `context` and its imports become part of
+    /// the program, as if it imported the main one.
+    pub fn load_program(
+        mut self,
+        main: Source,
+        libraries: &[String],
+        context: Option<&Path>,
+        with_whole_library: bool,
+    ) -> Modules<'a> {
+        let (main, mut seen) = (self.add_main(main), FxHashSet::default());
+        self.follow_imports(main, libraries, &mut seen);
+        self.diagnostics.extend(absent::warning(&self.absent_imports));
+        if let Some(path) = context.filter(|_| main.is_some()) {
+            let (own, reported, incomplete) =
+                (self.modules.source.len(), self.diagnostics.len(), self.modules.incomplete);
+            let context = self.add_file(&file_name(path), path, self.search.read(path), None);
+            self.follow_imports(context, &[], &mut seen);
+            self.diagnostics.truncate(reported);
+            self.modules.incomplete = incomplete;
+            self.modules.context_files.extend(self.modules.source[own..].iter().map(|module| module.file));
+        }
+        self.modules.lacking_library = absent::importers(&self.absent_imports, &self.modules);
+        if self.modules.imports.values().flatten().any(|import| matches!(import, Imported::Standard(Part::Spoofax))) {
+            self.modules.project_defines = self.generator.defines(&mut self.modules.sources);
+        }
+        self.modules.order.reverse();
+        let is_beyond_core = |import: &Imported| matches!(import, Imported::Standard(part) if *part != Part::Core);
+        let is_whole = with_whole_library || self.modules.imports.values().flatten().any(is_beyond_core);
+        self.modules.standard = if is_whole { self.standard_library.whole() } else { self.standard_library.core() };
+        let files = self.modules.standard.compiled.modules.iter();
+        self.modules.first_standard_file = FileId(self.modules.sources.files().len() as u32);
+        files.for_each(|module| _ = self.modules.sources.add(format!("stdlib/{}", module.file), module.text.clone()));
+        self.finish()
+    }
+
+    fn follow_imports(&mut self, start: Option<ModuleId>, libraries: &[String], seen: &mut FxHashSet<ModuleId>) {
+        let mut waiting = Vec::from_iter(start.filter(|&start| seen.insert(start)));
         while let Some(module) = waiting.pop() {
             let mut imports = self.imports_of(module);
             if module == ModuleId::MAIN {
@@ -120,14 +167,12 @@ impl<'a, 'b> Loader<'a, 'b> {
             self.modules.imports.insert(module, imports);
             self.modules.order.push(module);
         }
-        self.modules.order.reverse();
-        let is_beyond_core = |import: &Imported| matches!(import, Imported::Standard(part) if *part != Part::Core);
-        let is_whole = with_whole_library || self.modules.imports.values().flatten().any(is_beyond_core);
-        self.modules.standard = if is_whole { self.standard_library.whole() } else { self.standard_library.core() };
-        let files = self.modules.standard.compiled.modules.iter();
-        self.modules.first_standard_file = FileId(self.modules.sources.files().len() as u32);
-        files.for_each(|module| _ = self.modules.sources.add(format!("stdlib/{}", module.file), module.text.clone()));
-        self.finish()
+    }
+
+    /// The text of a module that is derived from a grammar. `None` if the name leads to no grammar, or to a faulty one.
+    pub fn generate_only(mut self, name: &str) -> (Option<String>, SourceMap) {
+        let text = self.generated_text(name).unwrap_or_else(|| Err(self.missing_module(name)));
+        (text.map_err(|error| self.fail(error, None)).ok(), self.modules.sources)
     }
 
     /// Takes every module below a folder, in the order of their paths, and ignores their imports.
@@ -161,16 +206,15 @@ impl<'a, 'b> Loader<'a, 'b> {
     }
 
     fn add_main(&mut self, main: Source) -> Option<ModuleId> {
-        let name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         let (main, path) = match main {
             Source::File(path) => {
                 let read = self.search.read(&path);
-                (self.add_file(&name(&path), &path, read, None), path)
+                (self.add_file(&file_name(&path), &path, read, None), path)
             }
-            Source::Text { path, text } => (Some(self.add_text(&name(&path), &path, &text)), path),
+            Source::Text { path, text } => (Some(self.add_text(&file_name(&path), &path, &text)), path),
             Source::Parsed { module, mut sources } => {
                 let file = if sources.files().len() == 0 { sources.add("input", "") } else { module.span.file };
-                let name = name(Path::new(sources.file(file).name()));
+                let name = file_name(Path::new(sources.file(file).name()));
                 self.modules.sources = sources;
                 return Some(self.add_tree(&name, None, file, module));
             }
@@ -289,6 +333,8 @@ impl<'a, 'b> Loader<'a, 'b> {
                 imports.push(import);
             }
         }
+        // Spoofax gives every module the core library.
+        imports.extend(self.project.map(|_| Imported::Standard(Part::Core)));
         imports
     }
 
@@ -302,19 +348,31 @@ impl<'a, 'b> Loader<'a, 'b> {
 
     /// Makes the module from a grammar, or reports that it is missing.
     fn generate(&mut self, Wanted { name, span, .. }: Wanted) -> Option<ModuleId> {
-        let path = PathBuf::from(format!("<generated>/{name}.str"));
+        let path = PathBuf::from(format!("{GENERATED_FOLDER}{name}.str"));
         if let Some(&known) = self.by_path.get(&path) {
             return known;
         }
-        let Some(text) = generated_module(name, self.search, &mut self.modules.sources, self.diagnostics) else {
-            let missing = self.missing_module(name);
-            self.fail(missing, span);
+        let Some(text) = self.generated_text(name) else {
+            if let Some(library) = absent::library_of(name, self.project, self.search)
+                && let Some(span) = span
+            {
+                self.absent_imports.push(AbsentImport { span, library });
+            } else {
+                let missing = self.missing_module(name);
+                self.fail(missing, span);
+            }
             return None;
         };
         let text = text.map_err(|error| self.fail(error, span)).ok();
         let module = text.map(|text| self.add_derived(&format!("{name}.str"), path.display().to_string(), &text));
         self.by_path.insert(path, module);
         module
+    }
+
+    fn generated_text(&mut self, name: &str) -> Option<Result<String, Diagnostic>> {
+        let sources = &mut self.modules.sources;
+        let for_spoofax = self.generator.module(name, sources, self.diagnostics);
+        for_spoofax.or_else(|| generated_module(name, self.search, sources, self.diagnostics))
     }
 
     /// The inner `None` stands for a file that was found but cannot be used.
@@ -377,7 +435,9 @@ impl<'a, 'b> Loader<'a, 'b> {
         let (folders, mut names) = self.modules_in(wanted.name);
         let warning = |code, title: String| at(Diagnostic::warning(code, title), wanted.span);
         let folder = wanted.name;
-        if names.is_empty() {
+        if let Some((library, span)) = absent::library_in_folder(folder, self.project, self.search).zip(wanted.span) {
+            self.absent_imports.push(AbsentImport { span, library });
+        } else if names.is_empty() {
             if let Some(part) = self.standard_library.part_in_folder(folder) {
                 return vec![Imported::Standard(part)];
             }
@@ -418,6 +478,7 @@ impl<'a, 'b> Loader<'a, 'b> {
             }
             contents.extend(Some(modules).filter(|modules| !modules.is_empty()));
         }
+        names.extend(self.generator.modules_in(folder));
         (contents.len(), names)
     }
 
@@ -438,6 +499,7 @@ impl<'a, 'b> Loader<'a, 'b> {
             .note(self.search.describe())
             .help(help);
         missing.help.extend(generation_help(name));
+        missing.notes.extend(self.project.and_then(SpoofaxProject::absent_dependencies_note));
         missing.notes.extend(rtree::interface_note(name, self.search));
         missing
     }
@@ -453,6 +515,10 @@ impl<'a, 'b> Loader<'a, 'b> {
         self.modules.incomplete = true;
         self.diagnostics.push(at(diagnostic, span));
     }
+}
+
+fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
 
 fn at(diagnostic: Diagnostic, import: Option<Span>) -> Diagnostic {

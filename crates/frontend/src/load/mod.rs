@@ -1,5 +1,6 @@
 //! Loading: from a main module to the syntax trees and libraries of all that it imports. No later stage reads a file.
 
+mod absent;
 mod generated;
 mod higher_order;
 mod imported_term;
@@ -7,8 +8,12 @@ mod library_names;
 mod loader;
 mod modules;
 mod rtree;
+mod spoofax;
 
+pub use absent::NEEDS_ABSENT_LIBRARY;
+pub(crate) use absent::is_name_of_analysis;
 pub(crate) use loader::Loader;
 pub use loader::Source;
 pub(crate) use modules::{Imported, Modules, SourceModule};
 pub use rtree::rtree_to_source;
+pub use spoofax::{SpoofaxLanguage, SpoofaxProject};

@@ -9,8 +9,12 @@ use stratego_core::Name;
 use stratego_syntax::{Dialect, tree};
 use stratego_term::FlatTerm;
 
+use crate::defines::Defines;
 use crate::interface::{ByteRange, DefinitionHeader, Interface, Member, ModuleId, Unit};
 use crate::library::{CompiledLibrary, CompiledModule, Fingerprint, Part, StandardModules};
+
+/// Where messages say that generated modules are.
+pub(super) const GENERATED_FOLDER: &str = "<generated>/";
 
 pub(crate) struct Modules<'a> {
     /// The first is the main module.
@@ -30,6 +34,14 @@ pub(crate) struct Modules<'a> {
     pub import_targets: Vec<(Span, FileId)>,
     /// What each `import-term(name)` builds, by the place of the name.
     pub imported_terms: FxHashMap<Span, Result<Arc<FlatTerm>, Diagnostic>>,
+    /// The modules that import a library which is not to be had here, directly or not. Any name may come from that.
+    pub lacking_library: FxHashSet<ModuleId>,
+    /// The files that are there only because the project's main module imports them. They are not reported on.
+    pub context_files: FxHashSet<FileId>,
+    /// Whether they are those of a Spoofax project, which can implement strategies and primitives in Java.
+    pub is_spoofax_project: bool,
+    /// What the standard library is told about the project.
+    pub project_defines: Defines,
     pub(super) imports: FxHashMap<ModuleId, Vec<Imported>>,
     pub(super) first_standard_file: FileId,
 }
@@ -110,6 +122,11 @@ impl Modules<'_> {
 
     pub fn imports(&self, module: ModuleId) -> &[Imported] {
         self.imports.get(&module).map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether its text was derived from a grammar, so that its user can do nothing about a warning in it.
+    pub fn is_generated(&self, file: FileId) -> bool {
+        self.sources.file(file).name().starts_with(GENERATED_FOLDER)
     }
 
     pub fn source_order(&self) -> impl Iterator<Item = ModuleId> + '_ {

@@ -10,10 +10,14 @@ use super::tree::{Arguments, StrategyKind};
 use super::view::Meaning;
 use crate::codes;
 use crate::interface::{Signature, Unit, dynamic, placeholders};
+use crate::load::NEEDS_ABSENT_LIBRARY;
 
 impl Resolver<'_> {
     /// Stratego/XT accepts a bare name whose definitions all have parameters, as long as the program does not reach it.
     pub fn unknown_bare_call(&mut self, name: &tree::Name) -> StrategyKind {
+        if let Some(abort) = self.call_of_absent_library(name) {
+            return abort;
+        }
         let given = Signature::new(name.text.clone(), 0, 0);
         match self.call_error(name, &given) {
             Some(error) if error.code == &codes::WRONG_ARGUMENTS => {
@@ -27,6 +31,9 @@ impl Resolver<'_> {
 
     /// Reports a call that fits nothing, and resolves what it can of the arguments.
     pub fn unknown_call(&mut self, name: &tree::Name, arguments: &tree::Arguments) -> StrategyKind {
+        if let Some(abort) = self.call_of_absent_library(name) {
+            return abort;
+        }
         let given = Signature::new(name.text.clone(), arguments.strategies.len(), arguments.terms.len());
         let error = self.call_error(name, &given);
         // A bare name may be on the wrong side of the bar, or stand for a strategy with parameters.
@@ -44,6 +51,18 @@ impl Resolver<'_> {
             }
         }
         self.failed_call(error, resolved)
+    }
+
+    /// The arguments are left out, since nothing says what they mean to the callee.
+    fn call_of_absent_library(&mut self, name: &tree::Name) -> Option<StrategyKind> {
+        if !self.view.may_be_in_absent_library(&name.text) {
+            return None;
+        }
+        let message = format!("`{}` {NEEDS_ABSENT_LIBRARY}", name.text);
+        let warning = Diagnostic::warning(&codes::ABSENT_LIBRARY, &message).label(name.span, "this call aborts");
+        self.report(warning.opt_in());
+        self.current.problems.has_gaps = true;
+        Some(StrategyKind::Abort(message.as_str().into()))
     }
 
     fn failed_call(&mut self, error: Option<Diagnostic>, arguments: Arguments) -> StrategyKind {
@@ -144,7 +163,7 @@ impl Resolver<'_> {
 
     pub fn report_unknown_constructor(&mut self, name: &tree::Name, quoted: bool, arity: usize) {
         self.current.problems.has_errors = true;
-        if self.view.names.may_be_hidden_by_error(&name.text) {
+        if self.view.may_be_hidden(&name.text) {
             return;
         }
         let hidden = self.view.all_terms(&name.text, quoted).find(|meaning| meaning.arities.0 as usize == arity);

@@ -7,7 +7,7 @@ use stratego_syntax::Dialect;
 use super::names::Names;
 use crate::interface::{Group, Member, ModuleId, Signature, Table, TermName, Unit};
 use crate::library::Part;
-use crate::load::Imported;
+use crate::load::{Imported, is_name_of_analysis};
 
 pub(crate) struct View<'a> {
     pub names: &'a Names<'a>,
@@ -142,6 +142,17 @@ impl<'a> View<'a> {
             })
         };
         meaning.arities == list.arities && declares(true) && declares(false)
+    }
+
+    /// Whether an unknown name may be defined in a library that is imported but absent, such as NaBL2.
+    pub fn may_be_in_absent_library(&self, name: &str) -> bool {
+        let lacking = &self.names.modules.lacking_library;
+        lacking.contains(&self.module) || !lacking.is_empty() && is_name_of_analysis(name)
+    }
+
+    /// Whether something that has been reported may be why this name is unknown.
+    pub fn may_be_hidden(&self, name: &str) -> bool {
+        self.names.may_be_hidden_by_error(name) || self.may_be_in_absent_library(name)
     }
 
     fn sees(&self, meaning: &Meaning) -> bool {

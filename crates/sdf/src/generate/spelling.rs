@@ -41,3 +41,13 @@ pub(super) fn any_of<'a>(tests: impl IntoIterator<Item = &'a String>) -> String 
     let tests: Vec<&str> = tests.into_iter().map(String::as_str).collect();
     if tests.is_empty() { "fail".into() } else { tests.join("\n    <+ ") }
 }
+
+/// The variable for the child with this index.
+pub(super) fn variable(child: usize) -> String {
+    format!("t{}", child + 1)
+}
+
+/// An `imports` section.
+pub(super) fn imports(modules: impl IntoIterator<Item = String>) -> String {
+    modules.into_iter().fold("imports\n".into(), |text, module| format!("{text}  {module}\n"))
+}

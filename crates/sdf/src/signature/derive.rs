@@ -2,21 +2,19 @@
 
 use fxhash::{FxHashMap, FxHashSet};
 
-use super::{Signature, SortId};
-use crate::grammar::{AstPattern, Grammar, Origin, ProductionId, Shape, Symbol, SymbolId};
+use super::{Declaration, Signature, SortId};
+use crate::ModuleOutline;
+use crate::grammar::{AstPattern, Dialect, Grammar, Level, Origin, ProductionId, Shape, Symbol, SymbolId};
 
 impl Signature {
     pub fn of_grammar(grammar: &Grammar) -> Signature {
-        let is_sort = |symbol: SymbolId| matches!(grammar[grammar.bare(symbol)], Symbol::Sort(..));
-        let taken =
-            grammar.symbol_ids().filter(|&symbol| is_sort(symbol)).map(|sort| base_name(grammar, sort)).collect();
         let signature = Signature::standard();
         let standard = signature.declarations.len();
-        let mut deriver = Deriver { grammar, signature, sorts: FxHashMap::default(), taken, waiting: Vec::new() };
+        let mut deriver = Deriver::new(grammar, signature, Naming::StrategoXt);
         for id in grammar.production_ids() {
             let production = &grammar[id];
             let adds_to_symbol = matches!(production.origin, Origin::Written | Origin::Variable | Origin::Placeholder);
-            if (is_sort(production.result) || adds_to_symbol) && has_terms(grammar, production.result) {
+            if (is_sort(grammar, production.result) || adds_to_symbol) && has_terms(grammar, production.result) {
                 deriver.waiting.push(id);
             } else if production.origin == Origin::Start {
                 for position in grammar.child_positions(id) {
@@ -24,19 +22,56 @@ impl Signature {
                     deriver.signature.start_sorts.push(sort);
                 }
             }
-            while let Some(next) = deriver.waiting.pop() {
-                deriver.production(next);
-            }
+            deriver.finish_waiting();
         }
         let mut signature = deriver.signature;
         let own = signature.declarations.split_off(standard);
         signature.declarations = own.into_iter().chain(signature.declarations).collect();
         signature
     }
+
+    /// What Spoofax declares for the productions of one module.
+    pub fn of_module(grammar: &Grammar, module: &ModuleOutline) -> Signature {
+        let mut deriver = Deriver::new(grammar, Signature::default(), Naming::Spoofax);
+        for written in module.productions.iter().filter(|written| !written.attributes.reject) {
+            let (id, symbol) = (written.id, grammar[written.id].result);
+            if !is_sort(grammar, symbol) {
+                continue;
+            }
+            let result = deriver.sort(symbol);
+            if written.level == Level::Lexical || grammar.shape(id) == Shape::Text {
+                let string = deriver.builtin("String");
+                deriver.signature.injection(string, result);
+                continue;
+            }
+            deriver.production(id);
+            // Productions with the same symbols are one in the grammar, but each keeps its constructor here.
+            if let Some(constructor) = &written.attributes.constructor {
+                let children = deriver.children(id);
+                deriver.signature.constructor(constructor, &children, result);
+            }
+            deriver.finish_waiting();
+        }
+        // With the constructors of lists beside them, the compiler knows that a `Nil` or `Cons` is the grammar's own.
+        let is_of_lists = |it: &Declaration| matches!(it.constructor.as_deref(), Some("Nil" | "Cons" | "Conc"));
+        if deriver.signature.declarations.iter().any(is_of_lists) {
+            deriver.signature.declare_lists();
+        }
+        deriver.signature
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Naming {
+    StrategoXt,
+    /// The primitive sorts are `string` and `int`, which leaves their capitalised names to the grammar. A lexical sort
+    /// keeps its name.
+    Spoofax,
 }
 
 struct Deriver<'g> {
     grammar: &'g Grammar,
+    naming: Naming,
     signature: Signature,
     sorts: FxHashMap<SymbolId, SortId>,
     /// Names that a generated sort may not have.
@@ -44,14 +79,63 @@ struct Deriver<'g> {
     waiting: Vec<ProductionId>,
 }
 
-impl Deriver<'_> {
+impl<'g> Deriver<'g> {
+    fn new(grammar: &'g Grammar, signature: Signature, naming: Naming) -> Self {
+        let sorts = grammar.symbol_ids().filter(|&symbol| is_sort(grammar, symbol));
+        let taken = sorts.map(|sort| base_name(grammar, sort)).collect();
+        Deriver { grammar, naming, signature, sorts: FxHashMap::default(), taken, waiting: Vec::new() }
+    }
+
+    fn finish_waiting(&mut self) {
+        while let Some(next) = self.waiting.pop() {
+            self.production(next);
+        }
+    }
+
+    fn children(&mut self, id: ProductionId) -> Vec<SortId> {
+        let grammar = self.grammar;
+        let is_written_in_sdf3 = grammar[id].dialect == Dialect::Sdf3 && grammar[id].origin == Origin::Written;
+        let child = |at: usize| {
+            let (symbol, sort) = (grammar[id].symbols[at], self.sort(grammar[id].symbols[at]));
+            if !is_written_in_sdf3 || !is_sort(grammar, symbol) {
+                return sort;
+            }
+            // SDF3 declares a child `ID-LEX` as an `ID`, and not as a string.
+            let named = self.signature.named(&base_name(grammar, symbol), &[]);
+            self.signature.injection(sort, named);
+            named
+        };
+        grammar.child_positions(id).map(child).collect()
+    }
+
+    /// The constructors for holes in the place of the sorts of an SDF3 production.
+    fn placeholders(&mut self, id: ProductionId) {
+        let (grammar, production) = (self.grammar, &self.grammar[id]);
+        let is_empty_constant = production.symbols.is_empty() && production.attributes.constructor.is_some();
+        let children = production.symbols.iter().map(|&symbol| match grammar[grammar.bare(symbol)] {
+            Symbol::Optional(inner) => (inner, true),
+            Symbol::List(list) => (list.element, list.may_be_empty),
+            _ => (symbol, false),
+        });
+        let all = children.chain([(production.result, is_empty_constant)]);
+        for (symbol, may_be_absent) in all.filter(|&(symbol, _)| is_sort(grammar, symbol)) {
+            let name = base_name(grammar, symbol);
+            let (sort, insertion) = (self.signature.named(&name, &[]), self.builtin("COMPLETION-INSERTION"));
+            self.signature.constructor(&format!("{name}-Plhdr"), &[], sort);
+            self.signature.constructor(&format!("{name}-Plhdr"), &[insertion], sort);
+            if may_be_absent {
+                self.signature.constructor(&format!("{name}-Opt-Plhdr"), &[], sort);
+            }
+        }
+    }
+
     fn production(&mut self, id: ProductionId) {
         let (grammar, production) = (self.grammar, &self.grammar[id]);
         if production.attributes.reject || grammar.malformed_pattern(id).is_some() {
             return;
         }
         let result = self.sort(production.result);
-        let children: Vec<SortId> = grammar.child_positions(id).map(|at| self.sort(production.symbols[at])).collect();
+        let children = self.children(id);
         match grammar.shape(id) {
             _ if production.origin == Origin::Variable => {
                 let string = self.builtin("String");
@@ -78,17 +162,21 @@ impl Deriver<'_> {
             }
             Shape::Text | Shape::Variable(_) | Shape::Present(_) | Shape::List => {}
         }
+        if production.dialect == Dialect::Sdf3 && production.origin == Origin::Written {
+            self.placeholders(id);
+        }
     }
 
     /// It recurses over the symbol, whose depth is limited.
     fn sort(&mut self, symbol: SymbolId) -> SortId {
-        let grammar = self.grammar;
+        let (grammar, naming) = (self.grammar, self.naming);
         if let Some(&sort) = self.sorts.get(&symbol) {
             return sort;
         }
         let generated = |origin| grammar.generated(symbol, origin);
         let mut inner = |origin| generated(origin).map(|id| (id, self.sort(grammar[id].symbols[0])));
         let sort = match &grammar[grammar.bare(symbol)] {
+            Symbol::Sort(..) if naming == Naming::Spoofax => self.signature.named(&base_name(grammar, symbol), &[]),
             _ if matches!(grammar[symbol], Symbol::Lexical(_) | Symbol::Variable(_)) => self.builtin("String"),
             Symbol::Literal(_) | Symbol::AnyCaseLiteral(_) => self.builtin("String"),
             Symbol::Class(_) | Symbol::CodePoints(_) => self.builtin("Int"),
@@ -192,8 +280,17 @@ impl Deriver<'_> {
     }
 
     fn builtin(&mut self, name: &str) -> SortId {
+        let name = match (self.naming, name) {
+            (Naming::Spoofax, "String") => "string",
+            (Naming::Spoofax, "Int") => "int",
+            _ => name,
+        };
         self.signature.named(name, &[])
     }
+}
+
+fn is_sort(grammar: &Grammar, symbol: SymbolId) -> bool {
+    matches!(grammar[grammar.bare(symbol)], Symbol::Sort(..))
 }
 
 fn has_terms(grammar: &Grammar, symbol: SymbolId) -> bool {

@@ -45,13 +45,19 @@ impl Signature {
     pub fn standard() -> Signature {
         let mut signature = Signature::default();
         let element = signature.sort(Sort::Variable("a".into()));
-        let (option, list) = (signature.named("Option", &[element]), signature.named("List", &[element]));
+        let option = signature.named("Option", &[element]);
         signature.constructor("Some", &[element], option);
         signature.constructor("None", &[], option);
-        signature.constructor("Cons", &[element, list], list);
-        signature.constructor("Nil", &[], list);
-        signature.constructor("Conc", &[list, list], list);
+        signature.declare_lists();
         signature
+    }
+
+    fn declare_lists(&mut self) {
+        let element = self.sort(Sort::Variable("a".into()));
+        let list = self.named("List", &[element]);
+        self.constructor("Cons", &[element, list], list);
+        self.constructor("Nil", &[], list);
+        self.constructor("Conc", &[list, list], list);
     }
 
     pub fn sort(&mut self, sort: Sort) -> SortId {

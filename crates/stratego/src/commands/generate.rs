@@ -71,7 +71,7 @@ pub fn run(arguments: Arguments) -> CommandResult {
         Product::Parenthesize { source, language, main_strategy } => {
             let language = language.unwrap_or_else(|| source.grammar_name());
             let names = ParenthesizeNames { module: source.module_name("-parenthesize"), language, main_strategy };
-            source.write(&parenthesize_module(&source.load()?.0, &names))
+            source.write(&parenthesize_module(&source.load()?.0, &names, None))
         }
         Product::SortTests(source) => {
             source.write(&sort_test_module(&source.load()?.0, &source.module_name("-typematch")))

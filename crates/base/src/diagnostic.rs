@@ -20,6 +20,8 @@ pub struct Diagnostic {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
+    /// A remark, which never fails a command.
+    Note,
     Warning,
     Error,
 }
@@ -33,7 +35,7 @@ pub struct Label {
 /// A kind of problem. Each crate declares its own with [`codes!`](crate::codes).
 #[derive(PartialEq, Eq)]
 pub struct Code {
-    /// `E` or `W` and four digits. Once released it keeps its meaning.
+    /// `E`, `W` or `N` and four digits. Once released it keeps its meaning.
     pub id: &'static str,
     /// A few words, for a list of codes.
     pub summary: &'static str,
@@ -56,6 +58,17 @@ macro_rules! codes {
         /// Every code of this module.
         pub static CATALOGUE: &[&$crate::Code] = &[$(&$name),*];
     };
+}
+
+impl Severity {
+    /// What messages call it, in every format.
+    pub fn word(self) -> &'static str {
+        match self {
+            Severity::Note => "note",
+            Severity::Warning => "warning",
+            Severity::Error => "error",
+        }
+    }
 }
 
 impl Code {
@@ -118,6 +131,11 @@ impl Diagnostic {
     /// Where the problem is, if it has a place.
     pub fn span(&self) -> Option<Span> {
         self.labels.first().map(|label| label.span)
+    }
+
+    /// The notes and then the help, each with the word that introduces it.
+    pub(crate) fn footnotes(&self) -> impl Iterator<Item = (&'static str, &String)> {
+        self.notes.iter().map(|note| ("note", note)).chain(self.help.iter().map(|help| ("help", help)))
     }
 
     pub fn is_error(&self) -> bool {

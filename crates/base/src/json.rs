@@ -48,7 +48,7 @@ impl Diagnostic {
             }
         });
         let message = Message {
-            severity: if self.is_error() { "error" } else { "warning" },
+            severity: self.severity.word(),
             code: self.code.id,
             message: &self.title,
             labels: labels.collect(),

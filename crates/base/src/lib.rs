@@ -9,6 +9,7 @@ mod files;
 mod json;
 mod output;
 mod render;
+mod sarif;
 mod source;
 pub mod suggest;
 mod temporary;
@@ -19,6 +20,7 @@ pub use encoding::{DecodeError, decode_bytes, decode_keeping_line_ends, decode_t
 pub use files::{Disk, Files, InMemory, Inputs, ReadFileError, is_missing};
 pub use output::{OutputFile, describe_io_error, write_file};
 pub use render::Colour;
+pub use sarif::SarifLog;
 pub use source::{FileId, LineColumn, SourceFile, SourceMap, Span};
 pub use temporary::{TemporaryPath, remove_temporary_files};
 pub use warnings::{ALL_WARNINGS, WarningFilter};

@@ -21,15 +21,16 @@ const KEPT_AROUND_LABEL: usize = 40;
 impl Diagnostic {
     /// Several lines, the last of which ends in a newline. `sources` must hold the files of the labels.
     pub fn render(&self, sources: &SourceMap, colour: Colour) -> String {
-        let (word, accent) = match self.severity {
-            Severity::Error => ("error", Color::Red),
-            Severity::Warning => ("warning", Color::Yellow),
+        let (style, accent) = match self.severity {
+            Severity::Error => ("1;31", Color::Red),
+            Severity::Warning => ("1;33", Color::Yellow),
+            Severity::Note => ("1;36", Color::Cyan),
         };
         let paint = |text: &str, code: &str| match colour {
             Colour::On => format!("\x1b[{code}m{text}\x1b[0m"),
             Colour::Off => text.to_string(),
         };
-        let heading = paint(&format!("{word}[{}]", self.code.id), if self.is_error() { "1;31" } else { "1;33" });
+        let heading = paint(&format!("{}[{}]", self.severity.word(), self.code.id), style);
         let mut text = format!("{heading}: {}\n", paint(&printable(&self.title), "1"));
         let mut files: Vec<FileId> = Vec::new();
         for label in &self.labels {
@@ -38,8 +39,7 @@ impl Diagnostic {
                 text += &self.excerpt(label, sources.file(label.span.file), accent, colour);
             }
         }
-        let footnotes = self.notes.iter().map(|note| ("note", note)).chain(self.help.iter().map(|help| ("help", help)));
-        for (word, footnote) in footnotes {
+        for (word, footnote) in self.footnotes() {
             let footnote = printable(footnote.trim_end()).replace('\n', "\n        ");
             let _ = writeln!(text, "  {}: {footnote}", paint(word, "1;36"));
         }

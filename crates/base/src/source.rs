@@ -40,6 +40,8 @@ struct Index {
     line_starts: Vec<u32>,
     /// How many characters start before each block, so that a column costs the same on a line of any length.
     characters_before_block: Vec<u32>,
+    /// Where the characters start that take two units in UTF-16.
+    long_characters: Vec<u32>,
 }
 
 const BLOCK_BYTES: usize = 256;
@@ -51,7 +53,11 @@ impl SourceMap {
 
     /// `name` is what messages call the file.
     pub fn add(&mut self, name: impl Into<String>, text: impl Into<Arc<str>>) -> FileId {
-        self.files.push(Arc::new(SourceFile::new(name, text)));
+        self.add_shared(Arc::new(SourceFile::new(name, text)))
+    }
+
+    pub fn add_shared(&mut self, file: Arc<SourceFile>) -> FileId {
+        self.files.push(file);
         FileId(self.files.len() as u32 - 1)
     }
 
@@ -96,6 +102,13 @@ impl SourceFile {
         LineColumn { line: line as u32, column: column + 1 }
     }
 
+    /// How many units the text before a byte takes in UTF-16. An offset past the end counts as the end.
+    pub fn utf16_offset(&self, offset: usize) -> usize {
+        let offset = offset.min(self.text.len());
+        let long = self.index().long_characters.partition_point(|&start| (start as usize) < offset);
+        self.characters_before(offset) as usize + long
+    }
+
     /// The bytes of a line, counted from 1, without its line end.
     pub fn line_range(&self, line: u32) -> Option<Range<usize>> {
         let line_starts = &self.index().line_starts;
@@ -121,7 +134,8 @@ impl SourceFile {
                 characters += characters_in(block);
                 characters_before_block.push(characters);
             }
-            Index { line_starts, characters_before_block }
+            let long_characters = (0..bytes.len()).filter(|&at| bytes[at] >= 0xF0).map(|at| at as u32).collect();
+            Index { line_starts, characters_before_block, long_characters }
         })
     }
 }

@@ -8,6 +8,7 @@ const CATALOGUES: &[&[&Code]] = &[
     stratego_sdf::codes::CATALOGUE,
     stratego_command::codes::CATALOGUE,
     crate::codes::CATALOGUE,
+    stratego_vm::codes::CATALOGUE,
 ];
 
 /// In the order of their ids.

@@ -26,8 +26,16 @@ pub struct Source {
     pub file: Arc<SourceFile>,
     /// What the parser wants to find again from any of its terms.
     pub details: Option<Box<dyn Foreign>>,
-    spans: Vec<Range<u32>>,
+    phrases: Vec<Phrase>,
 }
+
+struct Phrase {
+    span: Range<u32>,
+    /// For an element of a list, the element before it. The first has its own number, and other phrases `NO_LIST`.
+    previous: u32,
+}
+
+const NO_LIST: u32 = u32::MAX;
 
 impl PartialEq for Origin {
     fn eq(&self, other: &Origin) -> bool {
@@ -40,8 +48,17 @@ impl Eq for Origin {}
 impl Source {
     /// In bytes of the file's text.
     pub fn span(&self, phrase: u32) -> Range<usize> {
-        let span = &self.spans[phrase as usize];
+        let span = &self.phrases[phrase as usize].span;
         span.start as usize..span.end as usize
+    }
+
+    /// Whether the phrases stand side by side in one list, in this order.
+    pub fn are_consecutive_elements(&self, phrases: impl Iterator<Item = u32>) -> bool {
+        let mut before = None;
+        phrases.into_iter().all(|phrase| {
+            let previous = self.phrases[phrase as usize].previous;
+            before.replace(phrase).map_or(previous != NO_LIST, |before| before == previous && before != phrase)
+        })
     }
 
     pub fn details<T: Foreign>(&self) -> Option<&T> {
@@ -53,7 +70,7 @@ impl Source {
 impl Foreign for Source {
     fn bytes(&self) -> usize {
         let details = self.details.as_ref().map_or(0, |details| details.bytes());
-        self.file.text().len() + size_of_val(self.spans.as_slice()) + details
+        self.file.text().len() + size_of_val(self.phrases.as_slice()) + details
     }
 }
 
@@ -69,7 +86,7 @@ impl Heap {
     /// The handle of a source without phrases. The source is dropped once no term has its origin in it.
     pub fn new_source(&mut self, file: Arc<SourceFile>) -> Term {
         self.note_external_bytes(file.text().len());
-        self.new_foreign(Source { file, details: None, spans: Vec::new() })
+        self.new_foreign(Source { file, details: None, phrases: Vec::new() })
     }
 
     pub fn source(&self, handle: Term) -> Option<&Source> {
@@ -85,11 +102,17 @@ impl Heap {
     /// # Panics
     /// If `source` did not come from [`Heap::new_source`].
     pub fn parsed(&mut self, term: Term, source: Term, span: Range<usize>) -> Term {
-        let spans = &mut self.source_mut(source).expect("the handle of a source").spans;
-        let (Ok(phrase), Ok(())) = (u32::try_from(spans.len()), spans.try_reserve(1)) else {
-            OutOfMemory::System.raise()
-        };
-        spans.push(span.start as u32..span.end as u32);
+        let phrases = &mut self.source_mut(source).expect("the handle of a source").phrases;
+        let phrase = phrases.len() as u32;
+        if phrase == NO_LIST || phrases.try_reserve(1).is_err() {
+            OutOfMemory::System.raise();
+        }
+        phrases.push(Phrase { span: span.start as u32..span.end as u32, previous: NO_LIST });
+        let elements = term.elements().into_iter().flatten().filter_map(Term::origin);
+        let mut before = None;
+        for Origin { phrase, .. } in elements.filter(|origin| origin.source.is(source)) {
+            phrases[phrase as usize].previous = before.replace(phrase).unwrap_or(phrase);
+        }
         self.as_phrase(term, source, phrase)
     }
 

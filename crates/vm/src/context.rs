@@ -5,6 +5,7 @@ use std::io::{BufRead, BufReader, BufWriter, IsTerminal, Write};
 use stratego_term::{Heap, Term, Trace, Tracer};
 
 use crate::primitives::name::Names;
+use crate::primitives::origin::report::Findings;
 use crate::primitives::parsing::Parsing;
 use crate::primitives::profile::Profile;
 use crate::primitives::random::Random;
@@ -19,6 +20,7 @@ pub struct Context {
     pub sandboxed: bool,
     /// Whether the program keeps track of origins, so that the terms parsed for it should have them.
     pub tracks_origins: bool,
+    pub findings: Findings,
     /// What a program that was compiled for profiling has gathered.
     pub profile: Profile,
     pub(crate) traced_calls: TracedCalls,
@@ -45,6 +47,7 @@ impl Context {
             host,
             sandboxed: false,
             tracks_origins: false,
+            findings: Findings::default(),
             profile: Profile::default(),
             traced_calls: TracedCalls::default(),
             rules: RuleStore::default(),

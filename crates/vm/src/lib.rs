@@ -2,6 +2,7 @@
 //!
 //! This crate serves the `stratego` and `strvm` crates and has no stable API.
 
+pub mod codes;
 mod context;
 mod machine;
 mod primitive;
@@ -14,5 +15,6 @@ pub use machine::{
     primitive_effect,
 };
 pub use primitive::{Abort, Effect, OrFail, Outcome, Primitive, Stop};
+pub use primitives::origin::report::{Findings, Reported, Reporter};
 pub use primitives::profile::Profile;
 pub use primitives::{all_primitives, find_primitive};

@@ -14,6 +14,9 @@ use stratego_bytecode::Instruction;
 use super::value::{Value, ValueInfo};
 use super::{Blame, Lowering};
 
+/// The primitive by which the library asks whether the program tracks origins. It is answered at compile time.
+pub(super) const TRACKING_TEST: &str = "SSL_tracks_origins";
+
 impl Lowering<'_, '_> {
     /// The walk was over the subject of `blame`. Even if that was built here, its children may have origins.
     pub(super) fn origins_after_walk(&mut self, result: Value, blame: Blame) -> Value {

@@ -6,6 +6,7 @@ use stratego_core::{Build, Intrinsic, Literal, Name, Position, RuleOperation, St
 use super::call::Arguments;
 use super::closure::{Body, Closure, StaticClosure};
 use super::facts::Binding;
+use super::origins::TRACKING_TEST;
 use super::value::{Shape, Value};
 use super::{Blame, Context, Continuation, Lowering};
 use crate::analysis::{MEMO_MARKER, Test};
@@ -108,6 +109,13 @@ impl<'p> Lowering<'_, 'p> {
                 self.call(&StaticClosure::closed(body, context.owner), arguments, None, blame, next)
             }
             Strategy::Primitive { name, .. } if &**name == MEMO_MARKER => Some(subject),
+            Strategy::Primitive { name, .. } if &**name == TRACKING_TEST => {
+                if self.compiler.analysis.tracks_origins {
+                    Some(subject)
+                } else {
+                    self.fail_again(next)
+                }
+            }
             Strategy::Primitive { name, terms, at } => {
                 let blame = blame(Reason::Call, at);
                 let terms = self.build_all(terms, context, blame)?;

@@ -43,7 +43,7 @@ impl Linked {
         let resolved = Primitives { names: &program.primitives, callables: &primitives };
         // The optimiser marks normal forms only for pure rules, but a replacement need not be pure.
         let use_marks = use_marks && replaced_effects(settings).all(|effect| effect != Effect::Pure);
-        context.tracks_origins = program.tracks_origins();
+        context.tracks_origins |= program.tracks_origins();
         let names = Names::new(&program, context);
         // After the constants, which depend on the optimisation level and include what is only matched.
         if let Some(taken) = &program.taken_names {

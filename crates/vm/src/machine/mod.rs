@@ -51,6 +51,7 @@ impl Machine {
     pub fn new(program: Arc<Verified>, host: Host, settings: Settings) -> Result<Machine, LinkError> {
         let mut context = Context::new(host);
         context.sandboxed = settings.sandbox;
+        context.findings.reporter.clone_from(&settings.reporter);
         context.heap.set_limit(settings.limits.memory);
         let linked = link(program, &mut context, &settings, true)?;
         let (stacks, held, saved_rules) = Default::default();

@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 
 use stratego_term::Term;
 
-use crate::{Context, Outcome};
+use crate::{Context, Outcome, Reporter};
 
 #[derive(Clone, Default)]
 pub struct Settings {
@@ -16,6 +16,8 @@ pub struct Settings {
     pub natives: Vec<Native>,
     /// Setting this ends the run soon after, and clears it.
     pub interrupt: Option<Arc<AtomicBool>>,
+    /// Takes the findings of `report-error` and its kin. Without it they are written to standard error, for people.
+    pub reporter: Option<Arc<Reporter>>,
     /// For tests: collects at every safe point, as long as the heap and the stack are small.
     pub collect_always: bool,
 }

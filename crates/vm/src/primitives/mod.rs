@@ -17,7 +17,7 @@ pub(crate) mod name;
 mod numeral;
 #[cfg(test)]
 mod odd_arguments;
-mod origin;
+pub(crate) mod origin;
 pub(crate) mod parsing;
 mod printing;
 pub(crate) mod profile;
@@ -52,6 +52,9 @@ const MODULES: &[&[Primitive]] = &[
     name::PRIMITIVES,
     numeral::PRIMITIVES,
     origin::inherit::PRIMITIVES,
+    origin::memo::PRIMITIVES,
+    origin::query::PRIMITIVES,
+    origin::report::PRIMITIVES,
     parsing::PRIMITIVES,
     random::PRIMITIVES,
     real::PRIMITIVES,

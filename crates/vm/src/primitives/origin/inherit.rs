@@ -16,10 +16,9 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
     Primitive::pure("SSL_origin_of_element", 2, |context, args| Ok(element(&mut context.heap, args[0], args[1]))),
     // A congruence gives back its subject if the children are the same words. For children without origins that
     // depends on how the optimiser shares equal terms, so only a parsed term keeps its origin in this way.
-    Primitive::pure("SSL_origin_after_congruence", 1, |context, args| {
-        Ok(if args[0].is_parsed() { args[0] } else { context.heap.without_origin(args[0]) })
-    }),
-    Primitive::pure("SSL_origin_set_relation", 2, |context, args| Ok(inherit(&mut context.heap, args[0], args[1]))),
+    Primitive::pure("SSL_origin_after_congruence", 1, |context, args| Ok(strip(&mut context.heap, args[0]))),
+    // This alone gives a program no use for origins, so its name does not make it track them.
+    Primitive::pure("SSL_inherit_origin", 2, |context, args| Ok(inherit(&mut context.heap, args[0], args[1]))),
 ];
 
 type Inherit = fn(&mut Heap, Term, Term) -> Term;
@@ -35,6 +34,11 @@ fn after_walk(heap: &mut Heap, old: Term, new: Term) -> Term {
     let new = each_element(heap, old, new, element).unwrap_or(new);
     // As after a congruence, only for a parsed list is it the same at every level whether the walk changed it.
     if old.is_parsed() { new } else { inherit(heap, old, new) }
+}
+
+/// A parsed term stays its own origin.
+pub(super) fn strip(heap: &mut Heap, term: Term) -> Term {
+    if term.is_parsed() { term } else { heap.without_origin(term) }
 }
 
 /// An origin is never replaced.

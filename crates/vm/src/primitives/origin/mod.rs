@@ -1,3 +1,6 @@
-//! Origins. The names of all these primitives start with `SSL_origin_`, by which a program is known to track them.
+//! Origins. A program tracks them if it calls a primitive whose name starts with `SSL_origin_`.
 
 pub(super) mod inherit;
+pub(super) mod memo;
+pub(super) mod query;
+pub(crate) mod report;

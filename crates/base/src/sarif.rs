@@ -5,12 +5,13 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
-use serde_json::value::RawValue;
 use serde_json::{Value, json};
 
 use crate::{Code, Diagnostic, Label, SourceMap};
 
 const SCHEMA: &str = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
+/// How [`crate::LineColumn`] counts.
+const TEXT_CONVENTIONS: &str = r#""columnKind":"unicodeCodePoints","newlineSequences":["\r\n","\n","\r"]"#;
 /// A colon is escaped too, or a relative path that has one would start with a scheme.
 const ESCAPED_IN_PATH: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 
@@ -22,10 +23,11 @@ pub struct SarifLog {
     rules: BTreeMap<&'static str, &'static Code>,
 }
 
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Entry {
     /// The file's name and the offset.
     place: Option<(String, u32)>,
-    json: Box<RawValue>,
+    json: String,
 }
 
 impl SarifLog {
@@ -43,7 +45,7 @@ impl SarifLog {
         }
         self.rules.insert(diagnostic.code.id, diagnostic.code);
         let entry = Entry::new(diagnostic, sources, &result);
-        let bytes = size_of::<Entry>() + entry.json.get().len();
+        let bytes = size_of::<Entry>() + entry.json.capacity();
         self.results.push(entry);
         bytes
     }
@@ -62,56 +64,29 @@ impl SarifLog {
             json!({ "id": code.id, "shortDescription": summary, "help": { "text": help, "markdown": help } })
         };
         let rules: Value = self.rules.values().map(rule).collect();
-        let run = Run {
-            tool: json!({ "driver": { "name": tool, "version": version, "rules": rules } }),
-            column_kind: "unicodeCodePoints",
-            newline_sequences: ["\r\n", "\n", "\r"],
-            invocations: [Invocation {
-                execution_successful: self.failures.is_empty(),
-                tool_execution_notifications: sorted(self.failures),
-            }],
-            results: sorted(self.results),
-        };
-        serde_json::to_writer(&mut *out, &Log { schema: SCHEMA, version: "2.1.0", runs: [run] })?;
-        writeln!(out)
+        let tool = json!({ "driver": { "name": tool, "version": version, "rules": rules } });
+        // The entries are text already, which takes much less memory than their values.
+        write!(out, r#"{{"$schema":"{SCHEMA}","version":"2.1.0","runs":[{{"tool":{tool},{TEXT_CONVENTIONS},"#)?;
+        let succeeded = self.failures.is_empty();
+        write!(out, r#""invocations":[{{"executionSuccessful":{succeeded},"toolExecutionNotifications":["#)?;
+        write_sorted(self.failures, out)?;
+        write!(out, r#"]}}],"results":["#)?;
+        write_sorted(self.results, out)?;
+        writeln!(out, "]}}]}}")
     }
-}
-
-#[derive(serde::Serialize)]
-struct Log {
-    #[serde(rename = "$schema")]
-    schema: &'static str,
-    version: &'static str,
-    runs: [Run; 1],
-}
-
-#[derive(serde::Serialize)]
-#[serde(rename_all = "camelCase")]
-struct Run {
-    tool: Value,
-    column_kind: &'static str,
-    newline_sequences: [&'static str; 3],
-    invocations: [Invocation; 1],
-    results: Vec<Box<RawValue>>,
-}
-
-#[derive(serde::Serialize)]
-#[serde(rename_all = "camelCase")]
-struct Invocation {
-    execution_successful: bool,
-    tool_execution_notifications: Vec<Box<RawValue>>,
 }
 
 impl Entry {
     fn new(diagnostic: &Diagnostic, sources: &SourceMap, value: &Value) -> Entry {
         let place = diagnostic.span().map(|span| (sources.file(span.file).name().into(), span.start));
-        Entry { place, json: serde_json::value::to_raw_value(value).expect("a JSON value always serialises") }
+        Entry { place, json: value.to_string() }
     }
 }
 
-fn sorted(mut entries: Vec<Entry>) -> Vec<Box<RawValue>> {
-    entries.sort_by(|left, right| (&left.place, left.json.get()).cmp(&(&right.place, right.json.get())));
-    entries.into_iter().map(|entry| entry.json).collect()
+fn write_sorted(mut entries: Vec<Entry>, out: &mut dyn Write) -> io::Result<()> {
+    entries.sort();
+    let separators = std::iter::once("").chain(std::iter::repeat(","));
+    entries.iter().zip(separators).try_for_each(|(entry, separator)| write!(out, "{separator}{}", entry.json))
 }
 
 /// What results and notifications have in common.

@@ -1,4 +1,4 @@
-//! The codes of the errors that commands report as plain text. They show only with `--message-format json`.
+//! The codes of the errors that commands report as plain text. They show only with `--message-format`.
 
 stratego_base::codes! {
     /// The command could not do what it was asked: a file could not be read or written, the flags do not go together,

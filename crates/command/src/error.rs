@@ -2,13 +2,12 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use stratego_base::{Code, Diagnostic, SourceMap, describe_io_error};
 use stratego_term::{OutOfMemory, ReadError};
 use stratego_vm::RunError;
 
-use crate::codes;
+use crate::{codes, messages};
 
 pub type CommandResult<T = ()> = Result<T, CommandError>;
 
@@ -34,13 +33,6 @@ pub struct DetailedError {
 
 /// What a shell reports for a process that a closed pipe ended.
 const CLOSED_PIPE: u8 = 141;
-
-static REPORTS_JSON: AtomicBool = AtomicBool::new(false);
-
-/// Makes every [`CommandError::report`] write one line of JSON, in the form of the compiler's messages.
-pub fn report_errors_as_json() {
-    REPORTS_JSON.store(true, Ordering::Relaxed);
-}
 
 impl CommandError {
     pub fn message(message: impl Display) -> CommandError {
@@ -118,10 +110,7 @@ impl CommandError {
 
 impl DetailedError {
     fn report(&self, stderr: &mut dyn Write) {
-        let is_json = REPORTS_JSON.load(Ordering::Relaxed);
-        let text = if is_json { self.diagnostic.to_json(&self.sources) } else { self.text.clone() };
-        // If this cannot be written, there is nowhere left to say so.
-        _ = stderr.write_all((text + "\n").as_bytes());
+        messages::report_failure(&self.text, &self.diagnostic, &self.sources, stderr);
     }
 }
 

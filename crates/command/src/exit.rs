@@ -4,14 +4,16 @@ use std::io;
 use std::process::ExitCode;
 
 use crate::output::STDOUT;
-use crate::{CommandError, CommandResult, instruments, signals};
+use crate::{CommandError, CommandResult, instruments, messages, signals};
 
 /// Runs a command, and reports how it ended.
 pub fn exit_code(command: impl FnOnce() -> CommandResult) -> ExitCode {
     signals::install();
     let status = |result: CommandResult| result.map_or_else(|error| error.report(&mut io::stderr()), |()| 0);
     let (ended, profiled) = (status(CommandError::catch(command)), status(instruments::report()));
-    if ended == 0 { profiled } else { ended }.into()
+    // A log that was not written must not pass for one without findings.
+    let logged = u8::from(messages::finish().is_err());
+    [ended, profiled, logged].into_iter().find(|&status| status != 0).unwrap_or(0).into()
 }
 
 /// Writes the help, the version or the usage error that clap gives in place of arguments. Its own `exit` would give

@@ -11,6 +11,7 @@ mod flags;
 mod in_order;
 mod input;
 mod instruments;
+pub mod messages;
 mod output;
 mod run;
 pub mod signals;
@@ -19,7 +20,7 @@ pub mod standalone;
 mod streams;
 
 pub use apply::{Apply, ApplyFlags, TermSource};
-pub use error::{CommandError, CommandResult, report_errors_as_json};
+pub use error::{CommandError, CommandResult};
 pub use exit::{exit_code, print_instead_of_running};
 pub use flags::MachineFlags;
 pub use in_order::for_each_in_order;

@@ -55,6 +55,7 @@ impl Runner {
         mut settings: Settings,
     ) -> CommandResult<Runner> {
         crate::instruments::prepare(&program, &mut settings)?;
+        settings.reporter.get_or_insert_with(|| Arc::new(crate::messages::report_finding));
         let name = name.to_string();
         match Machine::new(program, host, settings) {
             Ok(machine) => Ok(Runner { machine, name }),
@@ -74,12 +75,16 @@ impl Runner {
         })
     }
 
-    /// Does the work, then writes out what the program has left in buffers, however the work ended.
+    /// Does the work, then writes out what the program has left in buffers, however the work ended. It fails if the
+    /// program has reported an error.
     pub fn finish_with(mut self, work: impl FnOnce(&mut Runner) -> CommandResult) -> CommandResult {
         let worked = CommandError::catch(|| work(&mut self));
         crate::instruments::add_profile(&self.machine.context().profile);
         let flushed = self.flush();
         match worked {
+            Ok(()) | Err(CommandError::Status(0)) if self.machine.context().findings.has_failed => {
+                flushed.and(Err(CommandError::Status(1)))
+            }
             Ok(()) | Err(CommandError::Status(0)) => flushed.and(worked),
             Err(_) => worked,
         }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use stratego_base::Files;
 use stratego_bytecode::{Program, Verified, file};
+use stratego_command::messages::is_sarif;
 use stratego_command::{CommandError, CommandResult, InstrumentFlags};
 use stratego_driver::pipeline;
 use stratego_frontend::{Entries, Source};
@@ -49,7 +50,8 @@ impl LoadFlags {
         let outcome = pipeline::compile(Source::File(path.into()), &options, &files).map_err(CommandError::Message)?;
         messages.report(&outcome.diagnostics, &outcome.sources)?;
         let program = verified(outcome.product.ok_or(CommandError::Status(1))?)?;
-        if let Some(cache) = cache {
+        // The cache keeps warnings as text, which a SARIF log has no place for.
+        if let Some(cache) = cache.filter(|_| outcome.diagnostics.is_empty() || !is_sarif()) {
             cache.put(&program, messages.render(&outcome.diagnostics, &outcome.sources), &outcome.inputs, &files);
         }
         Ok(program)

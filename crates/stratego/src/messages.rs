@@ -1,9 +1,11 @@
 //! Showing the compiler's errors and warnings.
 
-use std::env;
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, Write};
 
-use stratego_base::{ALL_WARNINGS, Colour, Diagnostic, SourceMap, WarningFilter};
+use clap::{ArgMatches, FromArgMatches};
+use stratego_base::{ALL_WARNINGS, Diagnostic, SourceMap, WarningFilter};
+pub use stratego_command::messages::colour_for;
+use stratego_command::messages::{self, MessageFormat, MessageSettings};
 use stratego_command::{CommandError, CommandResult};
 use stratego_frontend::Outcome;
 
@@ -45,18 +47,21 @@ fn parse_warning_code(text: &str) -> Result<String, String> {
         return Ok(text.into());
     }
     let code = catalogue::find(text)?;
-    if code.id.starts_with('W') { Ok(code.id.into()) } else { Err(format!("{} is an error, not a warning", code.id)) }
-}
-
-#[derive(clap::ValueEnum, Clone, Copy, Debug, Default, PartialEq)]
-enum MessageFormat {
-    #[default]
-    Human,
-    /// One object a line
-    Json,
+    if code.id.starts_with(['W', 'N']) { Ok(code.id.into()) } else { Err(format!("{} is an error, not a warning", code.id)) }
 }
 
 impl MessageFlags {
+    /// Makes these flags, if the command has them, hold for every message of the process.
+    pub fn install_from(matches: &ArgMatches) {
+        if let Some((_, matches)) = matches.subcommand() {
+            MessageFlags::install_from(matches);
+        } else if matches.try_contains_id("message_format").unwrap_or(false)
+            && let Ok(MessageFlags { deny_warnings, warnings, message_format }) = Self::from_arg_matches(matches)
+        {
+            MessageSettings { format: message_format, warnings: warnings.filter(), deny_warnings }.install();
+        }
+    }
+
     /// Reports on a compilation, and gives its product if it is acceptable.
     pub fn accept<T>(&self, outcome: Outcome<T>) -> CommandResult<T> {
         self.report(&outcome.diagnostics, &outcome.sources)?;
@@ -72,27 +77,17 @@ impl MessageFlags {
         match self.message_format {
             _ if !self.deny_warnings || self.shown(diagnostics).next().is_none() => Ok(()),
             MessageFormat::Human => Err(CommandError::message("there are warnings, and --deny-warnings was given")),
-            MessageFormat::Json => Err(CommandError::Status(1)),
+            MessageFormat::Json | MessageFormat::Sarif => Err(CommandError::Status(1)),
         }
     }
 
-    /// As for standard error.
+    /// As for standard error. For SARIF it is empty, and the diagnostics go to the log.
     pub fn render(&self, diagnostics: &[Diagnostic], sources: &SourceMap) -> String {
-        let render = |diagnostic: &Diagnostic| match self.message_format {
-            MessageFormat::Human => diagnostic.render(sources, colour_for(&io::stderr())),
-            MessageFormat::Json => diagnostic.to_json(sources),
-        };
-        self.shown(diagnostics).map(|diagnostic| render(diagnostic) + "\n").collect()
+        self.shown(diagnostics).map(|diagnostic| messages::render(diagnostic, sources)).collect()
     }
 
     fn shown<'d>(&self, diagnostics: &'d [Diagnostic]) -> impl Iterator<Item = &'d Diagnostic> {
         let filter = self.warnings.filter();
         diagnostics.iter().filter(move |diagnostic| filter.shows(diagnostic))
     }
-}
-
-pub fn colour_for(stream: &impl IsTerminal) -> Colour {
-    let is_refused = env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
-    let is_dumb = env::var_os("TERM").is_some_and(|terminal| terminal == "dumb");
-    if stream.is_terminal() && !is_refused && !is_dumb { Colour::On } else { Colour::Off }
 }

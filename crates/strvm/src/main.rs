@@ -6,6 +6,7 @@ use std::process::ExitCode;
 
 use clap::parser::ValueSource;
 use clap::{Args, CommandFactory, FromArgMatches, Parser};
+use stratego_command::messages::{MessageFormat, MessageSettings};
 use stratego_command::{
     Apply, ApplyFlags, CommandError, CommandResult, InstrumentFlags, MachineFlags, Runner, SourceFiles,
     print_instead_of_running,
@@ -29,6 +30,14 @@ struct Arguments {
     /// Apply this strategy to terms, instead of `main` to the arguments
     #[arg(long, value_name = "NAME")]
     apply: Option<String>,
+
+    /// Treat the warnings that the program reports as errors
+    #[arg(long)]
+    deny_warnings: bool,
+
+    /// How to write errors and warnings on standard error
+    #[arg(long, value_name = "FORMAT", default_value = "human")]
+    message_format: MessageFormat,
 
     #[command(flatten, next_help_heading = "With --apply")]
     flags: ApplyFlags,
@@ -65,6 +74,8 @@ fn parse_arguments() -> CommandResult<Arguments> {
 }
 
 fn run(arguments: Arguments) -> CommandResult {
+    let (format, deny_warnings) = (arguments.message_format, arguments.deny_warnings);
+    MessageSettings { format, deny_warnings, ..MessageSettings::default() }.install();
     let (path, rest) = (Path::new(&arguments.words[0]), &arguments.words[1..]);
     let bytes = SourceFiles.read_or_report(path)?;
     if !stratego_bytecode::file::has_magic(&bytes)

@@ -63,7 +63,9 @@ impl TermSource for TextToText<'_> {
         let context = runner.machine.context();
         let term = parsers.lend(|parser| {
             let mut reader = grammar.reader(parser, self.messages);
-            let term = reader.parse(input, &mut context.host.stderr, |_, tree| tree.to_term(&mut context.heap));
+            let mut messages = Vec::new();
+            let term = reader.parse(input, &mut messages, |_, tree| context.parsed_term(&tree, &input.to_string()));
+            _ = context.host.stderr.write_all(&messages);
             (reader.parser, term)
         })?;
         each(runner, term)

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 use std::path::Path;
+use std::sync::Arc;
 
 use stratego_base::{LineColumn, SourceFile};
 use stratego_sdf::{
-    Filters, GRAMMAR_EXTENSIONS, Grammar, Loader, ParseError, ParseOptions, ParseTree, Parser, area_in_file, location,
+    Filters, GRAMMAR_EXTENSIONS, Grammar, Loader, ParseError, ParseOptions, ParseTree, Parser, Tree, area_in_file, location,
 };
 use stratego_term::{Foreign, Heap, Term, Trace, Tracer, abbreviated};
 
@@ -192,7 +193,7 @@ fn parse(context: &mut Context, args: &[Term], product: Product) -> Outcome {
         let notes = tree.describe_readings(&ambiguity).0;
         return Err(parsing.record_failure(placed("Ambiguity", ambiguity.to_string(), ambiguity.span, notes)));
     }
-    let Product::ParseTree = product else { return Ok(tree.to_term(heap)) };
+    let Product::ParseTree = product else { return Ok(context.parsed_term(&tree, path)) };
     with_parser(heap, args[1], |parser, heap| parser.to_asfix(tree, options.filters, heap))
 }
 
@@ -200,6 +201,17 @@ fn annotate(context: &mut Context, term: Term, annotate: impl FnOnce(&mut ParseT
     let mut tree = ParseTree::from_term(term, &context.heap).or_fail()?;
     annotate(&mut tree, &mut context.heap);
     Ok(tree.into_term(&mut context.heap))
+}
+
+impl Context {
+    /// The abstract term of a tree, with origins in a file of this name if the program tracks them.
+    pub fn parsed_term(&mut self, tree: &Tree, name: &str) -> Term {
+        if !self.tracks_origins {
+            return tree.to_term(&mut self.heap);
+        }
+        let source = self.heap.new_source(Arc::new(tree.source_file(name)));
+        tree.to_term_with(&mut self.heap, |heap, term, span| heap.parsed(term, source, span))
+    }
 }
 
 impl Parsing {

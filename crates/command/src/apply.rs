@@ -109,8 +109,9 @@ impl Apply<'_> {
         drop(progress);
         let Some(&status) = failures.first() else { return Ok(()) };
         if !crate::messages::is_sarif() {
-        CommandError::Message(format!("{} of {} files failed", failures.len(), inputs.len())).report(&mut io::stderr());
-}
+            CommandError::Message(format!("{} of {} files failed", failures.len(), inputs.len()))
+                .report(&mut io::stderr());
+        }
         Err(CommandError::Status(status))
     }
 

@@ -47,7 +47,11 @@ fn parse_warning_code(text: &str) -> Result<String, String> {
         return Ok(text.into());
     }
     let code = catalogue::find(text)?;
-    if code.id.starts_with(['W', 'N']) { Ok(code.id.into()) } else { Err(format!("{} is an error, not a warning", code.id)) }
+    if code.id.starts_with(['W', 'N']) {
+        Ok(code.id.into())
+    } else {
+        Err(format!("{} is an error, not a warning", code.id))
+    }
 }
 
 impl MessageFlags {

@@ -64,6 +64,11 @@ impl<'t> Tree<'t> {
         })
     }
 
+    /// The text that was parsed, under a name.
+    pub fn source_file(&self, name: &str) -> stratego_base::SourceFile {
+        stratego_base::SourceFile::new(name, position::source_of(&self.input).text())
+    }
+
     /// The first ambiguity that has no other inside it.
     pub fn ambiguity(&self) -> Option<Ambiguity> {
         let mut innermost = None;

@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use stratego_base::{LineColumn, SourceFile};
 use stratego_sdf::{
-    Filters, GRAMMAR_EXTENSIONS, Grammar, Loader, ParseError, ParseOptions, ParseTree, Parser, Tree, area_in_file, location,
+    Filters, GRAMMAR_EXTENSIONS, Grammar, Loader, ParseError, ParseOptions, ParseTree, Parser, Tree, area_in_file,
+    location,
 };
 use stratego_term::{Foreign, Heap, Term, Trace, Tracer, abbreviated};
 

@@ -1,4 +1,5 @@
-//! Strategies: each takes the subject to a new subject, or fails. Failure undoes variable bindings.
+//! Strategies: each takes the subject to a new subject, or fails. Failure undoes variable bindings, unless
+//! [`crate::Program::keep_bindings`] is set.
 
 use crate::{Build, Clause, Constructor, DefinitionId, Name, Pattern, Position, Var};
 

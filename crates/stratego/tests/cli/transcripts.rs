@@ -38,6 +38,11 @@ fn generated_modules() {
 }
 
 #[test]
+fn migration() {
+    run_page("migration.md");
+}
+
+#[test]
 fn printing() {
     run_page("printing.md");
 }

@@ -3,12 +3,6 @@
 use stratego_base::{Diagnostic, Span};
 
 use crate::codes;
-use crate::grammar::Dialect;
-
-pub(crate) fn notation(dialect: Dialect, span: Span, title: impl Into<String>) -> Diagnostic {
-    let label = if dialect == Dialect::Sdf2 { "this is not SDF2" } else { "this is not SDF3" };
-    Diagnostic::error(&codes::GRAMMAR_NOTATION, title).label(span, label)
-}
 
 /// A grammar that makes no sense, such as too few parameters.
 pub(crate) fn invalid(span: Span, title: impl Into<String>) -> Diagnostic {

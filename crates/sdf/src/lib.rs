@@ -12,6 +12,7 @@ pub mod generate;
 pub mod grammar;
 mod graph;
 mod load;
+mod outline;
 mod parser;
 mod print;
 mod reader;
@@ -21,7 +22,8 @@ mod table;
 mod tree;
 
 pub use grammar::Grammar;
-pub use load::{GRAMMAR_EXTENSIONS, Loader, ModuleOutline, PlaceholderAffixes, WrittenProduction};
+pub use load::{GRAMMAR_EXTENSIONS, Loader};
+pub use outline::{ModuleOutline, PlaceholderAffixes, WrittenProduction};
 pub use parser::{Filters, ParseError, ParseOptions, Parser, Refusal, RefusalCause, SyntaxError, Unfinished};
 pub use print::{PrintOptions, PrintProblem, Printed, parenthesise, print};
 pub use tree::asfix::ParseTree;

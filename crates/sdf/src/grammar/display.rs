@@ -1,5 +1,6 @@
 //! Symbols and productions as they are written, for messages.
 
+use super::quote::quoted;
 use super::{Dialect, Grammar, ProductionId, Symbol, SymbolId};
 
 impl Grammar {
@@ -45,18 +46,4 @@ impl Grammar {
         let head = self[production].attributes.constructor.iter().fold(result, |sort, name| format!("{sort}.{name}"));
         [vec![head, "=".into()], names].concat().join(" ")
     }
-}
-
-pub(super) fn quoted(bytes: &[u8], quote: char) -> String {
-    let mut text = String::from(quote);
-    for character in String::from_utf8_lossy(bytes).chars() {
-        match character {
-            '\n' | '\t' | '\\' => text.extend(character.escape_default()),
-            _ if character == quote => text.extend(['\\', quote]),
-            _ if character.is_ascii_control() => text += &format!("\\{:03}", u32::from(character)),
-            _ => text.push(character),
-        }
-    }
-    text.push(quote);
-    text
 }

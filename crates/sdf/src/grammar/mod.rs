@@ -8,6 +8,8 @@ mod forbid;
 mod layout;
 mod pattern;
 mod production;
+mod propagation;
+mod quote;
 mod shape;
 mod template;
 
@@ -18,12 +20,13 @@ use indexmap::IndexSet;
 use stratego_base::{Diagnostic, Span};
 
 pub use bans::{Ban, BanKind};
-pub(crate) use bans::{BanPropagation, BanSet, bans_at, is_banned};
+pub(crate) use bans::{BanSet, bans_at, is_banned};
 pub use class::CharClass;
 pub use code_points::CodePoints;
 pub use layout::{Axis, LayoutConstraint, LayoutOperator, LayoutStep, Selector};
 pub use pattern::{AstPattern, MalformedPattern};
 pub use production::{Attributes, Dialect, Level, Operands, Origin, Production, Rank};
+pub(crate) use propagation::BanPropagation;
 pub use shape::Shape;
 pub use template::{Placeholder, Template, TemplateItem, TemplateLine};
 

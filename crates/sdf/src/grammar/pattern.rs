@@ -48,7 +48,7 @@ impl std::fmt::Display for AstPattern {
             AstPattern::Int(value) => write!(f, "{value}"),
             AstPattern::Real(value) => write!(f, "{value:+e}"),
             AstPattern::Application { name, quoted: true, children } => {
-                write!(f, "{}({})", super::display::quoted(name.as_bytes(), '"'), all(children))
+                write!(f, "{}({})", super::quote::quoted(name.as_bytes(), '"'), all(children))
             }
             AstPattern::Application { name, children, .. } => write!(f, "{name}({})", all(children)),
             AstPattern::List(elements) => write!(f, "[{}]", all(elements)),

@@ -5,9 +5,9 @@
 use fxhash::FxHashSet;
 use stratego_base::{Diagnostic, SourceMap, Span, suggest};
 
-use super::outline::{ModuleOutline, WrittenProduction};
 use crate::grammar::{CharClass, Dialect, Level, MalformedPattern, Origin, ProductionId, Shape, Symbol, SymbolId};
 use crate::graph::{Components, reachable};
+use crate::outline::{ModuleOutline, WrittenProduction};
 use crate::{Grammar, codes};
 
 /// `parameters` are those of the main module, which stand for sorts that another module will define.

@@ -8,7 +8,6 @@ mod kernel;
 mod longest_match;
 mod mix;
 mod normalise;
-mod outline;
 mod priorities;
 
 use std::path::{Path, PathBuf};
@@ -18,10 +17,9 @@ use fxhash::FxHashMap;
 use stratego_base::{Diagnostic, Disk, Files, SourceMap};
 
 use self::mix::MixName;
-pub use self::normalise::PlaceholderAffixes;
-pub use self::outline::{ModuleOutline, WrittenProduction};
 use crate::generate::ModuleHeader;
 use crate::grammar::Dialect;
+use crate::outline::{ModuleOutline, PlaceholderAffixes};
 use crate::reader::read_modules;
 use crate::reader::tree::{Import, Item, Module};
 use crate::{Grammar, codes, error};

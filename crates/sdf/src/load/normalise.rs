@@ -7,27 +7,14 @@ use stratego_base::{Diagnostic, Span, suggest};
 use super::Load;
 use super::instances::{Instance, aliases, rename};
 use super::kernel::Kernel;
-use super::outline::{ModuleOutline, WrittenProduction};
 use super::priorities::Link;
 use crate::grammar::{
     CharClass, Dialect, LayoutConstraint, LayoutOperator, Level, MalformedPattern, Origin, ProductionId, Symbol,
     SymbolId,
 };
+use crate::outline::{ModuleOutline, PlaceholderAffixes, WrittenProduction};
 use crate::reader::tree::{self, Group, Item, Member, Priority};
 use crate::{Grammar, codes, error};
-
-/// What stands around the name of a sort in a placeholder of SDF3, as in `$Exp`.
-#[derive(Clone, Debug)]
-pub struct PlaceholderAffixes {
-    pub prefix: String,
-    pub suffix: String,
-}
-
-impl Default for PlaceholderAffixes {
-    fn default() -> Self {
-        PlaceholderAffixes { prefix: "$".into(), suffix: String::new() }
-    }
-}
 
 pub(super) fn normalise(
     instances: &[Instance],

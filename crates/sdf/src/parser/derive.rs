@@ -114,6 +114,7 @@ impl Run<'_> {
         };
         let children = parts.iter().enumerate().map(child).collect::<Option<Vec<Child>>>()?;
         let child = self.environment.forest.apply(self.environment.grammar, production, &children, span.end);
-        self.has_valid_layout(rule, child, span.start).then_some(child)
+        (!self.table.rules.rules[rule].has_layout_constraint || self.has_valid_layout(production, child, span.start))
+            .then_some(child)
     }
 }

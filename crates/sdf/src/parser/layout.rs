@@ -5,24 +5,17 @@ use std::convert::Infallible;
 use super::caches::{Extent, Extents, Point};
 use super::run::Run;
 use crate::fold::Fold;
-use crate::grammar::{Axis, Grammar, Origin, Selector, Symbol};
-use crate::table::RuleId;
+use crate::grammar::{Axis, Grammar, Origin, ProductionId, Selector, Symbol};
 use crate::tree::{Child, Forest, Node, Phrase};
 
 impl Run<'_> {
-    /// Whether a reading that starts at this offset meets the layout constraint of its rule, if that has one.
-    #[inline]
-    pub fn has_valid_layout(&mut self, rule: RuleId, child: Child, start: usize) -> bool {
-        !self.table.rules.rules[rule].has_layout_constraint || self.check_layout(rule, child, start)
-    }
-
-    fn check_layout(&mut self, rule: RuleId, child: Child, start: usize) -> bool {
+    /// Whether a reading by this production, from this offset, meets its layout constraint.
+    pub fn has_valid_layout(&mut self, id: ProductionId, child: Child, start: usize) -> bool {
         // Within a token or layout, nothing has positions.
         if self.environment.byte_engine.is_none() {
             return true;
         }
         let (grammar, forest) = (self.environment.grammar, &*self.environment.forest);
-        let id = self.table.rules.rules[rule].production;
         let phrase = Phrase { child, symbol: grammar[id].result, start };
         let children = || forest.parts(grammar, phrase).filter(|part| !grammar.is_layout(part.symbol));
         self.buffers.extents.index(self.environment.input);

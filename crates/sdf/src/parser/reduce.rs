@@ -74,7 +74,7 @@ impl Run<'_> {
         let rule = &self.table.rules.rules[reduction.rule];
         let children = &self.buffers.reductions.children[reduction.first_child as usize..][..rule.parts.len()];
         let child = self.environment.forest.apply(self.environment.grammar, rule.production, children, self.offset);
-        self.has_valid_layout(reduction.rule, child, reduction.start())
+        (!rule.has_layout_constraint || self.has_valid_layout(rule.production, child, reduction.start()))
             .then_some(Reading { rule: reduction.rule, child })
     }
 

@@ -20,17 +20,18 @@ impl Run<'_> {
         self.scan(token, offset).ends.first().is_some_and(|&(end, _)| end as usize == offset)
     }
 
-    /// An ambiguous token is parsed, so that the filters see its readings.
     #[inline]
     pub fn token_child(&mut self, token: TokenId, span: Range<usize>, is_ambiguous: bool) -> Child {
-        let child = Child::token(span.end);
-        if !is_ambiguous
-            || Some(token) == self.table.layout
-            || self.environment.grammar.is_sdf3_lexical(self.table.rules.tokens[token])
-        {
-            return child;
+        if is_ambiguous { self.ambiguous_token(token, span) } else { Child::token(span.end) }
+    }
+
+    /// It is parsed, so that the filters see its readings, unless those cannot show in the term.
+    fn ambiguous_token(&mut self, token: TokenId, span: Range<usize>) -> Child {
+        let phrase =
+            Phrase { child: Child::token(span.end), symbol: self.table.rules.tokens[token], start: span.start };
+        if Some(token) == self.table.layout || self.environment.grammar.is_sdf3_lexical(phrase.symbol) {
+            return phrase.child;
         }
-        let phrase = Phrase { child, symbol: self.table.rules.tokens[token], start: span.start };
         *self.buffers.derivations.tokens.entry(phrase).or_insert_with(|| self.environment.expand(phrase).child)
     }
 

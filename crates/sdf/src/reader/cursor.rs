@@ -3,8 +3,8 @@
 use stratego_base::{Diagnostic, Span};
 
 use super::Reader;
-use crate::error;
 use crate::grammar::{Dialect, NESTING_LIMIT};
+use crate::{codes, error};
 
 pub(super) type Read<T> = Result<T, Diagnostic>;
 
@@ -148,16 +148,21 @@ impl<'a> Reader<'a> {
         match &self.rest()[..self.word().len().max(first)] {
             "" => {
                 let span = self.span_from(self.token_end);
-                error::notation(self.dialect, span, format!("expected {expected}, but the text ends"))
+                self.notation_error(span, format!("expected {expected}, but the text ends"))
             }
             found => self.error_over(0, found.len(), format!("expected {expected}, found `{found}`")),
         }
     }
 
+    fn notation_error(&self, span: Span, title: impl Into<String>) -> Diagnostic {
+        let label = if self.is_sdf3() { "this is not SDF3" } else { "this is not SDF2" };
+        Diagnostic::error(&codes::GRAMMAR_NOTATION, title).label(span, label)
+    }
+
     /// An error over bytes counted from here.
     pub(super) fn error_over(&self, start: usize, end: usize, message: impl Into<String>) -> Diagnostic {
         let span = Span::new(self.file, self.offset + start..self.offset + end);
-        error::notation(self.dialect, span, message)
+        self.notation_error(span, message)
     }
 }
 

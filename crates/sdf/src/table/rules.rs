@@ -38,6 +38,7 @@ pub(crate) struct Rule {
     pub nesting: u32,
     pub is_cyclic: bool,
     pub rejects: bool,
+    /// As in the grammar, but where the parser finds it quickly.
     pub has_layout_constraint: bool,
 }
 

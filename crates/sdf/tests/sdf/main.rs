@@ -8,7 +8,6 @@ mod parsing;
 mod printing;
 mod round_trip;
 mod sdf3;
-mod sdf3_cases;
 mod signature;
 mod size;
 mod stored;

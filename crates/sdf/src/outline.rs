@@ -1,4 +1,5 @@
-//! What each module declares. The normalised grammar no longer says so, but generators and checks need to know.
+//! What each module declares, and how its project spells placeholders.
+//! The normalised grammar no longer says so, but generators and checks need to know.
 
 use stratego_base::Span;
 
@@ -29,4 +30,17 @@ pub struct WrittenProduction {
     /// Its own, the constructor and the template among them.
     pub attributes: Attributes,
     pub span: Span,
+}
+
+/// What stands around the name of a sort in a placeholder of SDF3, as in `$Exp`.
+#[derive(Clone, Debug)]
+pub struct PlaceholderAffixes {
+    pub prefix: String,
+    pub suffix: String,
+}
+
+impl Default for PlaceholderAffixes {
+    fn default() -> Self {
+        PlaceholderAffixes { prefix: "$".into(), suffix: String::new() }
+    }
 }

@@ -19,6 +19,7 @@ mod parse_library;
 mod printing;
 mod programs;
 mod repl;
+mod reports;
 mod rml;
 mod rtree;
 mod run;

@@ -43,6 +43,11 @@ fn migration() {
 }
 
 #[test]
+fn origins() {
+    run_page("origins.md");
+}
+
+#[test]
 fn printing() {
     run_page("printing.md");
 }

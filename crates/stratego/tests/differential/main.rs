@@ -8,6 +8,7 @@ mod evaluate;
 mod generate;
 mod language;
 mod library;
+mod origins;
 mod rules;
 mod term;
 mod unbound;
@@ -49,10 +50,7 @@ struct Output(Arc<Mutex<Vec<u8>>>);
 
 #[test]
 fn the_machine_agrees_with_the_semantics() {
-    let seeds: Vec<_> = match std::env::var("SEEDS") {
-        Ok(ranges) => ranges.split(',').flat_map(parse_range).collect(),
-        Err(_) => QUICK_SEEDS.collect(),
-    };
+    let seeds = seeds(QUICK_SEEDS);
     let programs = seeds.len() as u64;
     let run = move || {
         let mut tally = Tally::default();
@@ -68,6 +66,13 @@ fn the_machine_agrees_with_the_semantics() {
     }
     let is_varied = tally.succeeded > programs && tally.failed > programs / 2 && tally.aborted * tally.unspecified > 0;
     assert!(programs < 100 || is_varied, "the generator has stopped making programs that do anything: {tally:?}");
+}
+
+fn seeds(default: Range<u64>) -> Vec<u64> {
+    match std::env::var("SEEDS") {
+        Ok(ranges) => ranges.split(',').flat_map(parse_range).collect(),
+        Err(_) => default.collect(),
+    }
 }
 
 fn parse_range(text: &str) -> Range<u64> {

@@ -7,6 +7,7 @@ use std::num::NonZeroU32;
 use fxhash::{FxHashMap, FxHasher64};
 use hashbrown::HashTable;
 
+use super::collections::CollectionContents;
 use crate::hash::hash_bytes;
 use crate::{Symbol, Term, View};
 
@@ -35,6 +36,7 @@ pub(super) struct Graph {
     /// The nodes that are no [`Entry::first_parent`], each with its hash.
     by_content: HashTable<(GraphId, u32)>,
     by_identity: ByIdentity,
+    pub(super) collections: CollectionContents,
 }
 
 struct Entry {
@@ -66,7 +68,8 @@ impl Graph {
                     Some(id) => finished.push(id),
                     None => {
                         waiting.push((term, true));
-                        waiting.extend(children.iter().chain(&annotations).rev().map(|&part| (part, false)));
+                        let parts = children.iter().chain(&annotations).rev();
+                        waiting.extend(parts.map(|&part| (graph.collections.written_for(term, part), false)));
                     }
                 }
                 continue;

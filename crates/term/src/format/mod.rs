@@ -2,6 +2,7 @@
 
 mod abbreviate;
 mod baf;
+mod collections;
 mod error;
 mod graph;
 mod json;

@@ -7,7 +7,7 @@ use fxhash::FxHashSet;
 
 use super::graph::{Graph, GraphId};
 use super::text::{self, Sharing, format_exact_real, is_spellable, push_closing, push_opening};
-use super::walk::{Buffered, Visitor, walk};
+use super::walk::{Buffered, Visitor, walk_with};
 use super::{ReadError, no_spelling};
 use crate::{Heap, Term, View};
 
@@ -25,7 +25,8 @@ pub(super) fn write(term: Term, out: &mut dyn Write) -> io::Result<()> {
     let numbers = vec![None; graph.len()];
     let mut writer = TafWriter { out: Buffered::new(out), graph, numbers, numbered: 0, open: Vec::new() };
     writer.out.bytes.push(b'!');
-    walk(term, &mut writer)?;
+    let mut collections = std::mem::take(&mut writer.graph.collections);
+    walk_with(term, &mut collections, &mut writer)?;
     writer.out.pass_on()
 }
 

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use super::collections::CollectionContents;
 use crate::Term;
 
 /// For `F(a,b){c}` the calls are `open`, (a), `separate`, (b), `close`, `open_annotations`, (c), `close_annotations`,
@@ -39,6 +40,16 @@ enum Siblings {
 
 #[inline]
 pub(super) fn walk(root: Term, visitor: &mut impl Visitor) -> io::Result<()> {
+    walk_with(root, &mut CollectionContents::default(), visitor)
+}
+
+/// For a visitor that has met the contents of the collections before.
+#[inline]
+pub(super) fn walk_with(
+    root: Term,
+    collections: &mut CollectionContents,
+    visitor: &mut impl Visitor,
+) -> io::Result<()> {
     if !visitor.open(root)? {
         return Ok(());
     }
@@ -47,6 +58,7 @@ pub(super) fn walk(root: Term, visitor: &mut impl Visitor) -> io::Result<()> {
     loop {
         if let Some(child) = frame.next_child().filter(|_| frame.written == 0 || visitor.separate(frame.written)) {
             frame.written += 1;
+            let child = collections.written_for(frame.term, child);
             if visitor.open(child)? {
                 outer.push(std::mem::replace(&mut frame, Frame::over(child)));
             }

@@ -111,6 +111,10 @@ impl Heap {
         self.fit_nursery_to_limit();
     }
 
+    pub fn limit(&self) -> Option<usize> {
+        self.limit
+    }
+
     /// Counts the owner's stacks against the limit.
     pub fn set_stack_bytes(&mut self, bytes: usize) {
         self.pool.stack_bytes = bytes;

@@ -11,16 +11,35 @@ pub fn unquoted(quoted: &[u8]) -> String {
     let mut plain = Vec::with_capacity(rest.len());
     while let Some(backslash) = rest.iter().position(|&byte| byte == b'\\') {
         plain.extend_from_slice(&rest[..backslash]);
-        plain.push(match rest[backslash + 1] {
+        rest = &rest[backslash + 1..];
+        if let Some(control) = control_character(rest) {
+            plain.extend_from_slice(control.encode_utf8(&mut [0; 4]).as_bytes());
+            rest = &rest["u0000".len()..];
+            continue;
+        }
+        // The ATerm library writes only the first three, and Spoofax all of them.
+        plain.push(match rest[0] {
             b'n' => b'\n',
             b'r' => b'\r',
             b't' => b'\t',
+            b'0' => 0,
+            b'a' => 0x07,
+            b'b' => 0x08,
+            b'v' => 0x0b,
+            b'f' => 0x0c,
+            b'e' => 0x1b,
             other => other,
         });
-        rest = &rest[backslash + 2..];
+        rest = &rest[1..];
     }
     plain.extend_from_slice(rest);
     String::from_utf8(plain).unwrap_or_else(|error| decode_bytes(error.as_bytes()).into())
+}
+
+/// Spoofax writes the control characters that have no letter as `\u0001`. `escape` starts after the backslash.
+fn control_character(escape: &[u8]) -> Option<char> {
+    let [b'u', b'0', b'0', high, low, ..] = *escape else { return None };
+    char::from_u32(char::from(high).to_digit(16)? * 16 + char::from(low).to_digit(16)?).filter(|it| it.is_control())
 }
 
 /// A blob holds raw bytes and their number, so text that has one must not be decoded.

@@ -55,11 +55,12 @@ pub(crate) enum Part {
     Rtg,
     ToolDoc,
     Spoofax,
+    Regex,
 }
 
 /// For each part: the folder of `stdlib` that holds it, and the name that messages and stored libraries use. Every
 /// other folder belongs to `Core`.
-const PARTS: [(Part, &str, &str); 8] = [
+const PARTS: [(Part, &str, &str); 9] = [
     (Part::Core, "", "libstratego-lib"),
     (Part::Sglr, "sglr", "libstratego-sglr"),
     (Part::Gpp, "gpp", "libstratego-gpp"),
@@ -68,6 +69,7 @@ const PARTS: [(Part, &str, &str); 8] = [
     (Part::Rtg, "rtg", "libstratego-rtg"),
     (Part::ToolDoc, "tool-doc", "libstratego-tool-doc"),
     (Part::Spoofax, "libspoofax", "libspoofax"),
+    (Part::Regex, "regex", "libstratego-regex"),
 ];
 
 /// The modules of Stratego/XT's core library, which programs import one by one: by path, or by an older flat name.
@@ -148,6 +150,7 @@ impl Part {
             "stratego-xtc" | "strategoxtc" | "xtclib" | "lib" => Some(Part::Xtc),
             "stratego-rtg" | "strategortg" => Some(Part::Rtg),
             "stratego-tool-doc" | "strategotooldoc" => Some(Part::ToolDoc),
+            "stratego-regex" => Some(Part::Regex),
             "spoofax" if name == "libspoofax" => Some(Part::Spoofax),
             _ => None,
         }

@@ -23,6 +23,7 @@ mod printing;
 pub(crate) mod profile;
 pub(crate) mod random;
 mod real;
+mod regex;
 pub(crate) mod rule_flow;
 mod string;
 pub(crate) mod system;
@@ -58,6 +59,7 @@ const MODULES: &[&[Primitive]] = &[
     parsing::PRIMITIVES,
     random::PRIMITIVES,
     real::PRIMITIVES,
+    regex::PRIMITIVES,
     string::PRIMITIVES,
     string::compare::PRIMITIVES,
     string::split::PRIMITIVES,

@@ -119,7 +119,9 @@ impl Apply<'_> {
         let (captured, mut results) = (Captured::default(), Vec::new());
         let ended = self.apply_to(input, captured.host(), |runner, write| match to_file {
             false => runner.print(write),
-            true => write(&mut results).map_err(|e| CommandError::message(format!("{input}: {e}"))),
+            true => {
+                write(&mut runner.limited(&mut results)).map_err(|e| CommandError::message(format!("{input}: {e}")))
+            }
         });
         let (stdout, mut stderr) = captured.into_bytes();
         let status = ended.map_or_else(|error| error.report(&mut stderr), |()| 0);

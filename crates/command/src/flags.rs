@@ -21,6 +21,10 @@ pub struct MachineFlags {
     #[arg(long, value_name = "STEPS")]
     pub max_steps: Option<u64>,
 
+    /// End the run if it writes more than this to standard output, to standard error or as one result
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    pub max_output: Option<usize>,
+
     /// Collect garbage at every safe point, to test the runtime itself
     #[arg(long, hide = true)]
     pub collect_always: bool,
@@ -30,7 +34,7 @@ impl MachineFlags {
     pub fn settings(&self) -> Settings {
         let depth = self.max_depth.unwrap_or(Limits::DEFAULT_DEPTH);
         Settings {
-            limits: Limits { memory: self.max_memory, depth, steps: self.max_steps },
+            limits: Limits { memory: self.max_memory, depth, steps: self.max_steps, output: self.max_output },
             sandbox: self.sandbox,
             collect_always: self.collect_always,
             ..Settings::default()
@@ -44,6 +48,7 @@ impl MachineFlags {
             self.max_memory.map(|bytes| format!("--max-memory={bytes}")),
             self.max_depth.map(|calls| format!("--max-depth={calls}")),
             self.max_steps.map(|steps| format!("--max-steps={steps}")),
+            self.max_output.map(|bytes| format!("--max-output={bytes}")),
             self.collect_always.then(|| "--collect-always".into()),
         ];
         arguments.into_iter().flatten()

@@ -5,10 +5,10 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::sync::Arc;
 
-use stratego_base::{decode_bytes, suggest};
+use stratego_base::suggest;
 use stratego_bytecode::{FunctionId, Verified};
 use stratego_term::{Heap, Term};
-use stratego_vm::{Host, Machine, RunError, Settings};
+use stratego_vm::{Host, LimitedWriter, Machine, RunError, Settings};
 
 use crate::output::STDOUT;
 use crate::{CommandError, CommandResult, Output, OutputFlags};
@@ -45,6 +45,7 @@ pub fn entry(program: &Verified, name: Option<&str>) -> CommandResult<FunctionId
 pub struct Runner {
     pub machine: Machine,
     name: String,
+    output_limit: usize,
 }
 
 impl Runner {
@@ -56,9 +57,9 @@ impl Runner {
     ) -> CommandResult<Runner> {
         crate::instruments::prepare(&program, &mut settings)?;
         settings.reporter.get_or_insert_with(|| Arc::new(crate::messages::report_finding));
-        let name = name.to_string();
+        let (name, output_limit) = (name.to_string(), settings.limits.output.unwrap_or(usize::MAX));
         match Machine::new(program, host, settings) {
-            Ok(machine) => Ok(Runner { machine, name }),
+            Ok(machine) => Ok(Runner { machine, name, output_limit }),
             Err(error) => Err(CommandError::Message(format!("{name}: {error}"))),
         }
     }
@@ -66,10 +67,10 @@ impl Runner {
     /// Applies a strategy to the list of the name and the arguments, and prints the result.
     pub fn run(self, main: FunctionId, arguments: &[impl AsRef<OsStr>]) -> CommandResult {
         self.finish_with(|runner| {
-            let heap = &mut runner.machine.context().heap;
-            let mut words = vec![heap.string(&runner.name)];
-            words.extend(arguments.iter().map(|word| heap.string(&decode_bytes(word.as_ref().as_encoded_bytes()))));
-            let subject = heap.list(&words);
+            let context = runner.machine.context();
+            let mut words = vec![context.heap.string(&runner.name)];
+            words.extend(arguments.iter().map(|word| context.string_from_os(word)));
+            let subject = context.heap.list(&words);
             let result = runner.apply(main, subject)?;
             runner.print(|out| OutputFlags::default().write(result, out))
         })
@@ -113,8 +114,13 @@ impl Runner {
     pub fn emit(&mut self, output: &mut Output, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> CommandResult {
         match output {
             Output::Stdout(_) => self.print(write),
-            Output::File(..) => output.write(write),
+            Output::File(..) => output.write(|out| write(&mut self.limited(out))),
         }
+    }
+
+    /// Bounds a result that does not go through the machine's own streams.
+    pub fn limited<W: Write>(&self, out: W) -> LimitedWriter<W> {
+        LimitedWriter::new(out, self.output_limit)
     }
 
     /// Writes a result after what the program printed, unless the program has closed standard output.

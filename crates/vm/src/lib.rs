@@ -5,6 +5,7 @@
 pub mod codes;
 mod context;
 mod machine;
+mod output_limit;
 mod primitive;
 mod primitives;
 mod rules;
@@ -14,6 +15,7 @@ pub use machine::{
     Frame, Limit, Limits, LinkError, Machine, Native, NativeFunction, Place, Report, RunError, Settings,
     primitive_effect,
 };
+pub use output_limit::LimitedWriter;
 pub use primitive::{Abort, Effect, OrFail, Outcome, Primitive, Stop};
 pub use primitives::origin::report::{Findings, Reported, Reporter};
 pub use primitives::profile::Profile;

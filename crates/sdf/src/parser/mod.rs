@@ -61,6 +61,7 @@ pub struct Parser {
     grammar: Arc<Grammar>,
     /// By whether rejects and priorities count.
     tables: FxHashMap<(bool, bool), Tables>,
+    memory_limit: Option<usize>,
 }
 
 /// A grammar with its tables.
@@ -77,7 +78,12 @@ struct Tables {
 
 impl Parser {
     pub fn new(grammar: impl Into<Arc<Grammar>>) -> Parser {
-        Parser { grammar: grammar.into(), tables: FxHashMap::default() }
+        Parser { grammar: grammar.into(), tables: FxHashMap::default(), memory_limit: None }
+    }
+
+    /// Bounds the forest and the stack of each parse. One that needs more raises [`stratego_term::OutOfMemory`].
+    pub fn set_memory_limit(&mut self, bytes: Option<usize>) {
+        self.memory_limit = bytes;
     }
 
     pub fn grammar(&self) -> &Arc<Grammar> {
@@ -114,9 +120,10 @@ impl Parser {
         if text.len() > Child::LIMIT {
             return Err(ParseError::TooLarge);
         }
+        let memory_limit = self.memory_limit;
         let tables = self.tables(options.filters, start);
         let root = tables.root(start, options.start);
-        let mut forest = Forest::default();
+        let mut forest = Forest::with_memory_limit(memory_limit);
         let (engine, environment) = tables.token_engine_for(text.as_bytes(), options.filters, &mut forest);
         let mut run = engine.start(environment, root, 0);
         run.up_to(text.len());
@@ -132,7 +139,7 @@ impl Parser {
             return Err(ParseError::Syntax(error));
         }
 
-        forest = Forest::default();
+        forest = Forest::with_memory_limit(memory_limit);
         let (engine, environment) = tables.token_engine_for(text.as_bytes(), Filters::NONE, &mut forest);
         let mut run = engine.start(environment, root, 0);
         run.error_trace = Some(ErrorTrace::near(stopped_at));

@@ -23,6 +23,7 @@ impl Run<'_> {
                 return;
             }
             self.collect_garbage();
+            self.environment.forest.check_memory_limit(|| self.buffers.stack.bytes());
             self.begin_offset(end as usize);
             while let Some(&Reverse(shift)) = self.buffers.shifts.peek().filter(|shift| shift.0.end == end) {
                 self.buffers.shifts.pop();

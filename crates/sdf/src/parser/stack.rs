@@ -53,6 +53,10 @@ impl Stack {
         self.survivors = 0;
     }
 
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.nodes[..]) + size_of_val(&self.links[..])
+    }
+
     #[inline]
     pub fn node(&self, node: NodeId) -> Node {
         self.nodes[node]

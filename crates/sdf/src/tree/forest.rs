@@ -9,6 +9,8 @@
 
 use std::ops::Range;
 
+use stratego_term::OutOfMemory;
+
 use crate::Grammar;
 use crate::grammar::{ProductionId, SymbolId};
 
@@ -17,6 +19,8 @@ pub(crate) struct Forest {
     words: Vec<Child>,
     /// Whether readings were dropped for being too many.
     is_given_up: bool,
+    /// The bytes that the running program may use, if it has a limit.
+    memory_limit: Option<usize>,
 }
 
 /// A token, or a reference to a node.
@@ -70,6 +74,18 @@ impl Child {
 impl Forest {
     /// Far enough below [`Child::LIMIT`] that it can be checked between steps.
     pub const BYTE_LIMIT: usize = 2 << 30;
+
+    pub fn with_memory_limit(memory_limit: Option<usize>) -> Forest {
+        Forest { memory_limit, ..Forest::default() }
+    }
+
+    /// Raises [`OutOfMemory`] if the forest and these other bytes together pass the limit.
+    #[inline]
+    pub fn check_memory_limit(&self, other_bytes: impl FnOnce() -> usize) {
+        if let Some(limit) = self.memory_limit.filter(|&limit| self.bytes() + other_bytes() > limit) {
+            OutOfMemory::Limit(limit).raise();
+        }
+    }
 
     pub fn is_full(&self) -> bool {
         self.is_given_up || self.bytes() > Self::BYTE_LIMIT

@@ -26,7 +26,7 @@ pub use native::primitive_effect;
 pub use settings::{Limits, Native, NativeFunction, Settings};
 
 use crate::rules::{Depths, RuleStore};
-use crate::{Context, Host};
+use crate::{Context, Host, LimitedWriter};
 use link::Linked;
 use run::{Run, Stacks};
 
@@ -48,7 +48,11 @@ struct State {
 }
 
 impl Machine {
-    pub fn new(program: Arc<Verified>, host: Host, settings: Settings) -> Result<Machine, LinkError> {
+    pub fn new(program: Arc<Verified>, mut host: Host, settings: Settings) -> Result<Machine, LinkError> {
+        if let Some(limit) = settings.limits.output {
+            host.stdout = Box::new(LimitedWriter::new(host.stdout, limit));
+            host.stderr = Box::new(LimitedWriter::new(host.stderr, limit));
+        }
         let mut context = Context::new(host);
         context.sandboxed = settings.sandbox;
         context.findings.reporter.clone_from(&settings.reporter);

@@ -30,6 +30,8 @@ pub struct Limits {
     pub depth: usize,
     /// Calls made and children visited in one run.
     pub steps: Option<u64>,
+    /// Bytes written to standard output, and likewise to standard error.
+    pub output: Option<usize>,
 }
 
 pub type NativeFunction = dyn Fn(&mut Context, &[Term]) -> Outcome + Send + Sync;
@@ -48,6 +50,6 @@ impl Limits {
 
 impl Default for Limits {
     fn default() -> Limits {
-        Limits { memory: None, depth: Limits::DEFAULT_DEPTH, steps: None }
+        Limits { memory: None, depth: Limits::DEFAULT_DEPTH, steps: None, output: None }
     }
 }

@@ -1,7 +1,6 @@
 //! Parsing text with a grammar, and AsFix parse trees.
 
 use std::ops::Range;
-use std::path::Path;
 use std::sync::Arc;
 
 use stratego_base::{LineColumn, SourceFile};
@@ -142,11 +141,11 @@ fn open(context: &mut Context, args: &[Term]) -> Outcome {
 
 /// The table term for the grammar of a `.sdf`, `.def`, `.sdf3` or `.tbl` path. Fails quietly if there is no such grammar.
 fn load(context: &mut Context, args: &[Term]) -> Outcome {
-    let named = Path::new(text(&args[0])?);
+    let named = context.os_path(args[0])?;
     let is_grammar =
         named.extension().is_some_and(|extension| GRAMMAR_EXTENSIONS.iter().any(|known| extension == *known));
     let paths = if is_grammar {
-        vec![named.into()]
+        vec![named]
     } else {
         GRAMMAR_EXTENSIONS.iter().map(|extension| named.with_extension(extension)).collect()
     };
@@ -179,7 +178,10 @@ fn parse(context: &mut Context, args: &[Term], product: Product) -> Outcome {
         Product::Term => Parser::parse,
         Product::ParseTree => Parser::parse_for_asfix,
     };
-    let tree = parse(parser_of(heap, args[1])?, input, &options).map_err(|error| {
+    let limit = heap.limit();
+    let parser = parser_of(heap, args[1])?;
+    parser.set_memory_limit(limit);
+    let tree = parse(parser, input, &options).map_err(|error| {
         parsing.record_failure(match &error {
             ParseError::Syntax(syntax) => {
                 let expected = syntax.expectation().filter(|_| syntax.unfinished.is_none());

@@ -9,7 +9,7 @@ use nix::errno::Errno;
 use stratego_term::Term;
 
 use super::open_files::{Descriptor, OpenFile, STDERR};
-use super::{check_written, os_string, stream};
+use super::{check_written, stream};
 use crate::primitives::integer::{checked_cast, succeed_if};
 use crate::primitives::string::text;
 use crate::{Context, Outcome, Primitive};
@@ -67,17 +67,17 @@ fn add_open_file(context: &mut Context, file: OpenFile) -> Outcome {
 }
 
 fn open(context: &mut Context, path: Term, options: &mut OpenOptions) -> Outcome {
-    let path = text(&path)?;
+    let (name, path) = (text(&path)?, context.os_path(path)?);
     let file = context.system.check(options.write(true).create(true).mode(0o700).open(path))?;
-    add_open_file(context, OpenFile::new(path, file))
+    add_open_file(context, OpenFile::new(name, file))
 }
 
 fn make_temporary(context: &mut Context, args: &[Term]) -> Outcome {
-    let (file, path) = context.system.check(nix::unistd::mkstemp(text(&args[0])?))?;
+    let (file, path) = context.system.check(nix::unistd::mkstemp(&context.os_path(args[0])?))?;
     // Unlike the original, the copy is closed in child processes.
     let file = context.system.check(file.try_clone())?;
     let descriptor = add_open_file(context, OpenFile::new(&path.to_string_lossy(), file))?;
-    let path = os_string(&mut context.heap, path.as_os_str());
+    let path = context.string_from_os(path);
     Ok(context.heap.tuple(&[path, descriptor]))
 }
 

@@ -6,6 +6,7 @@ pub(super) mod file;
 mod fork;
 mod input;
 mod open_files;
+mod os_names;
 pub(super) mod process;
 pub(super) mod stream;
 pub(super) mod temporary;
@@ -13,15 +14,15 @@ pub(super) mod term_io;
 pub(super) mod time;
 
 use std::collections::BTreeMap;
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsString;
 use std::io;
-use std::os::unix::ffi::OsStrExt;
 
 use nix::errno::Errno;
-use stratego_base::{decode_bytes, describe_io_error};
-use stratego_term::{Heap, Term};
+use stratego_base::describe_io_error;
+use stratego_term::Term;
 
 use self::open_files::OpenFiles;
+use self::os_names::OsNames;
 use self::stream::Streams;
 use self::temporary::TemporaryFiles;
 use super::integer::checked_cast;
@@ -35,7 +36,7 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
     Primitive::pure("SSL_EXDEV", 0, |_, _| Ok(Term::int(Errno::EXDEV as i32))),
     Primitive::pure("SSL_strerror", 1, |context, args| Ok(context.heap.string(&describe(checked_cast(args[0])?)))),
     Primitive::system("SSL_getenv", 1, |context, args| {
-        Ok(os_string(&mut context.heap, &context.system.variable(text(&args[0])?).or_fail()?))
+        Ok(context.string_from_os(context.system.variable(text(&args[0])?).or_fail()?))
     }),
     Primitive::system("SSL_setenv", 3, set_variable),
 ];
@@ -46,9 +47,10 @@ pub(crate) struct System {
     files: OpenFiles,
     streams: Streams,
     temporary_files: TemporaryFiles,
+    os_names: OsNames,
     errno: i32,
     /// What the program has set, which it and its children see. Changing the process's own would race with threads.
-    variables: BTreeMap<String, String>,
+    variables: BTreeMap<String, OsString>,
 }
 
 impl Context {
@@ -70,7 +72,7 @@ impl Context {
 
 impl System {
     fn variable(&self, name: &str) -> Option<OsString> {
-        self.variables.get(name).map(OsString::from).or_else(|| std::env::var_os(name))
+        self.variables.get(name).cloned().or_else(|| std::env::var_os(name))
     }
 
     /// Turns an error into `errno` and failure.
@@ -102,10 +104,6 @@ fn describe(errno: i32) -> String {
     describe_io_error(&io::Error::from_raw_os_error(errno))
 }
 
-fn os_string(heap: &mut Heap, text: &OsStr) -> Term {
-    heap.string(&decode_bytes(text.as_bytes()))
-}
-
 fn exit(context: &mut Context, args: &[Term]) -> Outcome {
     let status = args[0].as_int().or_fail()? as i32;
     if status == 0 {
@@ -120,7 +118,7 @@ fn set_variable(context: &mut Context, args: &[Term]) -> Outcome {
         return Err(context.system.fail(Errno::EINVAL));
     }
     if overwrite || context.system.variable(name).is_none() {
-        context.system.variables.insert(name.to_owned(), value.to_owned());
+        context.system.variables.insert(name.to_owned(), context.os_path(args[1])?.into());
     }
     Ok(Term::ZERO)
 }

@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, BufWriter, Read, Seek, Write};
 use std::os::fd::AsFd;
+use std::path::Path;
 
 use nix::errno::Errno;
 use nix::unistd::{dup2_stderr, dup2_stdin, dup2_stdout};
@@ -56,11 +57,11 @@ impl OpenFile {
     }
 
     /// What is written takes the place of the named file only once it is complete.
-    pub(super) fn replacing(path: &str) -> io::Result<OpenFile> {
+    pub(super) fn replacing(name: &str, path: &Path) -> io::Result<OpenFile> {
         // Absolute, since the program may change its directory before it closes the file.
         let replacement = OutputFile::create(&std::path::absolute(path).map_err(|_| Errno::ENOENT)?)?;
         let file = replacement.file().try_clone()?;
-        Ok(OpenFile { replacement: Some(replacement), ..OpenFile::new(path, file) })
+        Ok(OpenFile { replacement: Some(replacement), ..OpenFile::new(name, file) })
     }
 
     fn close(mut self) -> io::Result<()> {

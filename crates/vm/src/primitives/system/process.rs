@@ -2,6 +2,7 @@
 
 use std::io::Write;
 use std::os::unix::process::CommandExt;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use nix::errno::Errno;
@@ -22,7 +23,7 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
     Primitive::system("SSL_write_to_prog", 3, spawn_with_input),
     Primitive::system("SSL_fork", 0, fork),
     Primitive::system("SSL_execvp", 2, |context, args| {
-        let error = command(context, text(&args[0])?, args[1])?.exec();
+        let error = command(context, context.os_path(args[0])?, args[1])?.exec();
         Err(context.system.fail(error))
     }),
     Primitive::system("SSL_execv", 2, execute_path),
@@ -39,10 +40,10 @@ fn flush(context: &mut Context) -> Outcome<()> {
     check_written(context.system.files.flush_all(&mut context.host))
 }
 
-fn command(context: &mut Context, program: &str, arguments: Term) -> Outcome<Command> {
+fn command(context: &mut Context, program: PathBuf, arguments: Term) -> Outcome<Command> {
     let mut command = Command::new(program);
     for argument in arguments.elements().or_fail()? {
-        command.arg(text(&argument)?);
+        command.arg(context.os_path(argument)?);
     }
     command.envs(&context.system.variables);
     flush(context).map(|()| command)
@@ -50,7 +51,7 @@ fn command(context: &mut Context, program: &str, arguments: Term) -> Outcome<Com
 
 /// Takes a program, its arguments, and `Some(descriptor)` or `None()` for each standard stream. Gives its pid.
 fn spawn(context: &mut Context, args: &[Term]) -> Outcome {
-    let mut command = command(context, text(&args[0])?, args[1])?;
+    let mut command = command(context, context.os_path(args[0])?, args[1])?;
     let mut stream = |choice: Term| match choice.as_named("Some") {
         Some([number]) => descriptor::file(context, number).map(Stdio::from),
         None => choice.as_named::<0>("None").map(|_| Stdio::inherit()).or_fail(),
@@ -62,7 +63,7 @@ fn spawn(context: &mut Context, args: &[Term]) -> Outcome {
 /// Takes a program, its arguments, and the text for its standard input. Gives its pid.
 fn spawn_with_input(context: &mut Context, args: &[Term]) -> Outcome {
     let input = text(&args[2])?;
-    let child = command(context, text(&args[0])?, args[1])?.stdin(Stdio::piped()).spawn();
+    let child = command(context, context.os_path(args[0])?, args[1])?.stdin(Stdio::piped()).spawn();
     let mut child = context.system.check(child)?;
     // The program is free to stop reading, which is the only way in which this can go wrong.
     child.stdin.take().map(|mut pipe| pipe.write_all(input.as_bytes()));
@@ -75,17 +76,16 @@ fn fork(context: &mut Context, _: &[Term]) -> Outcome {
     let child = context.system.check(fork_if_alone().ok_or_else(refusal)?)?;
     if child.is_none() {
         context.system.files.disown_replacements();
-        context.system.temporary_files.disown();
     }
     Ok(Term::int(child.map_or(0, Pid::as_raw)))
 }
 
 /// The arguments start with the name that the program is to see as its own.
 fn execute_path(context: &mut Context, args: &[Term]) -> Outcome {
-    let path = text(&args[0])?;
+    let path = context.os_path(args[0])?;
     let (name, arguments) = args[1].as_cons().unwrap_or((args[0], args[1]));
-    let unsearched = if path.contains('/') { path.to_owned() } else { format!("./{path}") };
-    let error = command(context, &unsearched, arguments)?.arg0(text(&name)?).exec();
+    let unsearched = if text(&args[0])?.contains('/') { path } else { Path::new(".").join(path) };
+    let error = command(context, unsearched, arguments)?.arg0(text(&name)?).exec();
     Err(context.system.fail(error))
 }
 

@@ -20,7 +20,7 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
     Primitive::pure("SSL_stderr_stream", 0, |_, _| Ok(handle(STDERR.0.into()))),
     Primitive::system("SSL_fopen", 2, open),
     Primitive::system("SSL_open_replacement", 1, |context, args| {
-        let file = context.system.check(OpenFile::replacing(text(&args[0])?))?;
+        let file = context.system.check(OpenFile::replacing(text(&args[0])?, &context.os_path(args[0])?))?;
         Ok(context.system.streams.add(Stream { descriptor: context.system.files.add(file), access: Access::Write }))
     }),
     Primitive::system("SSL_fdopen", 2, |context, args| {
@@ -167,10 +167,10 @@ fn descriptor_with_access(context: &mut Context, handle: Term, wanted: Access) -
 }
 
 fn open(context: &mut Context, args: &[Term]) -> Outcome {
-    let path = text(&args[0])?;
+    let (name, path) = (text(&args[0])?, context.os_path(args[0])?);
     let (options, access) = context.system.check(parse_mode(text(&args[1])?))?;
     let file = context.system.check(options.open(path))?;
-    let descriptor = context.system.files.add(OpenFile::new(path, file));
+    let descriptor = context.system.files.add(OpenFile::new(name, file));
     Ok(context.system.streams.add(Stream { descriptor, access }))
 }
 

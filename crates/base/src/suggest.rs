@@ -12,7 +12,12 @@ pub fn closest_variable<'a>(written: &str, candidates: impl IntoIterator<Item = 
     closest_within((written.len() / 3).clamp(1, 3), written, candidates)
 }
 
-fn closest_within<'a>(allowed: usize, written: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+/// For a caller that knows how many wrong letters are still a slip.
+pub fn closest_within<'a>(
+    allowed: usize,
+    written: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
     let plain = |name: &str| name.to_lowercase().replace('_', "-");
     if written.len() > 200 {
         return None;

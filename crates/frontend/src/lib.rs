@@ -36,6 +36,7 @@ mod unlinked;
 
 pub use analysis::{AnalysedModule, Analysis, Declaration, DeclarationKind, Origin};
 pub use compiler::{Compiler, Outcome};
+pub use concrete::parse_with_quotations;
 pub use defines::Defines;
 pub use library::StandardLibrary;
 pub use link::{Entries, PrimitiveExists};

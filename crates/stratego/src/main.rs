@@ -6,6 +6,7 @@ mod codes;
 mod commands;
 mod depfile;
 mod documentation;
+mod embedding;
 mod flags;
 mod grammar;
 mod imports;

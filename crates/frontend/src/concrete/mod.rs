@@ -18,6 +18,7 @@
 //! 4. Stratego's parser reads `Double : Q1 -> Q2`, where each `Q` is one token that carries its pattern.
 
 mod constructors;
+mod entries;
 mod host;
 mod located;
 mod meta;
@@ -34,6 +35,7 @@ use stratego_syntax::{Dialect, Parsed, parse_module};
 
 use crate::search::SearchPath;
 use crate::search::grammars::{load_grammar, missing};
+pub use entries::parse_with_quotations;
 use meta::Meta;
 pub(crate) use object::unquote;
 

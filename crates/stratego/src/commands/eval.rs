@@ -2,17 +2,18 @@
 
 use std::path::{Path, PathBuf};
 
-use stratego_base::SourceMap;
+use stratego_base::{Diagnostic, FileId, SourceMap, Span};
 use stratego_command::{
     CommandError, CommandResult, Input, InputFlags, InstrumentFlags, MachineFlags, OutputFlags, Runner, SourceFiles,
 };
 use stratego_driver::pipeline::{self, Options};
 use stratego_frontend::Source;
-use stratego_syntax::tree::{Definition, DefinitionBody, Import, Module, Name, Parameters};
+use stratego_syntax::tree::{Definition, DefinitionBody, Import, Module, Name, Parameters, Strategy};
 use stratego_syntax::{Dialect, parse_strategy};
 use stratego_term::{Term, parse_term};
 use stratego_vm::Host;
 
+use crate::embedding::{BEFORE_STRATEGY, Embedding, only_strategy};
 use crate::flags::{CompileFlags, instruments, only_main};
 use crate::imports::{STANDARD_LIBRARY, import_name};
 use crate::load::verified;
@@ -37,6 +38,10 @@ pub struct Arguments {
     /// Import this module, given by name or as a file, besides the standard library
     #[arg(long, value_name = "MODULE")]
     import: Vec<String>,
+
+    /// Read quotations by this embedding, a module or a file [default: that of an imported module]
+    #[arg(long, value_name = "GRAMMAR")]
+    syntax: Option<String>,
 
     #[command(flatten)]
     reading: InputFlags,
@@ -83,26 +88,42 @@ pub fn run(arguments: Arguments) -> CommandResult {
 
 /// A module whose one definition is the expression, so that messages show the expression as it was typed.
 fn module_around(arguments: &Arguments, options: &mut Options) -> CommandResult<Source> {
-    let mut sources = SourceMap::new();
-    let file = sources.add(EXPRESSION, arguments.strategy.as_str());
-    let parsed = parse_strategy(file, &arguments.strategy, Dialect::default());
-    arguments.compile.messages.report(&parsed.diagnostics, &sources)?;
-
     options.include.insert(0, PathBuf::new());
-    let modules = arguments.import.iter().map(String::as_str).chain([STANDARD_LIBRARY]);
-    let imports = modules.map(|module| {
-        let span = stratego_base::Span::new(sources.add("--import", module), 0..module.len());
-        Import { path: Name::new(import_name(module, Path::new(""), &mut options.include), span), wildcard: false }
-    });
-    let span = parsed.tree.span;
-    let definition = Definition {
+    let written = arguments.import.iter().map(String::as_str).chain([STANDARD_LIBRARY]);
+    let names: Vec<String> = written.map(|module| import_name(module, Path::new(""), &mut options.include)).collect();
+    let (strategy, mut module, mut sources) = parse_expression(arguments, &names, &options.include)?;
+    module.imports.extend(names.into_iter().map(|name| {
+        let span = Span::new(sources.add("--import", &*name), 0..name.len());
+        Import { path: Name::new(name, span), wildcard: false }
+    }));
+    module.span = strategy.span;
+    module.definitions.push(Definition {
         doc: None,
         modifiers: Vec::new(),
-        name: Name::new(EXPRESSION, span),
+        name: Name::new(EXPRESSION, strategy.span),
         parameters: Parameters::default(),
-        body: DefinitionBody::Strategy(parsed.tree),
-        span,
-    };
-    let module = Module { imports: imports.collect(), definitions: vec![definition], span, ..Module::default() };
+        span: strategy.span,
+        body: DefinitionBody::Strategy(strategy),
+    });
     Ok(Source::Parsed { module, sources })
+}
+
+/// Also gives a module without definitions, which knows the variables of the quotations.
+fn parse_expression(
+    arguments: &Arguments,
+    imports: &[String],
+    include: &[PathBuf],
+) -> CommandResult<(Strategy, Module, SourceMap)> {
+    let (text, messages, mut sources) = (&arguments.strategy, &arguments.compile.messages, SourceMap::new());
+    let plain = parse_strategy(FileId::default(), text, Dialect::default());
+    let named = arguments.syntax.as_ref().map(|grammar| Embedding::named(grammar, Path::new("")));
+    let embedding = || named.or_else(|| Embedding::of_imports(imports.iter().map(String::as_str), include));
+    let Some(embedding) = plain.diagnostics.iter().any(Diagnostic::is_error).then(embedding).flatten() else {
+        sources.add(EXPRESSION, text.as_str());
+        return messages.report(&plain.diagnostics, &sources).map(|()| (plain.tree, Module::default(), sources));
+    };
+    sources.add(EXPRESSION, format!("{BEFORE_STRATEGY}\n{text}"));
+    let mut parsed = embedding.parse(&sources, 0, include, messages)?;
+    let strategy = only_strategy(&mut parsed)?;
+    Ok((strategy, Module { meta_variables: parsed.meta_variables, ..Module::default() }, sources))
 }

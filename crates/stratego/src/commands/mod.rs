@@ -19,6 +19,7 @@ mod run;
 mod signature;
 mod term;
 mod test;
+mod test_case;
 
 use stratego_command::CommandResult;
 
@@ -54,6 +55,8 @@ commands! {
     Repl => repl,
     /// Run test cases and sunit suites
     Test => test,
+    #[command(hide = true)]
+    TestCase => test_case,
     /// Convert terms between formats, or indent them
     Term => term,
     /// Parse source text with an SDF2 grammar, and write its term

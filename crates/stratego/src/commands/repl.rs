@@ -1,13 +1,14 @@
 //! `stratego repl`
 
 use std::io::{self, IsTerminal};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use stratego_command::{CommandResult, MachineFlags};
+use stratego_command::{CommandError, CommandResult, MachineFlags};
 use stratego_driver::pipeline;
 
+use crate::embedding::Embedding;
 use crate::flags::CompileFlags;
-use crate::repl::{Piped, Session, Terminal, converse};
+use crate::repl::{Piped, Session, Terminal, run_entries};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -19,6 +20,10 @@ pub struct Arguments {
     #[arg(short, long, value_name = "FILE")]
     input: Option<PathBuf>,
 
+    /// Read quotations by this embedding, a module or a file [default: that of an imported module]
+    #[arg(long, value_name = "GRAMMAR")]
+    syntax: Option<String>,
+
     #[command(flatten)]
     compile: CompileFlags,
 
@@ -29,15 +34,18 @@ pub struct Arguments {
 pub fn run(arguments: Arguments) -> CommandResult {
     // The session keeps syntax trees, which are copied and dropped by recursion.
     pipeline::on_large_stack(|| {
-        let mut session = Session::new(&arguments.compile, &arguments.machine)?;
+        let embedding = arguments.syntax.as_ref().map(|grammar| Embedding::named(grammar, Path::new("")));
+        let mut session = Session::new(&arguments.compile, &arguments.machine, embedding)?;
         // A module with a mistake in it is a reason to be here, not to leave.
         let imported = arguments.modules.iter().map(|module| session.import(module)).collect::<Vec<_>>();
         let read = arguments.input.iter().map(|path| session.read(path));
-        imported.into_iter().chain(read).filter_map(Result::err).for_each(|error| _ = error.report(&mut io::stderr()));
+        let errors: Vec<_> = imported.into_iter().chain(read).filter_map(Result::err).collect();
+        errors.iter().for_each(|error| _ = error.report(&mut io::stderr()));
         if io::stdin().is_terminal() {
-            converse(&mut session, &mut Terminal::new()?)
-        } else {
-            converse(&mut session, &mut Piped::default())
+            return run_entries(&mut session, &mut Terminal::new()?).map(drop);
         }
+        // Nobody may be watching a script, so its status tells of any error.
+        let succeeded = run_entries(&mut session, &mut Piped::default())? && errors.is_empty();
+        if succeeded { Ok(()) } else { Err(CommandError::Status(1)) }
     })
 }

@@ -1,5 +1,7 @@
 //! What an entry is, and whether it is finished.
 
+use std::borrow::Cow;
+
 use stratego_base::{Diagnostic, FileId};
 use stratego_syntax::tree::{Module, Strategy};
 use stratego_syntax::{Dialect, codes, parse_definitions, parse_strategy};
@@ -32,12 +34,46 @@ impl Entry {
     }
 }
 
+/// The text with a name in place of each `|[ .. ]|`, if it is not plain Stratego. That shows where an entry ends and of
+/// what kind it is, without the grammar of the quotations.
+fn without_quotations(text: &str) -> Cow<'_, str> {
+    if !text.contains("]|") || !matches!(Entry::parse(0, text), Entry::Malformed(_)) {
+        return text.into();
+    }
+    let (mut masked, mut depth, mut rest) = (String::new(), 0, text);
+    while let Some(next) = rest.chars().next() {
+        let bracket = ["|[", "]|"].into_iter().find(|bracket| rest.starts_with(bracket));
+        match bracket {
+            Some("|[") => depth += 1,
+            Some(_) if depth > 0 => {
+                depth -= 1;
+                masked.extend((depth == 0).then_some('q'));
+            }
+            _ if depth > 0 => {}
+            _ => masked.push_str(bracket.unwrap_or(&rest[..next.len_utf8()])),
+        }
+        rest = &rest[bracket.map_or(next.len_utf8(), str::len)..];
+    }
+    (masked + if depth > 0 { "(" } else { "" }).into()
+}
+
+/// For an entry that may have quotations: whether to read it as definitions, and not as a strategy.
+pub fn looks_like_definitions(text: &str) -> bool {
+    let text = without_quotations(text);
+    match Entry::parse(0, &text) {
+        Entry::Strategy(_) => false,
+        Entry::Definitions(_) => true,
+        Entry::Malformed(_) => starts_like_a_definition(&text),
+    }
+}
+
 /// Whether more lines are needed. An empty line ends any entry.
 pub fn is_unfinished(text: &str) -> bool {
     let ends_with_empty_line = text.rsplit_once('\n').is_some_and(|(_, last)| last.trim().is_empty());
     if ends_with_empty_line || text.trim_start().starts_with(':') {
         return false;
     }
+    let text = &*without_quotations(text);
     let runs_out = |error: &Diagnostic| {
         let shows = |words: &[&str]| {
             error.labels.iter().filter_map(|label| text.get(label.span.range())).any(|shown| words.contains(&shown))
@@ -60,7 +96,7 @@ pub fn opens_a_section(text: &str) -> bool {
 }
 
 pub fn is_definitions(text: &str) -> bool {
-    matches!(Entry::parse(0, text), Entry::Definitions(module) if !is_empty(&module))
+    matches!(Entry::parse(0, &without_quotations(text)), Entry::Definitions(module) if !is_empty(&module))
 }
 
 pub fn is_empty(module: &Module) -> bool {

@@ -1,5 +1,6 @@
 //! The read-eval-print loop.
 
+mod documentation;
 mod entry;
 mod piped;
 mod program;
@@ -45,6 +46,7 @@ const COMMANDS: &[Command] = &[
     command(("read", "FILE"), "set the current term from a file", |session, file| session.read(Path::new(file))),
     command(("write", "FILE"), "write the current term to a file", |session, file| session.write(Path::new(file))),
     command(("defs", ""), "list the imports and definitions entered", |session, _| session.list()),
+    command(("doc", "NAME"), "show the declarations of a name, and their doc comments", Session::document),
     command(("forget", "NAME"), "remove the definitions of a name that were entered", Session::forget),
     command(("clear", ""), "forget all dynamic rules", |session, _| session.clear_rules()),
     command(("trace", "[NAMES|off]"), "trace these strategies, or your own", Session::trace),
@@ -52,7 +54,9 @@ const COMMANDS: &[Command] = &[
     command(("quit", ""), "leave, as Ctrl-D does", |_, _| Ok(())),
 ];
 
-pub fn converse(session: &mut Session, entries: &mut dyn Entries) -> CommandResult {
+/// Gives whether every entry succeeded.
+pub fn run_entries(session: &mut Session, entries: &mut dyn Entries) -> CommandResult<bool> {
+    let mut all_succeeded = true;
     while let Some(entry) = entries.next(session)? {
         let done = match entry.trim().strip_prefix(':') {
             None => CommandError::catch(|| session.enter(&entry)),
@@ -65,12 +69,13 @@ pub fn converse(session: &mut Session, entries: &mut dyn Entries) -> CommandResu
                 }
             }
         };
+        all_succeeded &= done.is_ok();
         // Only a closed pipe ends the session: there is then no one to talk to.
         if let Err(status @ 128..) = done.map_err(|error| error.report(&mut io::stderr())) {
             return Err(CommandError::Status(status));
         }
     }
-    Ok(())
+    Ok(all_succeeded)
 }
 
 impl Command {

@@ -1,6 +1,6 @@
 //! What has been entered, as one module. Its spans point into the transcript of the session.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -14,8 +14,8 @@ use crate::cache::Snapshot;
 /// The strategy of the latest entry. No module can define this name.
 pub const EXPRESSION: &str = "<entry>";
 
-/// What can be completed.
-pub type Names = BTreeSet<Arc<str>>;
+/// What can be completed, with what `:doc` says of it.
+pub type Names = BTreeMap<Arc<str>, String>;
 
 #[derive(Clone, Default)]
 pub struct Program {
@@ -51,6 +51,7 @@ impl Program {
             !new.overlays.iter().any(|it| it.name.text == old.name.text && it.parameters.len() == old.parameters.len())
         });
         module.imports.append(&mut new.imports);
+        module.meta_variables.append(&mut new.meta_variables);
         module.sorts.append(&mut new.sorts);
         module.constructors.append(&mut new.constructors);
         module.overlays.append(&mut new.overlays);

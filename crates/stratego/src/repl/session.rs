@@ -6,7 +6,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use stratego_base::{Diagnostic, FileId, SourceMap, Span};
+use stratego_base::{Diagnostic, FileId, SourceMap, Span, suggest};
 use stratego_bytecode::Verified;
 use stratego_command::{CommandError, CommandResult, Input, InputFlags, MachineFlags, Output, print, signals};
 use stratego_driver::pipeline::{self, Options};
@@ -15,8 +15,10 @@ use stratego_syntax::tree::{Definition, Strategy};
 use stratego_term::{Format, Term, abbreviated, parse_term, write_term};
 use stratego_vm::{Host, Machine, RunError, Settings};
 
-use super::entry::{Entry, is_empty};
+use super::documentation::describe;
+use super::entry::{Entry, is_empty, looks_like_definitions};
 use super::program::{EXPRESSION, Names, Program, expression};
+use crate::embedding::{BEFORE_DEFINITIONS, BEFORE_STRATEGY, Embedding, only_strategy};
 use crate::flags::{CompileFlags, only_main};
 use crate::imports::{STANDARD_LIBRARY, import_name};
 use crate::load::verified;
@@ -38,13 +40,15 @@ pub struct Session {
     sources: SourceMap,
     /// The last import, if it failed. A reload tries it again.
     refused_module: Option<String>,
+    /// For quotations, if the command line names one.
+    embedding: Option<Embedding>,
     options: Options,
     messages: MessageFlags,
     interrupt: Arc<AtomicBool>,
 }
 
 impl Session {
-    pub fn new(flags: &CompileFlags, limits: &MachineFlags) -> CommandResult<Session> {
+    pub fn new(flags: &CompileFlags, limits: &MachineFlags, embedding: Option<Embedding>) -> CommandResult<Session> {
         signals::survive_ctrl_c();
         let interrupt = signals::interrupt_flag();
         let mut settings = Settings { interrupt: Some(interrupt.clone()), ..limits.settings() };
@@ -60,8 +64,17 @@ impl Session {
         program.include = [&[PathBuf::new()], &options.include[..]].concat();
         let (earlier, mut sources) = (Vec::new(), SourceMap::new());
         let span = Span::new(sources.add(TRANSCRIPT, ""), 0..0);
-        let mut session =
-            Session { machine, program, earlier, sources, refused_module: None, options, messages, interrupt };
+        let mut session = Session {
+            machine,
+            program,
+            earlier,
+            sources,
+            refused_module: None,
+            embedding,
+            options,
+            messages,
+            interrupt,
+        };
         session.program.import(STANDARD_LIBRARY.into(), span);
         session.program.names = session.check(&session.program, |_| false)?;
         Ok(session)
@@ -71,14 +84,14 @@ impl Session {
         if text.trim().is_empty() {
             return Ok(());
         }
-        let span = self.record(text.trim_end());
-        match Entry::parse(span.range().start, text.trim_end()) {
+        let (entry, span) = self.parse(text.trim_end())?;
+        match entry {
             Entry::Malformed(errors) => self.messages.report(&errors, &self.sources),
             Entry::Definitions(module) if is_empty(&module) => Ok(()),
             Entry::Definitions(module) => {
                 let (mut program, imports) = (self.program.clone(), !module.imports.is_empty());
                 program.add(module, &self.sources);
-                self.adopt(program, |at| if at.file == span.file { at.start >= span.start } else { imports })
+                self.change_program(program, |at| if at.file == span.file { at.start >= span.start } else { imports })
             }
             Entry::Strategy(strategy) => self.apply(strategy).inspect_err(|_| {
                 let is_term = parse_term(&mut self.machine.context().heap, text).is_ok();
@@ -90,20 +103,48 @@ impl Session {
         }
     }
 
+    /// Records the entry. One that is not plain Stratego is read with quotations, if there is a grammar for them.
+    fn parse(&mut self, text: &str) -> CommandResult<(Entry, Span)> {
+        let imports = self.program.module.imports.iter().rev().map(|import| &*import.path.text);
+        let embedding = || self.embedding.clone().or_else(|| Embedding::of_imports(imports, &self.program.include));
+        let Some(embedding) = matches!(Entry::parse(0, text), Entry::Malformed(_)).then(embedding).flatten() else {
+            let span = self.record(text);
+            return Ok((Entry::parse(span.range().start, text), span));
+        };
+        let is_definitions = looks_like_definitions(text);
+        let header = self.record(if is_definitions { BEFORE_DEFINITIONS } else { BEFORE_STRATEGY });
+        let span = self.record(text);
+        let mut module = embedding.parse(&self.sources, header.range().start, &self.program.include, &self.messages)?;
+        if is_definitions {
+            return Ok((Entry::Definitions(module), span));
+        }
+        self.program.module.meta_variables.append(&mut module.meta_variables);
+        Ok((Entry::Strategy(only_strategy(&mut module)?), span))
+    }
+
+    pub fn document(&mut self, name: &str) -> CommandResult {
+        let names = &self.program.names;
+        print(names.get(name).ok_or_else(|| {
+            let nearest = suggest::closest(name, names.keys().map(|known| &**known));
+            let hint = nearest.map(|known| format!("; did you mean `{known}`?")).unwrap_or_default();
+            CommandError::message(format!("nothing that is imported or entered is called `{name}`{hint}"))
+        })?)
+    }
+
     pub fn import(&mut self, module: &str) -> CommandResult {
         let mut program = self.program.clone();
         let span = self.record(module);
         let name = import_name(module, Path::new(""), &mut program.include);
         program.import(name, span);
-        let adopted = self.adopt(program, |at| at >= span);
-        self.refused_module = adopted.is_err().then(|| module.into());
-        adopted
+        let changed = self.change_program(program, |at| at >= span);
+        self.refused_module = changed.is_err().then(|| module.into());
+        changed
     }
 
     pub fn reload(&mut self) -> CommandResult {
         let mut program = self.program.clone();
         program.files = Rc::default();
-        self.adopt(program, |at| at.file != FileId::default())?;
+        self.change_program(program, |at| at.file != FileId::default())?;
         if let Some(module) = self.refused_module.take() {
             self.import(&module)?;
         }
@@ -115,7 +156,7 @@ impl Session {
         if program.retire(&self.sources, |definition| &*definition.name.text == name) == 0 {
             return Err(CommandError::message(format!("no definition of `{name}` was entered")));
         }
-        self.adopt(program, |_| false)
+        self.change_program(program, |_| false)
     }
 
     pub fn term(&mut self, text: &str) -> CommandResult {
@@ -160,7 +201,7 @@ impl Session {
         let names: Vec<String> = names.split([',', ' ']).filter(|name| !name.is_empty()).map(Into::into).collect();
         if names == ["off"] {
             self.options.instruments.trace = None;
-        } else if let Some(unknown) = names.iter().find(|name| !self.program.names.contains(name.as_str())) {
+        } else if let Some(unknown) = names.iter().find(|name| !self.program.names.contains_key(name.as_str())) {
             return Err(CommandError::message(format!("there is no strategy `{unknown}`")));
         } else {
             self.options.instruments.trace = Some(names);
@@ -216,31 +257,30 @@ impl Session {
         verified(outcome.product.ok_or(CommandError::Status(1))?)
     }
 
-    /// Changes the program, unless that has errors. Warnings are shown only for the places that are news.
-    fn adopt(&mut self, mut program: Program, is_news: impl Fn(Span) -> bool) -> CommandResult {
+    /// Changes the program, unless that has errors. Warnings are shown only for the places that are new.
+    fn change_program(&mut self, mut program: Program, is_new: impl Fn(Span) -> bool) -> CommandResult {
         // What an entry reads is kept only if the entry is.
         program.files = Rc::new(program.files.of_contents());
-        program.names = self.check(&program, is_news)?;
+        program.names = self.check(&program, is_new)?;
         self.remember();
         self.program = program;
         Ok(())
     }
 
-    fn check(&self, program: &Program, is_news: impl Fn(Span) -> bool) -> CommandResult<Rc<Names>> {
+    fn check(&self, program: &Program, is_new: impl Fn(Span) -> bool) -> CommandResult<Rc<Names>> {
         let options = Options { include: program.include.clone(), ..self.options.clone() };
         let source = program.source(None, &self.sources);
         let outcome = pipeline::with_compiler(&options, &*program.files, |compiler| compiler.analyse(source));
         let outcome = outcome.map_err(CommandError::Message)?;
-        self.report(outcome.diagnostics, &outcome.sources, is_news)?;
+        self.report(outcome.diagnostics, &outcome.sources, is_new)?;
         let imports = |name: &str| program.module.imports.iter().any(|import| &*import.path.text == name);
         let mut modules = outcome.product.map(|analysis| analysis.modules).unwrap_or_default();
         modules.retain(|module| !matches!(&module.origin, Origin::Standard { import } if !imports(import)));
-        let declarations = modules.into_iter().flat_map(|module| module.declarations);
-        Ok(Rc::new(declarations.filter(|declared| !declared.internal).map(|declared| declared.name.text).collect()))
+        Ok(Rc::new(describe(&modules, &outcome.sources)))
     }
 
-    fn report(&self, mut found: Vec<Diagnostic>, sources: &SourceMap, is_news: impl Fn(Span) -> bool) -> CommandResult {
-        found.retain(|diagnostic| diagnostic.is_error() || diagnostic.span().is_some_and(&is_news));
+    fn report(&self, mut found: Vec<Diagnostic>, sources: &SourceMap, is_new: impl Fn(Span) -> bool) -> CommandResult {
+        found.retain(|diagnostic| diagnostic.is_error() || diagnostic.span().is_some_and(&is_new));
         self.messages.report(&found, sources)
     }
 

@@ -83,7 +83,7 @@ impl Completer for Helper {
             _ if start == cursor => {
                 return Ok((cursor, vec![Pair { display: String::new(), replacement: "  ".into() }]));
             }
-            _ => self.names.iter().map(|name| &**name).collect(),
+            _ => self.names.keys().map(|name| &**name).collect(),
         };
         let matching = names.into_iter().filter(|name| name.starts_with(&before[start..]));
         Ok((start, matching.map(|name| Pair { display: name.into(), replacement: name.into() }).collect()))

@@ -1,15 +1,19 @@
 //! Files of test cases, and the program that each case stands for.
 
-use std::fs;
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use serde::Deserialize;
-use stratego_base::{SourceFile, describe_io_error};
+use stratego_base::{Disk, FileId, Files, InMemory, SourceFile, describe_io_error};
+use stratego_driver::pipeline::Options;
 use stratego_frontend::Source;
+use stratego_syntax::{Dialect, parse_module};
 use stratego_term::{FlatTerm, Format, Heap, Term, TermReader, parse_term};
 use toml::Spanned;
 
+use super::job::StoredTerm;
+use crate::embedding::Embedding;
 use crate::imports::{STANDARD_LIBRARY, import_name};
 
 /// What the program of a case gives in place of failing.
@@ -32,6 +36,10 @@ pub struct Case {
     /// Must occur in what was written to standard error.
     pub message: Option<String>,
     directory: Option<PathBuf>,
+    syntax: Option<String>,
+    keep_bindings: Option<bool>,
+    #[serde(default)]
+    defines: BTreeMap<String, String>,
     #[serde(skip)]
     pub file: Arc<CaseFile>,
     #[serde(skip)]
@@ -48,7 +56,7 @@ pub enum Outcome {
 
 /// What holds for all the cases of a file.
 #[derive(Deserialize, Default)]
-#[serde(deny_unknown_fields)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct CaseFile {
     #[serde(skip)]
     pub path: PathBuf,
@@ -57,6 +65,10 @@ pub struct CaseFile {
     include: Vec<PathBuf>,
     #[serde(default)]
     defs: String,
+    syntax: Option<String>,
+    keep_bindings: Option<bool>,
+    #[serde(default)]
+    defines: BTreeMap<String, String>,
     #[serde(default)]
     case: Vec<Spanned<Case>>,
 }
@@ -106,8 +118,14 @@ impl Case {
         if self.module().is_some() { "main-of-test-case" } else { "main" }
     }
 
-    /// Adds the folders that the program needs to `include`.
-    pub fn program(&self, include: &mut Vec<PathBuf>) -> Source {
+    /// The main module and the files to compile it with. Adds the settings of the case and of its file to `options`.
+    pub fn program(&self, options: &mut Options) -> Result<(Source, InMemory<'static>), String> {
+        options.keep_bindings = self.keep_bindings.or(self.file.keep_bindings).unwrap_or(options.keep_bindings);
+        for (name, text) in self.file.defines.iter().chain(&self.defines) {
+            let term = parse_term(&mut Heap::new(), text).map(FlatTerm::of);
+            options.defines.insert(name, term.map_err(|error| error.in_file(format!("defines.{name}")))?);
+        }
+        let include = &mut options.include;
         include.splice(..0, self.file.include.iter().map(|folder| self.beside(folder)));
         let module = self.module().map(|module| import_name(module, &self.beside(""), include)).unwrap_or_default();
         let subject = if self.input.is_some() || self.input_file.is_some() { "" } else { "!(); " };
@@ -119,23 +137,38 @@ impl Case {
         let (main, defs) = (self.main(), [self.file.defs.as_str(), &self.defs].join("\n"));
         let text =
             format!("module case imports {STANDARD_LIBRARY} {module}\n{defs}\nstrategies {main} = {subject}({body})\n");
-        Source::Text { path: self.beside("case.str"), text }
+        let path = self.beside("case.str");
+        let files = match self.embedding(&module, &text, include) {
+            Some(embedding) => embedding.files_for(&path, include),
+            None => InMemory { beneath: Some(&Disk), ..InMemory::default() },
+        };
+        Ok((Source::Text { path, text }, files))
     }
 
-    pub fn input(&self) -> Result<Option<FlatTerm>, String> {
+    /// That of the imported module counts only for text that is not plain Stratego, since it reserves names.
+    fn embedding(&self, module: &str, text: &str, include: &[PathBuf]) -> Option<Embedding> {
+        if let Some(grammar) = self.syntax.as_ref().or(self.file.syntax.as_ref()) {
+            return Some(Embedding::named(grammar, &self.beside("")));
+        }
+        let is_plain =
+            || !parse_module(FileId::default(), text, Dialect::default()).diagnostics.iter().any(|it| it.is_error());
+        Embedding::of_imports([module], &[&[self.beside("")], include].concat()).filter(|_| !is_plain())
+    }
+
+    pub fn input(&self) -> Result<Option<StoredTerm>, String> {
         let mut heap = Heap::new();
         let term = match (&self.input, &self.input_file) {
             (Some(text), _) => parse_term(&mut heap, text).map_err(|error| error.in_file("input"))?,
             (None, Some(path)) => read_term_file(&mut heap, &self.beside(path))?,
             (None, None) => return Ok(None),
         };
-        Ok(Some(FlatTerm::of(term)))
+        Ok(Some(StoredTerm::of(term)))
     }
 
-    /// The text of the result, if the case is to have one.
-    pub fn expected(&self) -> Result<Option<String>, String> {
-        let Some(path) = &self.expect_file else { return Ok(self.expect.clone()) };
-        Ok(Some(read_term_file(&mut Heap::new(), &self.beside(path))?.to_string()))
+    /// The result, if the case is to have one.
+    pub fn expected(&self) -> Result<Option<StoredTerm>, String> {
+        let Some(path) = &self.expect_file else { return Ok(self.expect.as_deref().map(StoredTerm::from_text)) };
+        Ok(Some(StoredTerm::of(read_term_file(&mut Heap::new(), &self.beside(path))?)))
     }
 
     pub fn directory(&self) -> Option<PathBuf> {
@@ -153,7 +186,7 @@ impl Case {
 
 fn read_term_file(heap: &mut Heap, path: &Path) -> Result<Term, String> {
     let name = path.display();
-    let bytes = fs::read(path).map_err(|error| format!("cannot read {name}: {}", describe_io_error(&error)))?;
+    let bytes = Disk.read(path).map_err(|error| format!("cannot read {name}: {}", describe_io_error(&error)))?;
     match TermReader::new(&bytes, Format::named_by(path)).and_then(|mut reader| reader.next_term(heap)) {
         Ok((term, true)) => Ok(term),
         Ok((_, false)) => Err(format!("{name} goes on after its first term")),

@@ -1,21 +1,27 @@
 //! Whether a case did what it should, and if not, what to tell its author.
 
-use stratego_term::{Heap, abbreviated, parse_term};
+use stratego_term::{Heap, Term, abbreviated, parse_term};
 
-use super::Verdict;
 use super::case::{Case, FAILED, Outcome};
 use super::difference::first_difference;
-use super::execute::{Ending, Observation};
+use super::job::{Ending, Observation, StoredTerm};
 
 const TERM_CHARS: usize = 300;
 const MESSAGE_LINES: usize = 30;
 
+/// The error explains why the test failed.
+pub type Verdict = Result<(), String>;
+
 pub fn judge(case: &Case, observation: &Observation) -> Verdict {
     let last_line = observation.stdout.trim_end_matches('\n').rsplit('\n').next().unwrap_or_default();
-    let result = (observation.ending == Ending::Status(0)).then_some(last_line);
+    let printed = StoredTerm::from_text(last_line);
+    // A program that exits or closes its output has no other way to give a result.
+    let result = (observation.ending == Ending::Status(0)).then(|| observation.result.as_ref().unwrap_or(&printed));
     let mut explanation = match (case.expected()?, case.outcome) {
         (Some(expected), _) => compare(&expected, result, observation.ending),
-        (None, outcome) => outcome.and_then(|outcome| check_outcome(outcome, result, observation.ending)),
+        (None, outcome) => {
+            outcome.and_then(|outcome| check_outcome(outcome, result.map(|it| &*it.text), observation.ending))
+        }
     };
     if let Some(message) = case.message.as_ref().filter(|&message| !observation.stderr.contains(message)) {
         explanation.get_or_insert_with(|| format!("expected: a message with {message:?}\n"));
@@ -26,23 +32,36 @@ pub fn judge(case: &Case, observation: &Observation) -> Verdict {
     Err(format!("run:      {run}\n{explanation}{messages}"))
 }
 
-/// Both sides are compared as they print, so the layout of the expected term does not matter.
-fn compare(expected: &str, result: Option<&str>, ending: Ending) -> Option<String> {
-    if result == Some(expected) {
-        return None;
-    }
+fn compare(expected: &StoredTerm, result: Option<&StoredTerm>, ending: Ending) -> Option<String> {
     let mut heap = Heap::new();
-    let expected_term = parse_term(&mut heap, expected);
-    if expected_term.as_ref().is_ok_and(|term| result == Some(&term.to_string())) {
+    let (expected_term, found_term) = (expected.to_heap(&mut heap), result.and_then(|it| it.to_heap(&mut heap).ok()));
+    if result.is_some_and(|result| agree((expected, expected_term.as_ref().ok().copied()), (result, found_term))) {
         return None;
     }
-    let mut explanation = contrast(&shown(expected), &result.map_or_else(|| ending.to_string(), shown));
-    match (expected_term, result.map(|text| parse_term(&mut heap, text))) {
-        (Ok(expected), Some(Ok(found))) => explanation += &first_difference(expected, found).unwrap_or_default(),
+    let mut explanation =
+        contrast(&shown(&expected.text), &result.map_or_else(|| ending.to_string(), |it| shown(&it.text)));
+    match (expected_term, found_term) {
+        (Ok(expected), Some(found)) if expected.to_string() == found.to_string() => {
+            explanation +=
+                "note:     a real differs after its 16th digit; to accept that, write it as it is shown here\n";
+        }
+        (Ok(expected), Some(found)) => explanation += &first_difference(expected, found).unwrap_or_default(),
         (Err(error), _) => explanation += &format!("note:     the expected text is not a term: {error}\n"),
         _ => {}
     }
     Some(explanation)
+}
+
+/// Whether the terms are equal. Printing rounds reals, and output that was copied into a case must pass, so a real
+/// that is spelled just as the result prints counts as equal to it.
+fn agree(
+    (expected, expected_term): (&StoredTerm, Option<Term>),
+    (found, found_term): (&StoredTerm, Option<Term>),
+) -> bool {
+    let spelling = |text: &str| text.split_whitespace().collect::<String>().replace("()", "");
+    let is_the_result = |term: Term| Some(term) == found_term || spelling(&expected.text) == spelling(&found.text);
+    expected.text == found.text
+        || expected_term.is_some_and(|term| term.to_string() == found.text && is_the_result(term))
 }
 
 fn check_outcome(outcome: Outcome, result: Option<&str>, ending: Ending) -> Option<String> {

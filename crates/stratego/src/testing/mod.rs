@@ -4,6 +4,7 @@ mod case;
 mod difference;
 mod discover;
 mod execute;
+mod job;
 mod judge;
 
 use std::fmt;
@@ -12,17 +13,20 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use stratego_base::{Colour, Disk};
+use stratego_base::{Colour, Disk, Files};
 use stratego_bytecode::Verified;
 use stratego_command::MachineFlags;
 use stratego_driver::pipeline::{self, Options};
 use stratego_frontend::Source;
 
 pub use discover::discover;
+pub use execute::serve_parent;
 
 use crate::flags::only_main;
 use case::Case;
-use execute::{Ending, Observation};
+use execute::Execution;
+use job::{Ending, Job, Observation};
+use judge::Verdict;
 
 pub enum Test {
     Case(Box<Case>),
@@ -38,9 +42,6 @@ pub struct Bench {
     pub timeout: Duration,
 }
 
-/// The error explains why the test failed.
-type Verdict = Result<(), String>;
-
 impl Bench {
     pub fn run(&self, test: &Test) -> Verdict {
         let run = || match test {
@@ -52,17 +53,17 @@ impl Bench {
 
     fn run_case(&self, case: &Case) -> Verdict {
         let mut options = Options { entries: only_main(case.main()), ..self.options.clone() };
-        let (source, input) = (case.program(&mut options.include), case.input()?);
-        let observation = match self.compile(source, &options) {
-            Ok(program) => self.execute(program, input.as_ref(), case.directory().as_deref())?,
+        let ((source, files), job) = (case.program(&mut options)?, Job::Case { input: case.input()? });
+        let observation = match self.compile(source, &options, &files) {
+            Ok(program) => self.execute(program, job, case.directory().as_deref())?,
             Err(rejection) => rejection,
         };
         judge::judge(case, &observation)
     }
 
     fn run_suite(&self, path: &Path) -> Verdict {
-        let observation = match self.compile(Source::File(path.into()), &self.options) {
-            Ok(program) => self.execute(program, None, Some(Path::new(".")))?,
+        let observation = match self.compile(Source::File(path.into()), &self.options, &Disk) {
+            Ok(program) => self.execute(program, Job::Suite, Some(Path::new(".")))?,
             Err(rejection) => rejection,
         };
         match observation.ending {
@@ -71,9 +72,13 @@ impl Bench {
         }
     }
 
-    fn compile(&self, source: Source, options: &Options) -> Result<Arc<Verified>, Observation> {
-        let ended = |ending, stderr| Observation { ending, stdout: String::new(), stderr };
-        let outcome = pipeline::compile(source, options, &Disk).map_err(|cause| ended(Ending::Crashed, cause))?;
+    fn execute(&self, program: Arc<Verified>, job: Job, directory: Option<&Path>) -> Result<Observation, String> {
+        Execution { program, job, machine: &self.machine, timeout: self.timeout }.observe(directory)
+    }
+
+    fn compile(&self, source: Source, options: &Options, files: &dyn Files) -> Result<Arc<Verified>, Observation> {
+        let ended = |ending, stderr| Observation { ending, result: None, stdout: String::new(), stderr };
+        let outcome = pipeline::compile(source, options, files).map_err(|cause| ended(Ending::Crashed, cause))?;
         let refusals = outcome.diagnostics.iter().filter(|diagnostic| diagnostic.is_error() || self.deny_warnings);
         let refusals: String = refusals.map(|diagnostic| diagnostic.render(&outcome.sources, Colour::Off)).collect();
         let program =

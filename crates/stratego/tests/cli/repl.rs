@@ -20,7 +20,7 @@ fn nothing_that_goes_wrong_loses_the_state() {
     {
         assert!(ran.stderr.contains(message), "no {message} in\n{}", ran.stderr);
     }
-    assert_eq!(ran.succeeds(), "7\n8\n");
+    assert_eq!((&*ran.stdout, ran.status), ("7\n8\n", Some(1)));
 }
 
 #[test]
@@ -34,7 +34,7 @@ fn dynamic_rules_outlive_their_entry_and_their_definition() {
 fn undo_takes_back_terms_definitions_and_dynamic_rules() {
     let ran = repl(":undo\nf = !1\nf = !2\nrules(R : _ -> 5)\nrules(R : _ -> 6)\n:undo\nR\n:undo\n:undo\n:undo\nf\n");
     assert_eq!(ran.stdout.lines().filter(|&line| line != "()").collect::<Vec<_>>(), ["5", "1"]);
-    ran.fails(0, "nothing to undo");
+    ran.fails(1, "nothing to undo");
 }
 
 #[test]
@@ -48,7 +48,7 @@ fn rules_accumulate_and_entries_may_have_several_lines() {
 #[test]
 fn only_an_entry_that_more_text_could_mend_takes_the_next_line() {
     assert_eq!(
-        repl("if id then !1\nend\n![2\n]\n/* a\n*/ !3\n!\"open\n!4\n!(5]\n!6\ninc;\n\n!7").succeeds(),
+        repl("if id then !1\nend\n![2\n]\n/* a\n*/ !3\n!\"open\n!4\n!(5]\n!6\ninc;\n\n!7").stdout,
         "1\n[2]\n3\n4\n6\n7\n"
     );
 }
@@ -67,5 +67,12 @@ fn an_edit_counts_from_the_reload_and_a_broken_one_not_at_all() {
     folder.write("m.str", "module m strategies f = !2");
     assert_eq!([ask(":reload"), ask("f")], ["reloaded", "2"]);
     drop(input);
-    assert!(child.wait().unwrap().success());
+    assert_eq!(child.wait().unwrap().code(), Some(1));
+}
+
+#[test]
+fn doc_shows_headings_and_comments() {
+    let ran = repl("/** Two of\n * it. */ twice(s | t) = s; s\n:doc twice\n:doc bottomup\n:doc botomup\n");
+    assert!(ran.stdout.starts_with("twice(s | t)  (<repl>:3)\n  Two of\n  it.\nbottomup(s)  ("), "{ran:?}");
+    ran.fails(1, "did you mean `bottomup`?");
 }

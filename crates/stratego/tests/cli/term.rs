@@ -44,3 +44,9 @@ fn the_name_of_a_descriptor_is_written_through() {
     folder.shell("echo first > out; stratego term in -o /dev/stdout >> out").succeeds();
     assert_eq!(folder.read("out"), format!("first\n{TERM}").as_bytes());
 }
+
+#[test]
+fn reads_the_escapes_that_spoofax_writes() {
+    let ran = Folder::new().stratego_with_input(&["term"], r#""\0\a\b\v\f\e\u0001\u009f\'\u0041""#);
+    assert_eq!(ran.succeeds(), "\"\0\x07\x08\x0b\x0c\x1b\x01\u{9f}'u0041\"\n");
+}

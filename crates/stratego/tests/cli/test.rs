@@ -98,6 +98,9 @@ fn shows_where_terms_first_differ() {
 fn each_wrong_outcome_is_a_failure() {
     for (case, explanation) in [
         ("run = 'Swap'\nexpect = '1'", "rewriting failed"),
+        ("run = 'where(<print> (stdout(), [1])); !2'\nexpect = '12'", "found:    2\n"),
+        ("run = 'where(getcwd; <print> (stdout(), [1])); !2'\nexpect = '12'", "found:    2\n"),
+        ("run = '!0.30000000000000004'\nexpect = '0.3'", "a real differs"),
         ("run = '!1'\noutcome = 'fail'", "expected: failure\n  found:    1\n"),
         ("run = 'with(fail)'\noutcome = 'fail'", "found:    exit status 1"),
         ("run = 'fail'\noutcome = 'abort'", "found:    failure"),
@@ -128,4 +131,31 @@ fn runs_sunit_suites() {
     let ran = folder.stratego(&["test"]);
     assert!(ran.stdout.starts_with("FAILED  bad/p.str\n") && ran.stdout.contains("result not equal"), "{ran:?}");
     assert!(ran.stdout.ends_with("1 passed, 1 failed\n") && ran.status == Some(1), "{ran:?}");
+}
+
+#[test]
+fn the_result_counts_and_not_what_was_printed() {
+    let cases = r#"
+        defines = { A = "F(1)", B = "2" }
+        case = [
+          { id = "no newline", run = "where(<print> (stdout(), [1])); !2", expect = "2" },
+          { id = "exact real", run = "where(getcwd); !0.30000000000000004", expect = "0.30000000000000004" },
+          { id = "real as printed", run = "![0.30000000000000004]", expect = "[ 3.000000000000000e-01 ]" },
+          { id = "exit", run = "<echo> [1]; <exit> 0", expect = "[1]" },
+          { id = "defines", run = '![<prim("A")>, <prim("B")>]', defines.B = "3", expect = "[F(1),3]" },
+        ]"#;
+    assert_eq!(Folder::new().file("t.toml", cases).stratego(&["test", "t.toml"]).succeeds(), "5 passed, 0 failed\n");
+}
+
+#[test]
+fn a_search_finds_every_spelling_of_a_case_file() {
+    let case = "\nid = 'c'\nrun = 'id'\nexpect = '()'";
+    let folder = Folder::new().file("a.toml", format!("[[ case ]]{case}")).file("B.TOML", format!("[['case']]{case}"));
+    folder.write("c.toml", "case = [{ id = 'c', run = 'id', expect = '()' }]");
+    folder.write("settings.toml", "case = 'lower'\n[cases]\nupper = true");
+    assert_eq!(folder.stratego(&["test"]).succeeds(), "3 passed, 0 failed\n");
+    for slip in ["[[cases]]", "[case]", "[[case]"] {
+        folder.write("d.toml", format!("{slip}{case}"));
+        folder.stratego(&["test"]).fails(1, "d.toml:1:");
+    }
 }

@@ -105,7 +105,7 @@ impl<'a> Lexer<'a> {
         }
         let resembles = |keyword: &Kind| {
             let spelling = keyword.spelling().unwrap_or_default();
-            strsim::osa_distance(&word.to_ascii_lowercase(), spelling) <= spelling.len() / 4
+            stratego_base::suggest::closest_within(spelling.len() / 4, word, [spelling]).is_some()
         };
         match word {
             "operations" => Option::Some(Constructors),

@@ -14,6 +14,8 @@ pub struct Diagnostic {
     pub notes: Vec<String>,
     /// Ways out.
     pub help: Vec<String>,
+    /// Edits that carry out the help, for an editor to offer. Each is an alternative to the others.
+    pub fixes: Vec<Fix>,
     /// A warning that is often no mistake, and is shown only if its code is turned on.
     pub is_opt_in: bool,
 }
@@ -30,6 +32,14 @@ pub enum Severity {
 pub struct Label {
     pub span: Span,
     pub message: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fix {
+    /// An entry for a menu, such as ``Change to `topdown` ``.
+    pub title: String,
+    pub span: Span,
+    pub replacement: String,
 }
 
 /// A kind of problem. Each crate declares its own with [`codes!`](crate::codes).
@@ -97,6 +107,7 @@ impl Diagnostic {
             labels: Vec::new(),
             notes: Vec::new(),
             help: Vec::new(),
+            fixes: Vec::new(),
             is_opt_in: false,
         }
     }
@@ -121,6 +132,25 @@ impl Diagnostic {
     pub fn help(mut self, help: impl Into<String>) -> Diagnostic {
         self.help.push(help.into());
         self
+    }
+
+    #[must_use]
+    pub fn fix(mut self, title: impl Into<String>, span: Span, replacement: impl Into<String>) -> Diagnostic {
+        self.fixes.push(Fix { title: title.into(), span, replacement: replacement.into() });
+        self
+    }
+
+    /// Adds a fix that replaces the text of the first label, which must have been added.
+    #[must_use]
+    pub fn replace_with(self, replacement: &str) -> Diagnostic {
+        let Some(span) = self.span() else { return self };
+        self.fix(format!("Change to `{replacement}`"), span, replacement)
+    }
+
+    /// Suggests a name for the text of the first label, both as help and as a fix.
+    #[must_use]
+    pub fn did_you_mean(self, name: &str) -> Diagnostic {
+        self.help(format!("did you mean `{name}`?")).replace_with(name)
     }
 
     #[must_use]

@@ -248,7 +248,8 @@ impl<'a> Checker<'a> {
             self.diagnostics.push(
                 Diagnostic::warning(&codes::STRING_AS_STRATEGY, format!("this string is not a message for `{callee}`"))
                     .label(argument.span, "as a strategy, a string only matches itself")
-                    .help(format!("build it: `{callee}(!{string})`")),
+                    .help(format!("build it: `{callee}(!{string})`"))
+                    .replace_with(&format!("!{string}")),
             );
         }
     }

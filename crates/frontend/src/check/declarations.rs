@@ -47,6 +47,7 @@ fn misnamed_module(module: &SourceModule) -> Option<Diagnostic> {
         )
         .label(*span, "imports go by the file's name, not by this")
         .help(format!("write `module {expected}`, or rename the file"))
+        .replace_with(expected)
     })
 }
 

@@ -159,26 +159,29 @@ impl Checker<'_> {
             return strategy_as_term(name, at);
         }
         if self.view.constant(name).is_some() {
-            return error.help(self.constructor_advice(name));
+            return self.with_constructor_advice(error, name);
         }
         let bound = self.current.bindings_by_name.keys().map(|name| &**name);
         match self.suggestions.similar(self.view, Namespace::Variables, name, bound) {
-            Some(similar) => error.help(format!("did you mean `{similar}`?")),
+            Some(similar) => error.did_you_mean(&similar),
             None if name.len() > 2 && self.view.strategies(name).any(|it| it.arities == (0, 0)) => {
                 strategy_as_term(name, at)
             }
-            None if is_capitalised(name) => error.help(self.constructor_advice(name)),
+            None if is_capitalised(name) => self.with_constructor_advice(error, name),
             None => error.help(format!("bind it first, with a match such as `?{name}` or with `{name} := t`")),
         }
     }
 
-    fn constructor_advice(&mut self, name: &Text) -> String {
+    fn with_constructor_advice(&mut self, diagnostic: Diagnostic, name: &Text) -> Diagnostic {
         if self.view.constant(name).is_some() {
-            return format!("in Stratego 2 a bare name is a variable; write `{name}()` for the constructor");
+            let help = format!("in Stratego 2 a bare name is a variable; write `{name}()` for the constructor");
+            return diagnostic.help(help).replace_with(&format!("{name}()"));
         }
         match self.suggestions.similar(self.view, Namespace::Constructors, name, []) {
-            Some(similar) => format!("did you mean the constructor `{similar}`?"),
-            None => format!("if you meant a constructor, declare it and write `{name}()`"),
+            Some(similar) => diagnostic
+                .help(format!("did you mean the constructor `{similar}`?"))
+                .replace_with(&format!("{similar}()")),
+            None => diagnostic.help(format!("if you meant a constructor, declare it and write `{name}()`")),
         }
     }
 
@@ -200,12 +203,16 @@ impl Checker<'_> {
             let warning = Diagnostic::warning(&codes::SINGLE_USE, format!("the variable `{name}` is never used"))
                 .label(span, "bound here to whatever term there is, and never read");
             let warning = if is_capitalised(name) || self.view.constant(name).is_some() {
-                warning.help(self.constructor_advice(name))
+                self.with_constructor_advice(warning, name)
             } else if let Some(other) = self.likely_same_variable(variable) {
-                warning.help(format!("did you mean `{other}`?"))
+                warning.did_you_mean(other)
             } else {
                 warning.opt_in()
             };
+            // `_@p` is no pattern, and `_` does not stand for the rest of a list.
+            let following = Span { start: span.end, end: span.end + 1, ..span };
+            let is_plain = !name.ends_with('*') && self.view.names.modules.sources.text(following) != "@";
+            let warning = if is_plain { warning.replace_with("_") } else { warning };
             self.diagnostics.push(warning.help(match self.view.dialect {
                 Dialect::Stratego2 => "if any term will do, write `_`".into(),
                 _ => format!("if any term will do, write `_` or `_{name}`"),

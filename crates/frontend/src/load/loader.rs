@@ -171,7 +171,7 @@ impl<'a, 'b> Loader<'a, 'b> {
 
     /// The text of a module that is derived from a grammar. `None` if the name leads to no grammar, or to a faulty one.
     pub fn generate_only(mut self, name: &str) -> (Option<String>, SourceMap) {
-        let text = self.generated_text(name).unwrap_or_else(|| Err(self.missing_module(name)));
+        let text = self.generated_text(name).unwrap_or_else(|| Err(self.missing_module(name, None)));
         (text.map_err(|error| self.fail(error, None)).ok(), self.modules.sources)
     }
 
@@ -358,7 +358,7 @@ impl<'a, 'b> Loader<'a, 'b> {
             {
                 self.absent_imports.push(AbsentImport { span, library });
             } else {
-                let missing = self.missing_module(name);
+                let missing = self.missing_module(name, span);
                 self.fail(missing, span);
             }
             return None;
@@ -425,7 +425,7 @@ impl<'a, 'b> Loader<'a, 'b> {
         let beside = library_file_names(wanted.name).into_iter().map(|name| importer.with_file_name(name));
         let found = self.find(wanted).or_else(|| beside.into_iter().find_map(|path| self.open(wanted, &path)));
         if found.is_none() {
-            let missing = self.missing_module(wanted.name);
+            let missing = self.missing_module(wanted.name, None);
             self.fail(missing.note(format!("the library `{}` imports it", importer.display())), None);
         }
         found?.map(Imported::Module)
@@ -482,14 +482,15 @@ impl<'a, 'b> Loader<'a, 'b> {
         (contents.len(), names)
     }
 
-    fn missing_module(&mut self, name: &str) -> Diagnostic {
+    fn missing_module(&mut self, name: &str, import: Option<Span>) -> Diagnostic {
         let (folder, _) = name.rsplit_once('/').unwrap_or_default();
         let prefix = if folder.is_empty() { String::new() } else { format!("{folder}/") };
         let nearby: Vec<String> = self.modules_in(folder).1.iter().map(|stem| format!("{prefix}{stem}")).collect();
         let library = library_help(name, self.search);
         // `libfoo` is close to `foo`, but is no slip for it.
         let candidates = nearby.iter().filter(|near| library.is_none() || !name.ends_with(&near[prefix.len()..]));
-        let help = match suggest::closest(name, candidates.map(String::as_str).chain(library::import_names())) {
+        let similar = suggest::closest(name, candidates.map(String::as_str).chain(library::import_names()));
+        let help = match similar {
             Some(similar) => format!("did you mean `{similar}`?"),
             None => library.unwrap_or_else(|| {
                 format!("add the folder that holds `{name}.str` or `{name}.strbc` with `-I FOLDER`")
@@ -498,6 +499,9 @@ impl<'a, 'b> Loader<'a, 'b> {
         let mut missing = Diagnostic::error(&codes::MISSING_MODULE, format!("cannot find the module `{name}`"))
             .note(self.search.describe())
             .help(help);
+        if let Some((similar, import)) = similar.zip(import) {
+            missing = missing.fix(format!("Change to `{similar}`"), import, similar);
+        }
         missing.help.extend(generation_help(name));
         missing.notes.extend(self.project.and_then(SpoofaxProject::absent_dependencies_note));
         missing.notes.extend(rtree::interface_note(name, self.search));

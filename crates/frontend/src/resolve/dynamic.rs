@@ -147,7 +147,7 @@ impl Resolver<'_> {
             self.report(
                 Diagnostic::warning(&codes::UNKNOWN_DYNAMIC_RULE, format!("no `rules(..)` defines `{}`", name.text))
                     .label(name.span, "so naming it here has no effect")
-                    .help(format!("did you mean `{similar}`?")),
+                    .did_you_mean(similar),
             );
         }
     }

@@ -233,7 +233,8 @@ impl Resolver<'_> {
             let warning =
                 Diagnostic::warning(&codes::BARE_CONSTRUCTOR, title).label(name.span, "this has no parentheses");
             let help = format!("write `{}()` for the constructor, or choose another name for a variable", name.text);
-            self.report(self.with_declaration(warning, &meaning, "declared here").help(help));
+            let warning = warning.help(help).replace_with(&format!("{}()", name.text));
+            self.report(self.with_declaration(warning, &meaning, "declared here"));
         }
         Some(self.known_head(name, false, &meaning))
     }

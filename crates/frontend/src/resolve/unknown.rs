@@ -120,13 +120,13 @@ impl Resolver<'_> {
         }
         let names = self.view.names;
         let missing_rule = dynamic::why_missing(text, |rule| !names.shared.mentions(rule).is_empty());
-        let help = match self.suggestion(Namespace::Strategies, text) {
-            Some(similar) => format!("did you mean `{similar}`?"),
-            None => format!("define it, as in `{given} = ...`, or import the module that does"),
-        };
         let error =
             Diagnostic::error(&codes::UNDEFINED_STRATEGY, format!("there is no strategy or rule named `{text}`"));
-        missing_rule.into_iter().fold(error, Diagnostic::note).label(name.span, "not defined").help(help)
+        let error = missing_rule.into_iter().fold(error, Diagnostic::note).label(name.span, "not defined");
+        match self.suggestion(Namespace::Strategies, text) {
+            Some(similar) => error.did_you_mean(&similar),
+            None => error.help(format!("define it, as in `{given} = ...`, or import the module that does")),
+        }
     }
 
     fn wrong_arguments(&self, name: &tree::Name, given: &Signature, arities: &[(u32, u32)]) -> Diagnostic {
@@ -194,13 +194,12 @@ impl Resolver<'_> {
             0 => "Sort".into(),
             _ => format!("{} -> Sort", vec!["Sort"; arity.min(20)].join(" * ")),
         };
-        let help = match self.suggestion(Namespace::Constructors, &name.text) {
-            Some(similar) => format!("did you mean `{similar}`?"),
-            None => format!("declare it under `signature constructors`, as in `{shown} : {declaration}`"),
-        };
-        Diagnostic::error(&codes::UNDECLARED_CONSTRUCTOR, format!("there is no constructor named `{shown}`"))
-            .label(name.span, "not declared")
-            .help(help)
+        let title = format!("there is no constructor named `{shown}`");
+        let error = Diagnostic::error(&codes::UNDECLARED_CONSTRUCTOR, title).label(name.span, "not declared");
+        match self.suggestion(Namespace::Constructors, &name.text) {
+            Some(similar) => error.did_you_mean(&similar),
+            None => error.help(format!("declare it under `signature constructors`, as in `{shown} : {declaration}`")),
+        }
     }
 
     /// `None` if this module has been told to add the import already.
@@ -216,8 +215,24 @@ impl Resolver<'_> {
             Dialect::Stratego2 => error.note("in Stratego 2, a module does not see what its imports import"),
             _ => error,
         };
-        let error = error.help(format!("add `imports {import}`"));
+        let error = self.with_import_fix(error.help(format!("add `imports {import}`")), &import);
         self.missing_imports.insert((self.view.module.index, import)).then_some(error)
+    }
+
+    /// The new import goes after the last one, on a line of its own if that one has its own line.
+    fn with_import_fix(&self, error: Diagnostic, import: &str) -> Diagnostic {
+        let modules = self.view.names.modules;
+        let module = &modules.source[self.view.module.index].tree;
+        let (after, separator) = match (module.imports.last(), &module.name) {
+            (Some(last), _) => {
+                let before = modules.sources.text(Span { start: 0, end: last.path.span.start, ..last.path.span });
+                let line = &before[before.rfind('\n').unwrap_or(0)..];
+                (last.path.span, if line.trim().is_empty() { line } else { " " })
+            }
+            (None, Some(name)) => (name.span, "\nimports "),
+            (None, None) => return error,
+        };
+        error.fix(format!("Import `{import}`"), Span { start: after.end, ..after }, format!("{separator}{import}"))
     }
 
     /// Points at the user's own declarations. The standard library's text would only distract.
@@ -240,6 +255,8 @@ fn term_as_strategy(name: &tree::Name, variable: &tree::Name) -> Diagnostic {
         .label(name.span, "used as a strategy")
         .label(variable.span, "this is a term variable")
         .help(format!("write `!{text}` to build it, or `?{text}` to match it"))
+        .replace_with(&format!("!{text}"))
+        .replace_with(&format!("?{text}"))
 }
 
 pub(crate) fn strategy_as_term(name: &str, span: Span) -> Diagnostic {
@@ -248,6 +265,7 @@ pub(crate) fn strategy_as_term(name: &str, span: Span) -> Diagnostic {
         .help(format!(
             "write `<{name}> t` for its result on a term `t`, or `<{name}>` for its result on the current term"
         ))
+        .replace_with(&format!("<{name}>"))
 }
 
 fn describe_arguments(given: &Signature) -> String {

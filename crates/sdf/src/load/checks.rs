@@ -128,6 +128,7 @@ impl<'a> Checker<'a> {
             });
         }
         match suggest::closest(name, defined().filter_map(|other| self.sort_name(other))) {
+            Some(similar) if self.sources.text(self.word_in(within, name)) == name => warning.did_you_mean(similar),
             Some(similar) => warning.help(format!("did you mean `{similar}`?")),
             None => warning.help("define it, or import the module that does"),
         }

@@ -108,7 +108,10 @@ impl Reader<'_> {
                 ..labelled(if self.is_sdf3() { "only SDF2 has it" } else { "only SDF3 has it" })
             }
         } else if let Some(similar) = suggest::closest(name, known()) {
-            labelled("unknown").help(format!("did you mean `{similar}`?"))
+            let whole = self.span_from(start);
+            let name_span = stratego_base::Span { end: whole.start + name.len() as u32, ..whole };
+            let warning = labelled("unknown").help(format!("did you mean `{similar}`?"));
+            warning.fix(format!("Change to `{similar}`"), name_span, similar)
         } else {
             labelled("unknown").opt_in()
         }

@@ -85,7 +85,8 @@ impl<'a> Lexer<'a> {
             let word = &self.rest()[..length];
             let spelling = keyword.spelling().unwrap_or_default();
             let error = Diagnostic::error(&codes::MISSING_SECTION, format!("there is no section called `{word}`"))
-                .label(self.span(self.at..self.at + length), format!("did you mean `{spelling}`?"));
+                .label(self.span(self.at..self.at + length), format!("did you mean `{spelling}`?"))
+                .replace_with(spelling);
             let history = "`operations` is the keyword of 1998, which a `.r` file still takes";
             self.diagnostics.push(if word == "operations" { error.note(history) } else { error });
             self.push_word(keyword, length, spelling, false);

@@ -5,7 +5,7 @@ use stratego_base::{Diagnostic, Span};
 use super::NESTING_LIMIT;
 use super::fault::{Fault, Problem};
 use super::lookahead::Place;
-use super::slips::{is_concrete_syntax, way_out};
+use super::slips::{is_concrete_syntax, way_out, with_fix};
 use crate::codes;
 use crate::lexer::{Kind, Tokens};
 
@@ -56,7 +56,7 @@ fn diagnostic(problem: Problem, found: Place, opener: Option<Place>) -> Diagnost
         _ => unexpected(problem, found),
     };
     match way_out(problem, found, opener) {
-        Some(help) => diagnostic.help(help),
+        Some(help) => with_fix(diagnostic.help(help), problem, found),
         None => diagnostic,
     }
 }

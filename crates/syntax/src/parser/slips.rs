@@ -1,5 +1,7 @@
 //! Recognises the classic slips, and says what to write instead.
 
+use stratego_base::Diagnostic;
+
 use super::fault::Problem;
 use super::lookahead::Place;
 use super::message::is_cut_off;
@@ -19,6 +21,21 @@ pub fn way_out(problem: Problem, found: Place, opener: Option<Place>) -> Option<
         _ => in_declaration(problem, found),
     });
     help.map(|help| help.replace("{found}", found.source()).replace("{previous}", found.previous().source()))
+}
+
+/// Adds the edit for a slip in one token.
+pub fn with_fix(diagnostic: Diagnostic, problem: Problem, found: Place) -> Diagnostic {
+    let previous = found.previous();
+    let follows_separator = matches!(previous.kind(), Kind::Semicolon | Kind::Comma);
+    let is_at_end = is_cut_off(found) || found.kind().is_block_word() || found.kind().is_closer();
+    match found.source() {
+        "-->" if !found.is_in(Dialect::Classic) => diagnostic.fix("Change to `->`", found.span(), "->"),
+        "fi" | "endif" => diagnostic.fix("Change to `end`", found.span(), "end"),
+        _ if matches!(problem, Problem::Strategy | Problem::Term) && follows_separator && is_at_end => {
+            diagnostic.fix(format!("Remove the `{}`", previous.source()), previous.span(), "")
+        }
+        _ => diagnostic,
+    }
 }
 
 /// Habits from other languages and other dialects.

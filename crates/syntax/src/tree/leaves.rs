@@ -24,8 +24,11 @@ pub enum LeafKind {
     Path,
     /// An integer, a real or a character.
     Number,
-    /// A string, or the text and the brackets of a string quotation `$[..]`.
+    /// A string, or a piece of the text of a string quotation.
     String,
+    /// The `$[` of a string quotation.
+    StringQuotationOpen,
+    StringQuotationClose,
     /// A whole quotation in concrete syntax.
     Quotation,
     Punctuation,

@@ -32,6 +32,7 @@ pub(crate) fn check(views: &[View], program: &mut Program, keep_bindings: bool, 
     definitions.zip(have_errors).for_each(|(definition, has_errors)| definition.problems.has_errors = has_errors);
 
     noise::drop_warnings_beside_errors(program, diagnostics);
+    noise::hide_repeats(program, diagnostics);
     noise::summarise_bare_constructors(&first.names.modules.sources, diagnostics);
     views.iter().for_each(|view| declarations::check(view, diagnostics));
 }

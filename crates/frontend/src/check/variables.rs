@@ -202,7 +202,7 @@ impl Checker<'_> {
             }
             let warning = Diagnostic::warning(&codes::SINGLE_USE, format!("the variable `{name}` is never used"))
                 .label(span, "bound here to whatever term there is, and never read");
-            let warning = if is_capitalised(name) || self.view.constant(name).is_some() {
+            let warning = if is_capitalised(name) && name.len() > 1 || self.view.constant(name).is_some() {
                 self.with_constructor_advice(warning, name)
             } else if let Some(other) = self.likely_same_variable(variable) {
                 warning.did_you_mean(other)

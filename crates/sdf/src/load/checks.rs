@@ -201,7 +201,8 @@ impl<'a> Checker<'a> {
         let warning =
             Diagnostic::warning(&codes::UNKNOWN_REFERENCE, format!("no syntax section has the production `{name}`"))
                 .label(span, "so this priority adds it to the grammar, without a constructor");
-        let declared: Vec<String> = self.productions().map(|written| grammar.production_name(written.id)).collect();
+        let siblings = self.productions().filter(|written| grammar[written.id].result == grammar[id].result);
+        let declared: Vec<String> = siblings.map(|written| grammar.production_name(written.id)).collect();
         // Grammars do declare injections that way on purpose.
         let warning = Diagnostic { is_opt_in: grammar.is_injection(id), ..warning };
         let similar = suggest::closest(&name, declared.iter().map(String::as_str));

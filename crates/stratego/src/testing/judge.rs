@@ -18,6 +18,7 @@ pub fn judge(case: &Case, observation: &Observation) -> Verdict {
     // A program that exits or closes its output has no other way to give a result.
     let result = (observation.ending == Ending::Status(0)).then(|| observation.result.as_ref().unwrap_or(&printed));
     let mut explanation = match (case.expected()?, case.outcome) {
+        (Some(expected), _) if is_rest_of_output(&expected.text, observation) => None,
         (Some(expected), _) => compare(&expected, result, observation.ending),
         (None, outcome) => {
             outcome.and_then(|outcome| check_outcome(outcome, result.map(|it| &*it.text), observation.ending))
@@ -30,6 +31,15 @@ pub fn judge(case: &Case, observation: &Observation) -> Verdict {
     let run = case.run.trim().replace('\n', "\n          ");
     let messages: String = observation.stderr.lines().take(MESSAGE_LINES).map(|line| format!("| {line}\n")).collect();
     Err(format!("run:      {run}\n{explanation}{messages}"))
+}
+
+/// A case may expect what its program printed without a newline, followed by the result, as `stratego run` would show
+/// them. If that line is the text of a term, the case is about that term, unless it is a plain word such as `done0`.
+fn is_rest_of_output(expected: &str, observation: &Observation) -> bool {
+    let unfinished_line = observation.stdout.rsplit('\n').next().unwrap_or_default();
+    let is_term = || parse_term(&mut Heap::new(), expected).is_ok_and(|term| term.to_string() == expected);
+    observation.result.as_ref().is_some_and(|result| expected.strip_prefix(unfinished_line) == Some(&result.text))
+        && (expected.starts_with(char::is_lowercase) || !is_term())
 }
 
 fn compare(expected: &StoredTerm, result: Option<&StoredTerm>, ending: Ending) -> Option<String> {

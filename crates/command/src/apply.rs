@@ -17,7 +17,7 @@ use crate::{
 pub struct ApplyFlags {
     /// Read this file, before any others
     #[arg(short, long, value_name = "FILE")]
-    input: Option<PathBuf>,
+    pub input: Option<PathBuf>,
 
     #[command(flatten)]
     pub reading: InputFlags,

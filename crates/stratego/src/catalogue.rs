@@ -6,6 +6,7 @@ const CATALOGUES: &[&[&Code]] = &[
     stratego_syntax::codes::CATALOGUE,
     stratego_frontend::codes::CATALOGUE,
     stratego_sdf::codes::CATALOGUE,
+    crate::project::codes::CATALOGUE,
     stratego_command::codes::CATALOGUE,
     crate::codes::CATALOGUE,
     stratego_vm::codes::CATALOGUE,

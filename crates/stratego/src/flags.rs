@@ -1,14 +1,15 @@
 //! The flags of the commands that compile.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use stratego_command::InstrumentFlags;
+use stratego_command::{CommandResult, InstrumentFlags};
 use stratego_driver::pipeline::{HIGHEST_LEVEL, Options};
 use stratego_frontend::Entries;
 use stratego_optimiser::Instruments;
 use stratego_term::{FlatTerm, Heap, parse_term};
 
 use crate::messages::MessageFlags;
+use crate::project::Project;
 
 #[derive(clap::Args, Clone, Default)]
 pub struct SearchFlags {
@@ -31,6 +32,14 @@ pub struct SearchFlags {
     /// Leave variables bound after a failure, as Stratego/XT 0.17 does
     #[arg(long)]
     keep_bindings: bool,
+
+    /// Take no settings from stratego.toml, metaborg.yaml or spoofaxc.cfg
+    #[arg(long)]
+    no_project: bool,
+
+    /// It supplies what the flags leave out.
+    #[arg(skip)]
+    pub project: Project,
 }
 
 #[derive(clap::Args, Clone)]
@@ -48,6 +57,20 @@ pub struct CompileFlags {
 }
 
 impl SearchFlags {
+    /// These flags and the others, in the project of a file, or without one in that of the current folder.
+    pub fn in_project(
+        &self,
+        file: Option<&Path>,
+        messages: &MessageFlags,
+    ) -> CommandResult<(SearchFlags, MessageFlags)> {
+        if self.no_project || self.project.root.is_some() {
+            return Ok((self.clone(), messages.clone()));
+        }
+        let project = Project::of(file, messages)?;
+        let messages = messages.in_project(&project);
+        Ok((SearchFlags { project, ..self.clone() }, messages))
+    }
+
     pub fn options(&self, entries: Entries) -> Options {
         let mut options = Options {
             include: self.include.clone(),
@@ -57,11 +80,18 @@ impl SearchFlags {
             ..Options::default()
         };
         self.define.iter().for_each(|(name, term)| options.defines.insert(name, term.clone()));
+        self.project.configure(&mut options);
         options
     }
 }
 
 impl CompileFlags {
+    /// As [`SearchFlags::in_project`].
+    pub fn in_project(&self, file: Option<&Path>) -> CommandResult<CompileFlags> {
+        let (search, messages) = self.search.in_project(file, &self.messages)?;
+        Ok(CompileFlags { search, messages, ..self.clone() })
+    }
+
     pub fn options(&self, entries: Entries) -> Options {
         Options { level: self.level, warnings: self.messages.warnings.filter(), ..self.search.options(entries) }
     }

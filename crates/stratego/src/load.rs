@@ -38,9 +38,9 @@ impl LoadFlags {
             let program = stratego_command::load(path.display(), &bytes)?;
             return self.instruments.check(path, &program).map(|()| program);
         }
-        let options =
-            pipeline::Options { instruments: instruments(&self.instruments), ..self.compile.options(entries) };
-        let messages = &self.compile.messages;
+        let compile = self.compile.in_project(Some(path))?;
+        let options = pipeline::Options { instruments: instruments(&self.instruments), ..compile.options(entries) };
+        let messages = &compile.messages;
         let style = format!("{messages:?} {:?}", colour_for(&io::stderr()));
         let cache = if self.no_cache { None } else { Cache::for_compilation(path, &options, &style) };
         if let Some((program, warnings)) = cache.as_ref().and_then(|cache| cache.get(&files)) {

@@ -14,9 +14,12 @@ mod load;
 mod lsp;
 mod messages;
 mod printing;
+mod project;
 mod repl;
+mod spt;
 mod testing;
 mod trace_names;
+mod transformation;
 
 use std::process::ExitCode;
 

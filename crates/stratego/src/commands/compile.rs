@@ -13,12 +13,13 @@ use stratego_optimiser::Instruments;
 use crate::depfile;
 use crate::flags::CompileFlags;
 use crate::load::verified;
+use crate::project::Project;
 
 #[derive(clap::Args)]
-#[command(override_usage = "stratego compile [OPTIONS] FILE [-o OUT]")]
+#[command(override_usage = "stratego compile [OPTIONS] [FILE] [-o OUT]")]
 pub struct Arguments {
-    /// The main module
-    #[arg(value_name = "FILE", required_unless_present = "input")]
+    /// The main module [default: the project's]
+    #[arg(value_name = "FILE")]
     file: Option<PathBuf>,
 
     /// The main module, as strc takes it
@@ -66,9 +67,10 @@ pub struct Arguments {
     compile: CompileFlags,
 }
 
-pub fn run(arguments: Arguments) -> CommandResult {
-    let source =
-        arguments.file.as_ref().or(arguments.input.as_ref()).ok_or(CommandError::usage("no file was given"))?;
+pub fn run(mut arguments: Arguments) -> CommandResult {
+    let named = arguments.file.as_deref().or(arguments.input.as_deref());
+    arguments.compile = arguments.compile.in_project(named)?;
+    let source = named.or(arguments.compile.search.project.main_module()).ok_or_else(|| Project::missing("file"))?;
     let extension = if arguments.standalone { env::consts::EXE_EXTENSION } else { "strbc" };
     let target = arguments.output.clone().unwrap_or_else(|| source.with_extension(extension));
     let (bytes, inputs) = compile(&arguments, source)?;

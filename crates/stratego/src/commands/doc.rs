@@ -46,7 +46,10 @@ pub struct Arguments {
     messages: MessageFlags,
 }
 
-pub fn run(arguments: Arguments) -> CommandResult {
+pub fn run(mut arguments: Arguments) -> CommandResult {
+    if let Some(first) = arguments.files.first() {
+        (arguments.search, arguments.messages) = arguments.search.in_project(Some(first), &arguments.messages)?;
+    }
     let describe = |compiler: &Compiler| match arguments.stdlib {
         true => standard_modules(compiler),
         false => source_modules(compiler, &arguments),

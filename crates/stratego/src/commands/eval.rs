@@ -15,7 +15,7 @@ use stratego_vm::Host;
 
 use crate::embedding::{BEFORE_STRATEGY, Embedding, only_strategy};
 use crate::flags::{CompileFlags, instruments, only_main};
-use crate::imports::{STANDARD_LIBRARY, import_name};
+use crate::imports::{STANDARD_LIBRARY, first_file, import_name};
 use crate::load::verified;
 
 /// No module can define this name.
@@ -59,7 +59,8 @@ pub struct Arguments {
     instruments: InstrumentFlags,
 }
 
-pub fn run(arguments: Arguments) -> CommandResult {
+pub fn run(mut arguments: Arguments) -> CommandResult {
+    arguments.compile = arguments.compile.in_project(first_file(&arguments.import))?;
     let mut options = arguments.compile.options(only_main(EXPRESSION));
     options.instruments = instruments(&arguments.instruments);
     arguments.instruments.start();

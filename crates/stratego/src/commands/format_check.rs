@@ -20,7 +20,6 @@ use crate::printing::for_each_term;
 const MOST_VIOLATIONS: usize = 20;
 
 #[derive(clap::Args)]
-#[command(mut_arg("grammar", |grammar| grammar.required(false).required_unless_present("signature")))]
 #[command(mut_arg("start", |start| start.hide(true)))]
 pub struct Arguments {
     /// Files of terms [default: standard input]
@@ -52,7 +51,16 @@ pub struct Arguments {
     messages: MessageFlags,
 }
 
-pub fn run(arguments: Arguments) -> CommandResult {
+pub fn run(mut arguments: Arguments) -> CommandResult {
+    (arguments.search, arguments.messages) =
+        arguments.search.in_project(arguments.signature.as_deref(), &arguments.messages)?;
+    if arguments.signature.is_none() {
+        // The project's start symbol says nothing about the sort of these terms.
+        let given = arguments.grammar.take().unwrap_or_default();
+        let mut grammar = given.in_project(&arguments.search.project, None);
+        grammar.start = given.start;
+        arguments.grammar = Some(grammar);
+    }
     let Arguments { search, messages, grammar, .. } = &arguments;
     let mut signature = match (grammar, &arguments.signature) {
         (Some(grammar), _) => Signature::of_grammar(&grammar.load(&search.include, messages)?),

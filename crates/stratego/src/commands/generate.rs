@@ -3,13 +3,16 @@
 use std::path::PathBuf;
 
 use stratego_command::{CommandError, CommandResult, SourceFiles};
-use stratego_frontend::rtree_to_source;
+use stratego_driver::pipeline::with_compiler;
+use stratego_frontend::{Entries, rtree_to_source};
 use stratego_sdf::generate::{
     MixVariant, ParenthesizeNames, mix_module, parenthesize_module, sort_test_module, stratego_name, tree_grammar,
 };
 use stratego_term::Heap;
 
 use super::signature::{self, write_text};
+use crate::flags::SearchFlags;
+use crate::messages::MessageFlags;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -50,6 +53,20 @@ enum Product {
     /// The regular tree grammar, as a term for libstratego-rtg
     #[command(mut_arg("module", |module| module.hide(true)))]
     Rtg(signature::Arguments),
+    /// The module that an import of this name derives from a grammar, such as signatures/M-sig or pp/M-pp
+    Module {
+        name: String,
+
+        /// Write to this file, which is replaced only if all goes well [default: standard output]
+        #[arg(short, long, value_name = "FILE")]
+        output: Option<PathBuf>,
+
+        #[command(flatten)]
+        search: SearchFlags,
+
+        #[command(flatten)]
+        messages: MessageFlags,
+    },
     /// The source text of an .rtree module
     Source {
         file: PathBuf,
@@ -60,8 +77,23 @@ enum Product {
     },
 }
 
-pub fn run(arguments: Arguments) -> CommandResult {
+pub fn run(mut arguments: Arguments) -> CommandResult {
+    if let Product::Mix(source)
+    | Product::Prefixed { source, .. }
+    | Product::Parenthesize { source, .. }
+    | Product::SortTests(source)
+    | Product::Rtg(source) = &mut arguments.product
+    {
+        source.enter_project()?;
+    }
     match arguments.product {
+        Product::Module { name, output, search, messages } => {
+            let (search, messages) = search.in_project(None, &messages)?;
+            let mut options = search.options(Entries::default());
+            options.include.push(PathBuf::new());
+            let outcome = with_compiler(&options, &SourceFiles, |compiler| compiler.generated_module(&name));
+            write_text(output.as_deref(), &messages.accept(outcome.map_err(CommandError::Message)?)?)
+        }
         Product::Mix(source) => mix(&source, MixVariant::Context, "Mix"),
         Product::Prefixed { source, prefix } => {
             let variant = prefix.map(MixVariant::Prefix).or_else(|| MixVariant::prefix_for(&source.grammar_name()));

@@ -12,6 +12,7 @@ mod explain;
 mod format_check;
 mod generate;
 mod lsp;
+mod new;
 mod parse;
 mod print;
 mod repl;
@@ -20,6 +21,7 @@ mod signature;
 mod term;
 mod test;
 mod test_case;
+mod transform;
 
 use stratego_command::CommandResult;
 
@@ -41,10 +43,14 @@ macro_rules! commands {
 }
 
 commands! {
+    /// Make a project, with a module and a test
+    New => new,
     /// Run a program, compiling it if it is source
     Run => run,
     /// Apply one strategy of a program to files of terms, or with a grammar to source text
     Apply => apply,
+    /// Run an action from the menus of a Spoofax project on source files
+    Transform => transform,
     /// Compile a program or a library to a .strbc file, or to an executable
     Compile => compile,
     /// Report the errors and warnings of modules, and write nothing
@@ -53,7 +59,7 @@ commands! {
     Eval => eval,
     /// Try strategies on a term, one entry at a time
     Repl => repl,
-    /// Run test cases and sunit suites
+    /// Run test cases, sunit suites and .spt files
     Test => test,
     #[command(hide = true)]
     TestCase => test_case,

@@ -49,7 +49,9 @@ pub struct Arguments {
     messages: MessageFlags,
 }
 
-pub fn run(arguments: Arguments) -> CommandResult {
+pub fn run(mut arguments: Arguments) -> CommandResult {
+    let first = arguments.input.as_ref().or(arguments.files.first()).map(PathBuf::as_path);
+    arguments.messages = arguments.grammar.enter_project(first, &arguments.messages)?;
     let grammar = arguments.grammar.load(&arguments.include, &arguments.messages)?;
     let mut reader = arguments.grammar.reader(Parser::new(grammar), &arguments.messages);
     let filters = reader.options.filters.with_heuristics(arguments.heuristic_filters);

@@ -10,7 +10,6 @@ use crate::messages::MessageFlags;
 use crate::printing::{Parsers, PrintFlags, for_each_term};
 
 #[derive(clap::Args)]
-#[command(mut_arg("grammar", |grammar| grammar.required(false).required_unless_present("table")))]
 #[command(mut_arg("start", |start| start.help("The sort of the terms [default: one that fits, a start symbol if possible]")))]
 pub struct Arguments {
     /// Files of terms [default: standard input]
@@ -42,7 +41,15 @@ pub struct Arguments {
     messages: MessageFlags,
 }
 
-pub fn run(arguments: Arguments) -> CommandResult {
+pub fn run(mut arguments: Arguments) -> CommandResult {
+    if arguments.grammar.is_some() || arguments.printing.table.is_empty() {
+        let first = arguments.input.as_ref().or(arguments.files.first()).map(PathBuf::as_path);
+        let grammar = arguments.grammar.get_or_insert_default();
+        // The project's start symbol says nothing about the sort of these terms.
+        let start = grammar.start.clone();
+        arguments.messages = grammar.enter_project(first, &arguments.messages)?;
+        grammar.start = start;
+    }
     let Arguments { grammar, include, messages, .. } = &arguments;
     let parsers = grammar.as_ref().map(|grammar| grammar.load(include, messages).map(Parsers::new)).transpose()?;
     let start = grammar.as_ref().and_then(|grammar| grammar.start.as_deref());

@@ -8,6 +8,7 @@ use stratego_driver::pipeline;
 
 use crate::embedding::Embedding;
 use crate::flags::CompileFlags;
+use crate::imports::first_file;
 use crate::repl::{Piped, Session, Terminal, run_entries};
 
 #[derive(clap::Args)]
@@ -31,7 +32,8 @@ pub struct Arguments {
     machine: MachineFlags,
 }
 
-pub fn run(arguments: Arguments) -> CommandResult {
+pub fn run(mut arguments: Arguments) -> CommandResult {
+    arguments.compile = arguments.compile.in_project(first_file(&arguments.modules))?;
     // The session keeps syntax trees, which are copied and dropped by recursion.
     pipeline::on_large_stack(|| {
         let embedding = arguments.syntax.as_ref().map(|grammar| Embedding::named(grammar, Path::new("")));

@@ -31,17 +31,23 @@ pub struct Arguments {
     messages: MessageFlags,
 }
 
-pub fn run(arguments: Arguments) -> CommandResult {
+pub fn run(mut arguments: Arguments) -> CommandResult {
+    arguments.enter_project()?;
     arguments.write(&signature_module(&arguments.load()?.0, &arguments.module_name("")))
 }
 
 impl Arguments {
+    pub fn enter_project(&mut self) -> CommandResult {
+        self.messages = self.grammar.enter_project(None, &self.messages)?;
+        Ok(())
+    }
+
     pub fn load(&self) -> CommandResult<(Grammar, ModuleHeader)> {
         self.grammar.load_with_header(&self.include, &self.messages)
     }
 
     pub fn grammar_name(&self) -> String {
-        name_of(&self.grammar.grammar)
+        self.grammar.grammar.as_deref().map(name_of).unwrap_or_default()
     }
 
     /// `suffix` follows the name of the grammar, if no flag gives a better one.

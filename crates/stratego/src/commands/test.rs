@@ -1,17 +1,19 @@
 //! `stratego test`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use fxhash::FxHashMap;
 use stratego_command::{CommandError, CommandResult, MachineFlags, Progress, for_each_in_order, print};
 
 use crate::flags::{CompileFlags, only_main};
-use crate::testing::{Bench, Test, discover};
+use crate::spt::{Judge, Miss};
+use crate::testing::{Bench, Found, discover};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Files of cases (.toml), sunit suites, and folders to search for both
-    #[arg(value_name = "PATH", default_value = ".")]
+    /// Files of cases (.toml), sunit suites, .spt files, and folders to search for them [default: the project, or .]
+    #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
 
     /// Run only the tests whose name has a match of this regular expression
@@ -37,32 +39,37 @@ pub struct Arguments {
     machine: MachineFlags,
 }
 
-pub fn run(arguments: Arguments) -> CommandResult {
+pub fn run(mut arguments: Arguments) -> CommandResult {
+    if arguments.paths.is_empty() {
+        let project = arguments.compile.in_project(None)?.search.project;
+        arguments.paths.push(Path::new(".").join(project.manifest_folder().unwrap_or(Path::new(""))));
+    }
     let mut tests = discover(&arguments.paths)?;
     let found = tests.len();
     tests.retain(|test| arguments.only.as_ref().is_none_or(|pattern| pattern.is_match(test.name())));
     if tests.is_empty() {
         return Err(CommandError::Message(match found {
-            0 => "no tests were found: they are .toml files with [[case]] entries, and sunit suites".into(),
+            0 => "no tests were found: they are .toml files with [[case]] entries, sunit suites and .spt files".into(),
             _ => format!("none of the {found} tests has a name that matches"),
         }));
     }
-    let bench = Bench {
-        options: arguments.compile.options(only_main("main")),
-        deny_warnings: arguments.compile.messages.deny_warnings,
-        machine: arguments.machine,
-        timeout: arguments.timeout,
-    };
-    let (mut progress, mut failed) = (Progress::new(tests.len(), "tests"), 0);
+    let benches = benches(&tests, &arguments)?;
+    let judge = Judge::new(&arguments.compile, &arguments.machine, arguments.timeout);
+    let (mut progress, mut failed, mut skipped) = (Progress::new(tests.len(), "tests"), 0, 0);
     for_each_in_order(
         &tests,
         arguments.jobs,
-        |test| bench.run(test),
-        |test: &Test, verdict| {
+        |found| match found {
+            Found::Program(test, file) => benches[file.as_path()].run(test).map_err(Miss::Failed),
+            Found::Spt(test) => judge.run(test),
+        },
+        |test: &Found, verdict| {
+            skipped += usize::from(matches!(verdict, Err(Miss::Skipped(_))));
             progress.advance(|| match verdict {
                 Ok(()) if arguments.verbose => print(format!("ok      {test}\n")),
-                Ok(()) => Ok(()),
-                Err(explanation) => {
+                Err(Miss::Skipped(reason)) if arguments.verbose => print(format!("skipped {test}: {reason}\n")),
+                Ok(()) | Err(Miss::Skipped(_)) => Ok(()),
+                Err(Miss::Failed(explanation)) => {
                     failed += 1;
                     let lines: String = explanation.lines().map(|line| format!("  {line}\n")).collect();
                     print(format!("FAILED  {test}\n{lines}\n"))
@@ -71,8 +78,29 @@ pub fn run(arguments: Arguments) -> CommandResult {
         },
     )?;
     drop(progress);
-    print(format!("{} passed, {failed} failed\n", tests.len() - failed))?;
+    let of_skipped = if skipped > 0 { format!(", {skipped} skipped") } else { String::new() };
+    print(format!("{} passed, {failed} failed{of_skipped}\n", tests.len() - failed - skipped))?;
     if failed == 0 { Ok(()) } else { Err(CommandError::Status(1)) }
+}
+
+/// One for each file, with the settings of that file's project.
+fn benches<'t>(tests: &'t [Found], arguments: &Arguments) -> CommandResult<FxHashMap<&'t Path, Bench>> {
+    let mut benches = FxHashMap::default();
+    for test in tests {
+        if let Found::Program(_, file) = test
+            && !benches.contains_key(file.as_path())
+        {
+            let flags = arguments.compile.in_project(Some(file))?;
+            let bench = Bench {
+                options: flags.options(only_main("main")),
+                deny_warnings: flags.messages.deny_warnings,
+                machine: arguments.machine.clone(),
+                timeout: arguments.timeout,
+            };
+            benches.insert(file.as_path(), bench);
+        }
+    }
+    Ok(benches)
 }
 
 fn parse_seconds(text: &str) -> Result<Duration, &'static str> {

@@ -68,7 +68,7 @@ impl Parsers {
         result
     }
 
-    fn with<T>(&self, work: impl FnOnce(&mut Parser) -> T) -> T {
+    pub fn with<T>(&self, work: impl FnOnce(&mut Parser) -> T) -> T {
         self.lend(|mut parser| {
             let result = work(&mut parser);
             (parser, result)

@@ -1,6 +1,6 @@
 //! `apply --grammar`: source text in, source text out.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use stratego_command::{ApplyFlags, CommandResult, Input, InputFlags, Runner, TermSource};
@@ -10,9 +10,10 @@ use super::{Located, Parsers, PrintFlags, TextWriter};
 use crate::flags::CompileFlags;
 use crate::grammar::GrammarFlags;
 use crate::messages::MessageFlags;
+use crate::project::Project;
 
 #[derive(clap::Args)]
-#[command(next_help_heading = "Source text", mut_arg("grammar", |grammar| grammar.required(false)))]
+#[command(next_help_heading = "Source text")]
 pub struct TextFlags {
     #[command(flatten)]
     grammar: Option<GrammarFlags>,
@@ -34,11 +35,18 @@ pub struct TextToText<'a> {
 }
 
 impl TextFlags {
+    /// A file with an extension of the project's source texts needs no `--grammar`.
+    pub fn enter_project(&mut self, project: &Project, file: Option<&Path>) {
+        if self.grammar.is_some() || file.is_some_and(|file| project.is_source_text(file)) {
+            self.grammar = Some(self.grammar.take().unwrap_or_default().in_project(project, file));
+        }
+    }
+
     pub fn load<'a>(&'a self, formats: &'a ApplyFlags, flags: &'a CompileFlags) -> CommandResult<TextToText<'a>> {
         let messages = &flags.messages;
         let load = |grammar: &GrammarFlags| grammar.load(&flags.search.include, messages).map(Parsers::new);
         let parsers = self.grammar.as_ref().map(load).transpose()?;
-        let other = self.output_grammar.clone().map(|grammar| GrammarFlags { grammar, main_module: None, start: None });
+        let other = self.output_grammar.clone().map(GrammarFlags::of);
         let printers = other.as_ref().map(load).transpose()?.or_else(|| parsers.clone());
         let prints = (printers.is_some() || !self.printing.table.is_empty()) && !formats.writing.has_format();
         let writer = prints.then(|| self.printing.writer(printers, None, messages)).transpose()?;

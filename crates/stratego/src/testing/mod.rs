@@ -6,6 +6,7 @@ mod discover;
 mod execute;
 mod job;
 mod judge;
+mod time_limit;
 
 use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -19,8 +20,9 @@ use stratego_command::MachineFlags;
 use stratego_driver::pipeline::{self, Options};
 use stratego_frontend::Source;
 
-pub use discover::discover;
+pub use discover::{Found, discover};
 pub use execute::serve_parent;
+pub use time_limit::with_time_limit;
 
 use crate::flags::only_main;
 use case::Case;

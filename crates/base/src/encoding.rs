@@ -10,6 +10,47 @@ pub struct DecodeError {
     pub cause: &'static str,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum UnicodeForm {
+    Utf8,
+    Utf16Le,
+    Utf16Be,
+    Utf32Le,
+    Utf32Be,
+}
+
+impl UnicodeForm {
+    /// By the byte-order mark, or by the zeros of a first character that is ASCII. Anything else is taken for UTF-8.
+    pub fn of(bytes: &[u8]) -> UnicodeForm {
+        match bytes {
+            [0xff, 0xfe, 0, 0, ..] | [1..0x80, 0, 0, 0, ..] => UnicodeForm::Utf32Le,
+            [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..0x80, ..] => UnicodeForm::Utf32Be,
+            [0xff, 0xfe, ..] | [1..0x80, 0, ..] => UnicodeForm::Utf16Le,
+            [0xfe, 0xff, ..] | [0, 1..0x80, ..] => UnicodeForm::Utf16Be,
+            _ => UnicodeForm::Utf8,
+        }
+    }
+
+    /// How many bytes an ASCII character takes.
+    pub fn unit(self) -> usize {
+        match self {
+            UnicodeForm::Utf8 => 1,
+            UnicodeForm::Utf16Le | UnicodeForm::Utf16Be => 2,
+            UnicodeForm::Utf32Le | UnicodeForm::Utf32Be => 4,
+        }
+    }
+
+    pub fn encode(self, text: &str, bytes: &mut Vec<u8>) {
+        match self {
+            UnicodeForm::Utf8 => bytes.extend_from_slice(text.as_bytes()),
+            UnicodeForm::Utf16Le => bytes.extend(text.encode_utf16().flat_map(u16::to_le_bytes)),
+            UnicodeForm::Utf16Be => bytes.extend(text.encode_utf16().flat_map(u16::to_be_bytes)),
+            UnicodeForm::Utf32Le => bytes.extend(text.chars().map(u32::from).flat_map(u32::to_le_bytes)),
+            UnicodeForm::Utf32Be => bytes.extend(text.chars().map(u32::from).flat_map(u32::to_be_bytes)),
+        }
+    }
+}
+
 /// Decodes UTF-8, UTF-16 or UTF-32, drops a byte-order mark, and turns CRLF and CR into LF. Bytes that are not UTF-8
 /// are read as [`decode_bytes`] reads them. Clean UTF-8 is not copied.
 pub fn decode_text(bytes: &[u8]) -> Result<Cow<'_, str>, DecodeError> {
@@ -19,14 +60,16 @@ pub fn decode_text(bytes: &[u8]) -> Result<Cow<'_, str>, DecodeError> {
 
 /// [`decode_text`], but CR stays as it is.
 pub fn decode_keeping_line_ends(bytes: &[u8]) -> Result<Cow<'_, str>, DecodeError> {
-    let text = match bytes {
-        [0xff, 0xfe, 0, 0, ..] | [1..0x80, 0, 0, 0, ..] => decode_utf32(bytes, u32::from_le_bytes)?.into(),
-        [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..0x80, ..] => decode_utf32(bytes, u32::from_be_bytes)?.into(),
-        [0xff, 0xfe, ..] | [1..0x80, 0, ..] => decode_utf16(bytes, u16::from_le_bytes)?.into(),
-        [0xfe, 0xff, ..] | [0, 1..0x80, ..] => decode_utf16(bytes, u16::from_be_bytes)?.into(),
-        [0x1f, 0x8b, ..] => return Err(DecodeError { offset: 0, cause: "this is a gzip file: unpack it first" }),
-        [b'P', b'K', 3, 4, ..] => return Err(DecodeError { offset: 0, cause: "this is a zip file: unpack it first" }),
-        _ => decode_bytes(bytes),
+    let text = match (UnicodeForm::of(bytes), bytes) {
+        (UnicodeForm::Utf32Le, _) => decode_utf32(bytes, u32::from_le_bytes)?.into(),
+        (UnicodeForm::Utf32Be, _) => decode_utf32(bytes, u32::from_be_bytes)?.into(),
+        (UnicodeForm::Utf16Le, _) => decode_utf16(bytes, u16::from_le_bytes)?.into(),
+        (UnicodeForm::Utf16Be, _) => decode_utf16(bytes, u16::from_be_bytes)?.into(),
+        (_, [0x1f, 0x8b, ..]) => return Err(DecodeError { offset: 0, cause: "this is a gzip file: unpack it first" }),
+        (_, [b'P', b'K', 3, 4, ..]) => {
+            return Err(DecodeError { offset: 0, cause: "this is a zip file: unpack it first" });
+        }
+        (UnicodeForm::Utf8, _) => decode_bytes(bytes),
     };
     Ok(match text {
         Cow::Borrowed(text) => without_marks(text).into(),

@@ -16,7 +16,7 @@ mod temporary;
 mod warnings;
 
 pub use diagnostic::{Code, Diagnostic, Fix, Label, Severity};
-pub use encoding::{DecodeError, decode_bytes, decode_keeping_line_ends, decode_text};
+pub use encoding::{DecodeError, UnicodeForm, decode_bytes, decode_keeping_line_ends, decode_text};
 pub use files::{Disk, Files, InMemory, Inputs, ReadFileError, is_missing};
 pub use output::{OutputFile, describe_io_error, write_file};
 pub use render::Colour;

@@ -3,6 +3,7 @@
 //! This crate serves the other Stratego crates and has no stable API. The format is stable, and follows from the
 //! order of the fields and variants here: add variants at the end only. `docs/bytecode.md` specifies it.
 
+mod attachment;
 mod debug;
 mod disassemble;
 pub mod file;
@@ -11,6 +12,7 @@ mod operand;
 mod program;
 mod verify;
 
+pub use attachment::Attachment;
 pub use debug::{DebugInfo, Note, Reason, Shown, Site, SiteId, SourceLine, SourceLineId, Subject, TextId};
 pub use disassemble::disassemble;
 pub use instruction::Instruction;

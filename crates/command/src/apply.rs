@@ -27,7 +27,7 @@ pub struct ApplyFlags {
 
     /// Work on this many files at once; 0 is one for each core
     #[arg(short, long, value_name = "N", default_value_t = 1)]
-    jobs: usize,
+    pub jobs: usize,
 }
 
 /// What turns an input into terms.

@@ -97,17 +97,19 @@ impl Runner {
 
     /// If there is no result, says why on the machine's standard error.
     pub fn apply(&mut self, function: FunctionId, subject: Term) -> CommandResult<Term> {
-        match self.machine.apply(function, subject) {
-            Ok(result) => Ok(result),
-            Err(RunError::Exit(status)) => Err(CommandError::Status(status as u8)),
-            Err(error) => {
-                // What the program printed comes first. The failure matters more than any trouble in writing either.
-                _ = self.flush();
-                let status =
-                    CommandError::failed_run(&self.name, &error).report(&mut self.machine.context().host.stderr);
-                Err(CommandError::Status(status))
-            }
+        self.machine.apply(function, subject).map_err(|error| self.report(error))
+    }
+
+    /// Says on the machine's standard error why a run gave no result.
+    pub(crate) fn report(&mut self, error: RunError) -> CommandError {
+        if let RunError::Exit(status) = error {
+            return CommandError::Status(status as u8);
         }
+        // What the program printed comes first. The failure matters more than any trouble in writing either.
+        _ = self.flush();
+        CommandError::Status(
+            CommandError::failed_run(&self.name, &error).report(&mut self.machine.context().host.stderr),
+        )
     }
 
     /// Writes a result to the file, if the output is one, and otherwise prints it.

@@ -5,6 +5,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::process::ExitCode;
 
+use stratego_bytecode::Attachment;
 use stratego_vm::{Host, Settings};
 
 use crate::{CommandError, Runner, entry, exit_code, load};
@@ -28,6 +29,9 @@ pub fn run_own_program() -> Option<ExitCode> {
         let bytes = read_program(file, length).map_err(|error| CommandError::reading(name.display(), &error))?;
         let program = load(name.display(), &bytes)?;
         let main = entry(&program, None)?;
+        if program.attachment(Attachment::Grammar).is_some() {
+            return crate::rewrite::run_as_tool(&name, program, main);
+        }
         Runner::new(name.display(), program, Host::default(), Settings::default())?
             .run(main, &words.collect::<Vec<_>>())
     }))

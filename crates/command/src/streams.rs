@@ -43,7 +43,7 @@ impl Write for SharedBytes {
     }
 }
 
-/// A count on the last line of standard error, if that is a terminal.
+/// A bar and a count on the last line of standard error, if that is a terminal.
 pub struct Progress {
     done: usize,
     total: usize,
@@ -68,7 +68,9 @@ impl Progress {
     }
 
     fn line(&self) -> String {
-        format!("{}/{} {}", self.done, self.total, self.unit)
+        const WIDTH: usize = 24;
+        let bar = "=".repeat(WIDTH * self.done.min(self.total) / self.total.max(1));
+        format!("[{bar:WIDTH$}] {}/{} {}", self.done, self.total, self.unit)
     }
 
     fn draw(&self) {

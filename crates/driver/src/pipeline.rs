@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use stratego_base::{Files, WarningFilter, suggest};
-use stratego_bytecode::Program;
+use stratego_bytecode::{Attachment, Program};
 use stratego_frontend::{Compiler, Defines, Entries, Outcome, Source, SpoofaxProject};
 use stratego_optimiser::{Instruments, Level, UnknownStrategy};
 use stratego_term::OutOfMemory;
@@ -25,7 +25,8 @@ pub struct Options {
     pub entries: Entries,
     pub level: u8,
     pub strip: bool,
-    /// Makes traversals pass origins on even if the program itself never asks for one.
+    /// Makes traversals pass origins on even if the program itself never asks for one, and keeps the layout of its
+    /// quotations. Rewriting needs both.
     pub track_origins: bool,
     pub instruments: Instruments,
     /// Primitives that the program may call besides the built-in ones.
@@ -36,8 +37,14 @@ pub struct Options {
 /// or a definition too large for the machine.
 pub fn compile(source: Source, options: &Options, files: &dyn Files) -> Result<Outcome<Program>, String> {
     with_compiler(options, files, |compiler| {
+        let main = if let Source::File(path) | Source::Text { path, .. } = &source { Some(path.clone()) } else { None };
         let Outcome { product, diagnostics, sources, inputs } = compiler.program(source, &options.entries);
-        let product = product.map(|core| optimise(core, options)).transpose()?;
+        let mut product = product.map(|core| optimise(core, options)).transpose()?;
+        if let Some(program) = product.as_mut().filter(|_| options.track_origins)
+            && let Some(layouts) = compiler.quotation_layouts(main.as_deref(), &inputs)
+        {
+            program.attach(Attachment::Quotations, &layouts);
+        }
         Ok(Outcome { product, diagnostics, sources, inputs })
     })?
 }

@@ -25,6 +25,6 @@ pub use grammar::Grammar;
 pub use load::{GRAMMAR_EXTENSIONS, Loader};
 pub use outline::{ModuleOutline, PlaceholderAffixes, WrittenProduction};
 pub use parser::{Filters, ParseError, ParseOptions, Parser, Refusal, RefusalCause, SyntaxError, Unfinished};
-pub use print::{PrintOptions, PrintProblem, Printed, parenthesise, print};
+pub use print::{PrintOptions, PrintProblem, Printed, SdfLanguage, parenthesise, print};
 pub use tree::asfix::ParseTree;
 pub use tree::{Ambiguity, Tree, area_in_file, location};

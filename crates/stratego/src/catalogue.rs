@@ -6,6 +6,7 @@ const CATALOGUES: &[&[&Code]] = &[
     stratego_syntax::codes::CATALOGUE,
     stratego_frontend::codes::CATALOGUE,
     stratego_sdf::codes::CATALOGUE,
+    stratego_rewrite::codes::CATALOGUE,
     crate::project::codes::CATALOGUE,
     stratego_command::codes::CATALOGUE,
     crate::codes::CATALOGUE,

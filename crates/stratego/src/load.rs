@@ -31,6 +31,15 @@ pub struct LoadFlags {
 impl LoadFlags {
     /// The entries matter only for source.
     pub fn load(&self, path: &Path, entries: Entries) -> CommandResult<Arc<Verified>> {
+        self.load_with(path, entries, false)
+    }
+
+    /// The same, for a program whose results are to be written into the text that they came from.
+    pub fn load_with_origins(&self, path: &Path, entries: Entries) -> CommandResult<Arc<Verified>> {
+        self.load_with(path, entries, true)
+    }
+
+    fn load_with(&self, path: &Path, entries: Entries, track_origins: bool) -> CommandResult<Arc<Verified>> {
         self.instruments.start();
         let files = Snapshot::default();
         let bytes = files.read(path).map_err(|error| CommandError::reading(path.display(), &error))?;
@@ -39,7 +48,11 @@ impl LoadFlags {
             return self.instruments.check(path, &program).map(|()| program);
         }
         let compile = self.compile.in_project(Some(path))?;
-        let options = pipeline::Options { instruments: instruments(&self.instruments), ..compile.options(entries) };
+        let options = pipeline::Options {
+            track_origins,
+            instruments: instruments(&self.instruments),
+            ..compile.options(entries)
+        };
         let messages = &compile.messages;
         let style = format!("{messages:?} {:?}", colour_for(&io::stderr()));
         let cache = if self.no_cache { None } else { Cache::for_compilation(path, &options, &style) };

@@ -8,6 +8,7 @@ mod machine;
 mod output_limit;
 mod primitive;
 mod primitives;
+mod rewriting;
 mod rules;
 
 pub use context::{Context, Host};
@@ -20,3 +21,4 @@ pub use primitive::{Abort, Effect, OrFail, Outcome, Primitive, Stop};
 pub use primitives::origin::report::{Findings, Reported, Reporter};
 pub use primitives::profile::Profile;
 pub use primitives::{all_primitives, find_primitive};
+pub use rewriting::{RewriteError, Rewriter};

@@ -20,6 +20,7 @@
 mod constructors;
 mod entries;
 mod host;
+mod layouts;
 mod located;
 mod meta;
 mod object;
@@ -39,9 +40,14 @@ pub use entries::parse_with_quotations;
 use meta::Meta;
 pub(crate) use object::unquote;
 
-/// The parsers of one compilation. `None` for an embedding whose error has been reported.
+/// The parsers of one compilation.
 #[derive(Default)]
-pub(crate) struct Grammars(FxHashMap<Embedding, Option<Parser>>);
+pub(crate) struct Grammars {
+    /// `None` for an embedding whose error has been reported.
+    parsers: FxHashMap<Embedding, Option<Parser>>,
+    /// Those of the modules so far, if they are wanted.
+    layouts: Option<layouts::Layouts>,
+}
 
 /// Modules share a parser if they name the same grammar, unless each has a file of that name beside it.
 #[derive(PartialEq, Eq, Hash)]
@@ -104,7 +110,7 @@ impl Grammars {
         let Some((meta @ Meta { syntax: Some(name), .. }, named_at)) = &meta else {
             return Some(parse_module(file, sources.file(file).text(), dialect));
         };
-        let parser = self.0.entry(Embedding::new(name, path, search)).or_insert_with(|| {
+        let parser = self.parsers.entry(Embedding::new(name, path, search)).or_insert_with(|| {
             let grammar = load_grammar(name, path.parent(), search, sources, diagnostics)
                 .unwrap_or_else(|| Err(missing(name, *named_at, search)));
             let mut grammar = grammar.map_err(|error| diagnostics.push(error)).ok()?;
@@ -119,6 +125,11 @@ impl Grammars {
                 None => diagnostic.label(*named_at, "the grammar is named here"),
             });
         });
-        Some(host::translate(&tree.ok()?, file, text, dialect))
+        let tree = tree.ok()?;
+        let parsed = host::translate(&tree, file, text, dialect);
+        if let Some(layouts) = &mut self.layouts {
+            layouts.add(&tree, text, &parsed.tree);
+        }
+        Some(parsed)
     }
 }

@@ -92,12 +92,12 @@ impl Parser {
 
     /// A file's bytes as text. Its line ends become LF, unless the grammar has something to say about CR.
     pub fn decode<'t>(&self, bytes: &'t [u8]) -> Result<Cow<'t, str>, DecodeError> {
+        if self.reads_carriage_returns() { decode_keeping_line_ends(bytes) } else { decode_text(bytes) }
+    }
+
+    pub(crate) fn reads_carriage_returns(&self) -> bool {
         let singles_out_return = |symbol| matches!(self.grammar[symbol], Symbol::Class(class) if class.contains(b'\r') != class.contains(b'\r' + 1));
-        if self.grammar.symbol_ids().any(singles_out_return) {
-            decode_keeping_line_ends(bytes)
-        } else {
-            decode_text(bytes)
-        }
+        self.grammar.symbol_ids().any(singles_out_return)
     }
 
     /// A tree that can be turned into a term.
@@ -219,6 +219,6 @@ impl Tables {
 }
 
 /// The parameters of a sort may be left out.
-fn is_called(name: &str, asked: &str) -> bool {
+pub(crate) fn is_called(name: &str, asked: &str) -> bool {
     name.strip_prefix(asked).is_some_and(|rest| rest.is_empty() || rest.starts_with("[["))
 }

@@ -42,7 +42,7 @@ pub(super) enum Fit {
 
 /// The productions that make a list symbol's elements and join them.
 pub(super) struct ListSyntax<'g> {
-    element: ProductionId,
+    pub(super) element: ProductionId,
     append: Option<ProductionId>,
     /// What stands between two elements, layout included.
     pub(super) between: &'g [SymbolId],

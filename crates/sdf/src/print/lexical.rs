@@ -76,6 +76,15 @@ impl Automaton {
         longest
     }
 
+    /// The length of the shortest match that is not empty and passes a test.
+    pub(super) fn first_match(&mut self, text: &[u8], mut test: impl FnMut(&mut Self, usize) -> bool) -> Option<usize> {
+        let mut state = 1;
+        (1..=text.len()).find(|&end| {
+            state = self.step(state, text[end - 1]);
+            self.states[state].binary_search(&EXIT).is_ok() && test(self, end)
+        })
+    }
+
     /// Whether it accepts something that starts so.
     pub(super) fn may_start(&mut self, text: &[u8]) -> bool {
         text.iter().try_fold(1, |state, &byte| Some(self.step(state, byte)).filter(|&next| next != 0)).is_some()

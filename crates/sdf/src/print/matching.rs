@@ -116,7 +116,7 @@ fn bind(subject: &Subject, pattern: &AstPattern, piece: Piece, mut known: Vec<Bi
     }
 }
 
-fn has_name(term: Term, name: &str, quoted: bool) -> bool {
+pub(super) fn has_name(term: Term, name: &str, quoted: bool) -> bool {
     match term.as_appl() {
         Some((symbol, _)) => symbol.name() == name && symbol.is_quoted() == quoted,
         None => quoted && term.as_str() == Some(name),

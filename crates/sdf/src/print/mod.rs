@@ -19,6 +19,7 @@
 mod choose;
 mod compare;
 mod conflicts;
+mod language;
 mod lexical;
 mod matching;
 mod problem;
@@ -36,6 +37,7 @@ use std::cmp::Reverse;
 use fxhash::FxHashSet;
 use stratego_term::{Heap, Term};
 
+pub use language::SdfLanguage;
 pub use problem::PrintProblem;
 
 use crate::Parser;

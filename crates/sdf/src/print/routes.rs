@@ -18,7 +18,7 @@ use crate::grammar::{
 
 /// A symbol, and the productions that may not derive it there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) struct Slot(u32);
+pub(super) struct Slot(pub(super) u32);
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct SlotKey {
@@ -187,7 +187,7 @@ impl<'g> Routes<'g> {
     }
 
     /// Where the production has its content, if it is a bracket around something that could also stand alone.
-    fn grouped_position(&mut self, id: ProductionId) -> Option<usize> {
+    pub(super) fn grouped_position(&mut self, id: ProductionId) -> Option<usize> {
         let grammar = self.grammar;
         let production = &grammar[id];
         let position = grammar.child_positions(id).next()?;

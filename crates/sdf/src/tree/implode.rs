@@ -11,6 +11,7 @@ pub(super) struct Imploder<'a, Place> {
     tree: &'a Tree<'a>,
     heap: &'a mut Heap,
     place: Place,
+    places_lists: bool,
     tasks: Vec<Task>,
     terms: Vec<Term>,
     /// By production, once it has been met.
@@ -33,6 +34,10 @@ struct Plan<'a> {
 
 enum Task {
     Visit(Phrase),
+    /// Visits some of the elements of a list.
+    Segment(Phrase),
+    /// Passes the last term, which is a whole list, through `place`.
+    Place(Phrase),
     /// The terms from this index on are those of the phrase's children.
     Finish(Phrase, usize),
     /// Puts the last term in a list.
@@ -47,14 +52,35 @@ impl<'a, Place: FnMut(&mut Heap, Term, Phrase) -> Term> Imploder<'a, Place> {
         let lexical =
             productions.filter(|production| production.attributes.case_insensitive).map(|production| production.result);
         let case_insensitive = lexical.filter(|&symbol| matches!(tree.grammar[symbol], Symbol::Lexical(_))).collect();
-        Imploder { tree, heap, place, tasks, terms, plans, constructors, case_insensitive, open_ambiguities: 0, shared }
+        Imploder {
+            tree,
+            heap,
+            place,
+            places_lists: false,
+            tasks,
+            terms,
+            plans,
+            constructors,
+            case_insensitive,
+            open_ambiguities: 0,
+            shared,
+        }
+    }
+
+    pub fn placing_lists(self) -> Self {
+        Imploder { places_lists: true, ..self }
     }
 
     pub fn term(&mut self, root: Phrase) -> Term {
         self.tasks.push(Task::Visit(root));
         while let Some(task) = self.tasks.pop() {
             match task {
-                Task::Visit(phrase) => self.visit(phrase),
+                Task::Visit(phrase) => self.visit(phrase, Task::Visit),
+                Task::Segment(phrase) => self.visit(phrase, Task::Segment),
+                Task::Place(phrase) => {
+                    let last = self.terms.len() - 1;
+                    self.terms[last] = (self.place)(self.heap, self.terms[last], phrase);
+                }
                 Task::Finish(phrase, first) => {
                     let term = self.finish(phrase, first);
                     self.terms.truncate(first);
@@ -72,7 +98,9 @@ impl<'a, Place: FnMut(&mut Heap, Term, Phrase) -> Term> Imploder<'a, Place> {
         self.terms.pop().unwrap_or_else(Term::unit)
     }
 
-    fn visit(&mut self, phrase: Phrase) {
+    /// `task` makes the kind of task that led here.
+    #[inline]
+    fn visit(&mut self, phrase: Phrase, task: impl Fn(Phrase) -> Task) {
         let tree = self.tree;
         let known = if self.open_ambiguities > 0 { self.shared.get(&phrase).copied() } else { None };
         if let Some(term) = known.or_else(|| self.leaf(phrase)) {
@@ -80,9 +108,16 @@ impl<'a, Place: FnMut(&mut Heap, Term, Phrase) -> Term> Imploder<'a, Place> {
         }
         let finish = Task::Finish(phrase, self.terms.len());
         let mut parts = tree.forest.parts(&tree.grammar, phrase);
-        match self.plan_of(phrase).map(|plan| (plan.shape, plan.origin)) {
-            Some((Shape::Same(position), _)) => self.tasks.extend(parts.nth(position).map(Task::Visit)),
-            Some((Shape::List, Origin::NonEmptyList)) => self.tasks.extend(parts.next().map(Task::Visit)),
+        let plan = self.plan_of(phrase).map(|plan| (plan.shape, plan.origin));
+        if self.places_lists
+            && matches!(task(phrase), Task::Visit(_))
+            && matches!(plan, Some((Shape::List | Shape::AbsentList | Shape::Pattern(_), _)))
+        {
+            self.tasks.push(Task::Place(phrase));
+        }
+        match plan {
+            Some((Shape::Same(position), _)) => self.tasks.extend(parts.nth(position).map(task)),
+            Some((Shape::List, Origin::NonEmptyList)) => self.tasks.extend(parts.next().map(Task::Segment)),
             Some((Shape::Text, _)) => {
                 let text = self.text(phrase);
                 self.terms.push((self.place)(self.heap, text, phrase));
@@ -114,7 +149,11 @@ impl<'a, Place: FnMut(&mut Heap, Term, Phrase) -> Term> Imploder<'a, Place> {
             };
             self.tasks
                 .extend((origin == Origin::Append && !self.tree.grammar.is_list(right.symbol)).then_some(Task::Wrap));
-            self.tasks.push(Task::Visit(right));
+            self.tasks.push(if self.tree.grammar.is_list(right.symbol) {
+                Task::Segment(right)
+            } else {
+                Task::Visit(right)
+            });
             self.tasks.extend(children.flat_map(|separator| [Task::Wrap, Task::Visit(separator)]));
             phrase = left;
             // In SDF3 the readings of the first elements are one element.
@@ -122,7 +161,7 @@ impl<'a, Place: FnMut(&mut Heap, Term, Phrase) -> Term> Imploder<'a, Place> {
                 self.tasks.push(Task::Wrap);
             }
         }
-        self.tasks.push(Task::Visit(phrase));
+        self.tasks.push(Task::Segment(phrase));
     }
 
     /// The term of a phrase whose parts do not matter.

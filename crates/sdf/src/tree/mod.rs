@@ -3,6 +3,7 @@
 pub(crate) mod asfix;
 mod forest;
 mod implode;
+mod outline;
 mod position;
 mod search;
 

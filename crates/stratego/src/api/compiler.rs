@@ -5,7 +5,9 @@ use stratego_base::Disk;
 use stratego_bytecode::Verified;
 use stratego_driver::pipeline::{self, Options};
 use stratego_frontend::Source;
+use stratego_sdf::Loader;
 use stratego_term::{FlatTerm, Heap};
+use stratego_vm::Rewriter;
 
 use crate::{Diagnostic, Error, ErrorKind, Primitive, Program, Term};
 
@@ -19,6 +21,7 @@ use crate::{Diagnostic, Error, ErrorKind, Primitive, Program, Term};
 #[must_use]
 pub struct Compiler {
     options: Options,
+    grammar: Option<(PathBuf, Option<String>)>,
 }
 
 impl Compiler {
@@ -64,6 +67,13 @@ impl Compiler {
         self
     }
 
+    /// Stores the grammar in this file with the program, for [`Machine::rewrite`](crate::Machine::rewrite). `start` is
+    /// the sort of a whole source file; without it, that is any start symbol.
+    pub fn grammar(mut self, path: impl Into<PathBuf>, start: Option<&str>) -> Compiler {
+        self.options.track_origins = true;
+        Compiler { grammar: Some((path.into(), start.map(Into::into))), ..self }
+    }
+
     /// Compiles the module in this file.
     pub fn compile_file(&self, path: impl AsRef<Path>) -> Result<Program, Error> {
         self.compile(Source::File(path.as_ref().into()))
@@ -77,8 +87,18 @@ impl Compiler {
 
     fn compile(&self, source: Source) -> Result<Program, Error> {
         let outcome = pipeline::compile(source, &self.options, &Disk).map_err(|e| Error::new(ErrorKind::Compile, e))?;
-        let diagnostics = outcome.diagnostics.iter().map(|found| Diagnostic::new(found, &outcome.sources)).collect();
-        let Some(program) = outcome.product else { return Err(Error::rejected(diagnostics)) };
+        let mut diagnostics: Vec<_> =
+            outcome.diagnostics.iter().map(|it| Diagnostic::new(it, &outcome.sources)).collect();
+        let Some(mut program) = outcome.product else { return Err(Error::rejected(diagnostics)) };
+        if let Some((path, start)) = &self.grammar {
+            let mut loader = Loader::new(self.options.include.clone());
+            let loaded = loader.load(path);
+            let problems =
+                loader.warnings.iter().filter(|it| self.options.warnings.shows(it)).chain(loaded.as_ref().err());
+            diagnostics.extend(problems.map(|problem| Diagnostic::new(problem, &loader.sources)));
+            let Ok(grammar) = loaded else { return Err(Error::rejected(diagnostics)) };
+            Rewriter::store(&mut program, &grammar, start.as_deref());
+        }
         let program = Verified::new(program).map_err(|error| Error::new(ErrorKind::Compile, error))?;
         Ok(Program { code: program.into(), natives: self.options.natives.clone(), warnings: diagnostics.into() })
     }

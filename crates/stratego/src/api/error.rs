@@ -1,7 +1,7 @@
 use std::fmt;
 
 use stratego_base::{Colour, SourceMap};
-use stratego_vm::RunError;
+use stratego_vm::{RewriteError, RunError};
 
 /// Anything but a result. It displays as the commands would report it, often on several lines.
 #[derive(Clone, Debug)]
@@ -33,6 +33,8 @@ pub enum ErrorKind {
     Exit(i32),
     /// Output could not be written.
     Io,
+    /// A source file does not parse, or the new term cannot be written into it: see [`Error::diagnostics`].
+    Rewrite,
 }
 
 /// Which limit of the [`Settings`](crate::Settings) was reached.
@@ -63,7 +65,7 @@ impl Error {
         self.kind
     }
 
-    /// The errors and warnings of a rejected compilation.
+    /// The errors and warnings of a rejected compilation, or why a source file was not rewritten.
     pub fn diagnostics(&self) -> &[Diagnostic] {
         &self.diagnostics
     }
@@ -75,6 +77,15 @@ impl Error {
     pub(super) fn rejected(diagnostics: Vec<Diagnostic>) -> Error {
         let message = diagnostics.iter().map(Diagnostic::to_string).collect::<Vec<_>>().join("\n\n");
         Error { kind: ErrorKind::Compile, message, diagnostics }
+    }
+
+    pub(super) fn of_rewriting(error: RewriteError) -> Error {
+        match error {
+            RewriteError::Run(error) => Error::of_run(error),
+            RewriteError::Refused(refusal) => {
+                Error { kind: ErrorKind::Rewrite, ..Error::rejected(vec![Diagnostic::new(&refusal.0, &refusal.1)]) }
+            }
+        }
     }
 
     pub(super) fn of_run(error: RunError) -> Error {

@@ -1,15 +1,21 @@
 use std::fmt;
 use std::io::{BufRead, Write};
 
+use stratego_bytecode::FunctionId;
+use stratego_sdf::Parser;
 use stratego_term::OutOfMemory;
-use stratego_vm::Host;
+use stratego_vm::{Host, Rewriter};
 
 use crate::{Error, ErrorKind, Limit, Program, Term};
 
 /// Applies the strategies of a [`Program`]. A machine stays on the thread that made it. Its dynamic rules and tables
 /// last from one application to the next, and it can be used again after any error, and after a panic of a
 /// [`Primitive`](crate::Primitive) or a stream that the caller has caught.
-pub struct Machine(stratego_vm::Machine);
+pub struct Machine {
+    machine: stratego_vm::Machine,
+    /// Made for the first file that is rewritten. The parser keeps its tables for the next.
+    rewriting: Option<(Rewriter, Parser)>,
+}
 
 /// The limits and the standard streams of a [`Machine`].
 ///
@@ -38,17 +44,47 @@ impl Machine {
     pub fn with_settings(program: &Program, settings: Settings) -> Result<Machine, Error> {
         let with_natives = stratego_vm::Settings { natives: program.natives.clone(), ..settings.machine };
         let machine = stratego_vm::Machine::new(program.code.clone(), settings.host, with_natives);
-        machine.map(Machine).map_err(|error| Error::new(ErrorKind::Load, error))
+        machine.map(|machine| Machine { machine, rewriting: None }).map_err(|error| Error::new(ErrorKind::Load, error))
     }
 
     /// Applies one of [`Program::strategies`], and flushes what it printed.
     pub fn apply(&mut self, strategy: &str, subject: &Term) -> Result<Term, Error> {
-        let unknown = || Error::new(ErrorKind::UnknownStrategy, format!("the program has no strategy `{strategy}`"));
-        let function = self.0.program().entry(strategy).ok_or_else(unknown)?;
-        let subject = OutOfMemory::catch(|| subject.to_heap(&mut self.0.context().heap));
+        let function = self.entry(strategy)?;
+        let subject = OutOfMemory::catch(|| subject.to_heap(&mut self.machine.context().heap));
         let subject = subject.map_err(|error| Error::new(ErrorKind::Limit(Limit::Memory), error))?;
-        let result = self.0.apply(function, subject).map(Term::from_heap).map_err(Error::of_run);
-        let flushed = self.0.context().flush().map_err(|error| Error::new(ErrorKind::Io, error));
+        let result = self.machine.apply(function, subject).map(Term::from_heap).map_err(Error::of_run);
+        self.flushed(result)
+    }
+
+    /// Applies a strategy to the term of a source file, and gives the file's new contents, with its comments, layout
+    /// and encoding. The program must have been compiled with a [grammar](crate::Compiler::grammar). `name` is what
+    /// messages and origins call the file.
+    pub fn rewrite(&mut self, strategy: &str, name: &str, contents: &[u8]) -> Result<Vec<u8>, Error> {
+        let function = self.entry(strategy)?;
+        let (rewriter, parser) = self.rewriting.take().map_or_else(|| self.load_rewriter(), Ok)?;
+        let mut language = rewriter.language(parser);
+        let result = rewriter.rewrite(&mut language, (&mut self.machine, function), name, contents);
+        let parser = language.into_parser();
+        self.rewriting = Some((rewriter, parser));
+        self.flushed(result.map(|new| new.unwrap_or_else(|| contents.into())).map_err(Error::of_rewriting))
+    }
+
+    fn load_rewriter(&self) -> Result<(Rewriter, Parser), Error> {
+        let stored = Rewriter::stored_in(self.machine.program());
+        let stored = stored.and_then(|stored| stored.ok_or("it was compiled without a grammar".into()));
+        let rewriter =
+            stored.map_err(|cause| Error::new(ErrorKind::Load, format!("the program cannot rewrite: {cause}")))?;
+        let parser = Parser::new(rewriter.grammar.clone());
+        Ok((rewriter, parser))
+    }
+
+    fn entry(&self, strategy: &str) -> Result<FunctionId, Error> {
+        let unknown = || Error::new(ErrorKind::UnknownStrategy, format!("the program has no strategy `{strategy}`"));
+        self.machine.program().entry(strategy).ok_or_else(unknown)
+    }
+
+    fn flushed<T>(&mut self, result: Result<T, Error>) -> Result<T, Error> {
+        let flushed = self.machine.context().flush().map_err(|error| Error::new(ErrorKind::Io, error));
         result.and_then(|result| flushed.map(|()| result))
     }
 }

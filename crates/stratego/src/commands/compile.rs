@@ -9,14 +9,20 @@ use stratego_command::{CommandError, CommandResult, Input, Output};
 use stratego_driver::pipeline;
 use stratego_frontend::{Entries, Source};
 use stratego_optimiser::Instruments;
+use stratego_vm::Rewriter;
 
 use crate::depfile;
 use crate::flags::CompileFlags;
+use crate::grammar::GrammarFlags;
 use crate::load::verified;
 use crate::project::Project;
 
 #[derive(clap::Args)]
 #[command(override_usage = "stratego compile [OPTIONS] [FILE] [-o OUT]")]
+#[command(mut_arg("grammar", |grammar| {
+    let help = "Store this grammar with the program, which makes it a tool for `strvm --rewrite`";
+    grammar.conflicts_with("library").help(help)
+}))]
 pub struct Arguments {
     /// The main module [default: the project's]
     #[arg(value_name = "FILE")]
@@ -64,6 +70,9 @@ pub struct Arguments {
     depfile: Option<PathBuf>,
 
     #[command(flatten)]
+    grammar: Option<GrammarFlags>,
+
+    #[command(flatten)]
     compile: CompileFlags,
 }
 
@@ -98,12 +107,15 @@ pub fn run(mut arguments: Arguments) -> CommandResult {
 fn compile(arguments: &Arguments, path: &Path) -> CommandResult<(Vec<u8>, Inputs)> {
     let entries = Entries {
         main: arguments.main.clone().unwrap_or_else(|| "main".into()),
-        require_main: arguments.export.is_empty() || arguments.main.is_some() || arguments.standalone,
+        require_main: arguments.export.is_empty() && arguments.grammar.is_none()
+            || arguments.main.is_some()
+            || arguments.standalone,
         exports: Some(arguments.export.clone()).filter(|names| !names.is_empty()),
     };
     let instruments =
         Instruments { trace: arguments.trace.clone(), profile: arguments.profile, ignore_unused_names: false };
-    let options = pipeline::Options { strip: arguments.strip, instruments, ..arguments.compile.options(entries) };
+    let (strip, track_origins) = (arguments.strip, arguments.grammar.is_some());
+    let options = pipeline::Options { strip, track_origins, instruments, ..arguments.compile.options(entries) };
     let (source, messages) = (Source::File(path.into()), &arguments.compile.messages);
     if arguments.library {
         let outcome = pipeline::with_compiler(&options, &Disk, |compiler| compiler.library(source));
@@ -113,7 +125,13 @@ fn compile(arguments: &Arguments, path: &Path) -> CommandResult<(Vec<u8>, Inputs
     }
     let mut outcome = pipeline::compile(source, &options, &Disk).map_err(CommandError::Message)?;
     let inputs = std::mem::take(&mut outcome.inputs);
-    Ok((verified(messages.accept(outcome)?)?.to_bytes(), inputs))
+    let mut program = messages.accept(outcome)?;
+    if let Some(flags) = &arguments.grammar {
+        let flags = flags.in_project(&arguments.compile.search.project, None);
+        let grammar = flags.load(&arguments.compile.search.include, messages)?;
+        Rewriter::store(&mut program, &grammar, flags.start.as_deref());
+    }
+    Ok((verified(program)?.to_bytes(), inputs))
 }
 
 fn refuse_to_replace_an_input(path: &Path, inputs: &Inputs) -> CommandResult {

@@ -16,6 +16,7 @@ mod new;
 mod parse;
 mod print;
 mod repl;
+mod rewrite;
 mod run;
 mod signature;
 mod term;
@@ -49,6 +50,8 @@ commands! {
     Run => run,
     /// Apply one strategy of a program to files of terms, or with a grammar to source text
     Apply => apply,
+    /// Change source files by a strategy, and keep their comments and layout
+    Rewrite => rewrite,
     /// Run an action from the menus of a Spoofax project on source files
     Transform => transform,
     /// Compile a program or a library to a .strbc file, or to an executable

@@ -131,6 +131,12 @@ impl Project {
             || self.languages.iter().any(|language| has_extension(file, language.extensions()))
     }
 
+    /// Those of the source texts of its first language.
+    pub fn extensions(&self) -> &[String] {
+        let first = self.languages.first().filter(|_| self.manifest.extensions.is_empty());
+        first.map_or(&self.manifest.extensions, |language| language.extensions())
+    }
+
     pub fn syntax_for(&self, file: Option<&Path>) -> Option<Syntax> {
         let mut syntax = match &self.manifest.grammar {
             Some(grammar) => Syntax { grammar: grammar.clone(), start: None, affixes: PlaceholderAffixes::default() },

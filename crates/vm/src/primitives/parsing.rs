@@ -212,8 +212,7 @@ impl Context {
         if !self.tracks_origins {
             return tree.to_term(&mut self.heap);
         }
-        let source = self.heap.new_source(Arc::new(tree.source_file(name)));
-        tree.to_term_with(&mut self.heap, |heap, term, span| heap.parsed(term, source, span))
+        tree.to_term_with_origins(&mut self.heap, Arc::new(tree.source_file(name)))
     }
 }
 

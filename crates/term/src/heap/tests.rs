@@ -1,7 +1,9 @@
 use std::collections::HashMap;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use fastrand::Rng;
+use stratego_base::SourceFile;
 
 use super::{Foreign, Heap, OutOfMemory, Term, Trace, Tracer};
 use crate::{FlatTerm, Symbol, TermMap};
@@ -169,4 +171,34 @@ fn a_term_map_agrees_with_a_hash_map_and_keeps_its_order() {
             assert!(map.len() == model.len() && map.iter().is_sorted_by_key(|(_, inserted_at)| inserted_at.as_int()));
         }
     }
+}
+
+#[test]
+fn origins_survive_collection_and_change_nothing_else() {
+    let (mut heap, mut rng) = (Heap::new(), Rng::with_seed(7));
+    let file = Arc::new(SourceFile::new("", ""));
+    // A handle, and then each term with origins after its twin without them.
+    let mut roots = vec![heap.new_source(file.clone()), Term::nil(), Term::nil()];
+    let mut spans = Vec::new();
+    for index in 0..200 {
+        let [plain, placed] = [1, 2].map(|first| {
+            let parts: Vec<Term> = roots[first..].iter().copied().step_by(2).take(12).collect();
+            random_term(&mut heap, &mut Rng::with_seed(index as u64), &parts)
+        });
+        let mut placed = heap.parsed(placed, roots[0], index..index + 1);
+        if let Some(origin) = placed.origin().filter(|_| rng.bool()) {
+            placed = heap.with_origin(plain, origin);
+        }
+        spans.push(plain.as_int().is_none().then_some(index..index + 1));
+        roots.extend([plain, placed]);
+        collect(&mut heap, &mut roots, rng.u8(..8) == 0);
+    }
+    roots.drain(..3);
+    collect(&mut heap, &mut roots, true);
+    for (&[plain, placed], span) in roots.as_chunks().0.iter().zip(spans) {
+        assert!(plain == placed && plain.hash_code() == placed.hash_code());
+        assert_eq!(placed.origin().map(|origin| heap.origin_span(origin).1), span);
+    }
+    collect(&mut heap, &mut (), true);
+    assert_eq!(Arc::strong_count(&file), 1, "the source outlived its terms");
 }

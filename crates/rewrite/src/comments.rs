@@ -12,7 +12,7 @@
 use std::ops::Range;
 
 use crate::outline::{is_line_end, leading_blanks, line_ends_in, widen};
-use crate::{Language, NodeId, Outline};
+use crate::{Language, NodeId, Outline, Shape};
 
 /// Comments with only blanks between them may be given as one.
 pub struct Comment {
@@ -58,6 +58,10 @@ impl<'a> Comments<'a> {
     pub fn leading_start(&self, element: NodeId) -> usize {
         let mut start = self.outline.outer_span(element).start;
         while let Some(comment) = self.ending_at(self.skip_space_back(start)) {
+            // What is above `public class C` is about the class, and not about its first modifier.
+            if self.phrase_around(element).is_some_and(|phrase| phrase.start == start) {
+                break;
+            }
             let starts_line = self.starts_line(comment.span.start);
             match line_ends_in(&self.outline.text()[comment.span.end..start]) {
                 0 if !starts_line => return comment.span.start,
@@ -72,7 +76,12 @@ impl<'a> Comments<'a> {
         let end = self.outline.outer_span(element).end;
         let next = self.outline.next_sibling(element).map(|next| self.outline.outer_span(next).start);
         let separator = next.map(|next| self.skip_layout(end)..self.skip_layout_back(next)).filter(|it| !it.is_empty());
-        let comments = end..self.skip_comments_on_line(end);
+        let mut comments = end..self.skip_comments_on_line(end);
+        // Likewise, what follows `import a, b` on its line is about the import.
+        let is_on_one_line = |phrase: Range<usize>| phrase.end == end && self.outline.line_at(phrase.start).end >= end;
+        if !comments.is_empty() && self.phrase_around(element).is_some_and(is_on_one_line) {
+            comments = end..end;
+        }
         let (before_separator, after_separator) = match &separator {
             _ if self.ends_line(comments.end) => (end..end, comments),
             Some(separator) => {
@@ -83,6 +92,14 @@ impl<'a> Comments<'a> {
             None => (end..end, end..end),
         };
         Trailing { end: after_separator.end, before_separator, separator, after_separator }
+    }
+
+    /// The span of the smallest phrase that is more than an element's list, unless that is another list.
+    fn phrase_around(&self, element: NodeId) -> Option<Range<usize>> {
+        let (outline, list) = (self.outline, self.outline.parent(element)?);
+        let mut outwards = std::iter::successors(Some(list), |&node| outline.parent(node));
+        let larger = outwards.find(|&node| outline.outer_span(node) != outline.span(list))?;
+        (outline.shape(larger) != Shape::List).then(|| outline.outer_span(larger))
     }
 
     pub fn starts_line(&self, offset: usize) -> bool {

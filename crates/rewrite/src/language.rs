@@ -74,6 +74,23 @@ pub struct Enclosure {
 }
 
 impl Form {
+    /// That of a token that is its own term and needs nothing around it.
+    pub fn token() -> Form {
+        let (required, bracketed, separator, spell) = Default::default();
+        let (has_literals, allows_layout, is_open, is_grouping) = Default::default();
+        Form {
+            shape: Shape::Token,
+            required,
+            bracketed,
+            separator,
+            spell,
+            has_literals,
+            allows_layout,
+            is_open,
+            is_grouping,
+        }
+    }
+
     /// The text of a token of this form.
     pub(crate) fn spelling<'t>(&self, term: &'t Term) -> Cow<'t, str> {
         self.spell.map_or(term.as_str().unwrap_or_default().into(), |spell| spell(*term).into())

@@ -55,6 +55,7 @@ const MODULES: &[&[Primitive]] = &[
     origin::inherit::PRIMITIVES,
     origin::memo::PRIMITIVES,
     origin::query::PRIMITIVES,
+    origin::reconstruct::PRIMITIVES,
     origin::report::PRIMITIVES,
     parsing::PRIMITIVES,
     random::PRIMITIVES,

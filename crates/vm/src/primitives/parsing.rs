@@ -53,6 +53,10 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
     Primitive::pure("STRSGLR_implode_asfix", 1, |context, args| {
         Ok(ParseTree::from_term(args[0], &context.heap).or_fail()?.implode(&mut context.heap))
     }),
+    Primitive::pure("STRSGLR_yield", 1, |context, args| {
+        let tree = ParseTree::from_term(args[0], &context.heap).or_fail()?;
+        Ok(context.heap.string(&tree.text()))
+    }),
     Primitive::pure("STRSGLR_anno_location", 1, |context, args| {
         annotate(context, args[0], |tree, heap| tree.annotate_positions(heap, location))
     }),

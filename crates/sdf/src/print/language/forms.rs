@@ -101,15 +101,9 @@ impl<'g> Forms<'g> {
     fn candidate(&mut self, route: &Route, bracketed: Option<&Route>) -> Option<Candidate> {
         let grammar = self.grammar;
         let mut form = Form {
-            shape: PhraseShape::Token,
             required: enclosure(grammar, route),
             bracketed: bracketed.map(|route| enclosure(grammar, route)).filter(|brackets| !brackets.is_empty()),
-            separator: String::new(),
-            spell: None,
-            has_literals: false,
-            allows_layout: false,
-            is_open: false,
-            is_grouping: false,
+            ..Form::token()
         };
         let has_layout = |symbols: &[SymbolId]| symbols.iter().any(|&symbol| grammar.is_layout(symbol));
         let slots = match route.target {

@@ -29,6 +29,7 @@ pub struct SdfLanguage<'g> {
     forms: Forms<'g>,
     samples: FxHashMap<sample::Key, Rc<Outline>>,
     lexical: Option<Lexical>,
+    takes_strings_as_text: bool,
 }
 
 struct Lexical {
@@ -41,7 +42,20 @@ impl<'g> SdfLanguage<'g> {
     /// The parser must be that of the grammar.
     pub fn new(grammar: &'g Grammar, parser: Parser, start: Option<&'g str>) -> SdfLanguage<'g> {
         let (options, samples) = (ParseOptions { start, ..ParseOptions::default() }, FxHashMap::default());
-        SdfLanguage { grammar, parser, options, forms: Forms::new(grammar), samples, lexical: None }
+        SdfLanguage {
+            grammar,
+            parser,
+            options,
+            forms: Forms::new(grammar),
+            samples,
+            lexical: None,
+            takes_strings_as_text: false,
+        }
+    }
+
+    /// Lets a string stand for a phrase of any sort, as it does for Spoofax's printers.
+    pub fn taking_strings_as_text(self) -> Self {
+        SdfLanguage { takes_strings_as_text: true, ..self }
     }
 
     /// It has the tables that were built meanwhile.
@@ -103,7 +117,9 @@ impl Language for SdfLanguage<'_> {
     }
 
     fn form(&mut self, slot: Slot, term: Term, parts: &mut Vec<(Term, Slot)>) -> Option<Rc<Form>> {
-        let candidate = self.forms.choose(routes::Slot(slot.0), term)?;
+        let Some(candidate) = self.forms.choose(routes::Slot(slot.0), term) else {
+            return (self.takes_strings_as_text && term.as_str().is_some()).then(|| Rc::new(Form::token()));
+        };
         candidate.take_apart(self.grammar, term, usize::MAX, &mut |part, slot| parts.push((part, Slot(slot.0))));
         Some(candidate.form.clone())
     }

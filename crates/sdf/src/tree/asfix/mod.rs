@@ -42,6 +42,11 @@ impl ParseTree {
         Imploder::new(&self.tree, heap, annotate).term(self.tree.root)
     }
 
+    /// All of its characters, layout included.
+    pub fn text(&self) -> std::borrow::Cow<'_, str> {
+        decode_bytes(&self.tree.input)
+    }
+
     pub fn into_term(mut self, heap: &mut Heap) -> Term {
         let (grammar, root) = (self.tree.grammar.clone(), self.tree.root);
         let term = write(&grammar, &self.tree.input, &mut self.tree.forest, root, self.notes, heap, |_, phrase| phrase);

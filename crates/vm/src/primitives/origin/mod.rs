@@ -3,4 +3,5 @@
 pub(super) mod inherit;
 pub(super) mod memo;
 pub(super) mod query;
+pub(super) mod reconstruct;
 pub(crate) mod report;

@@ -52,6 +52,11 @@ impl CommandError {
         CommandError::unwritten(io::Error::new(error.kind(), message))
     }
 
+    pub fn diagnostic(diagnostic: Diagnostic, sources: SourceMap) -> CommandError {
+        let text = diagnostic.render(&sources, messages::colour_for(&io::stderr())).trim_end().into();
+        CommandError::Detailed(Box::new(DetailedError { text, diagnostic, sources }))
+    }
+
     /// `bytes` are the contents of the input.
     pub fn malformed_term(name: impl Display, bytes: &[u8], error: &ReadError) -> CommandError {
         let (text, mut sources) = (format!("error: {}", error.in_file(&name)), SourceMap::new());

@@ -16,6 +16,7 @@ mod messages;
 mod printing;
 mod project;
 mod repl;
+mod source_text;
 mod spt;
 mod testing;
 mod trace_names;

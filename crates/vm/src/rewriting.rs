@@ -13,7 +13,7 @@ use crate::{Limit, Machine, Report, RunError};
 pub struct Rewriter {
     pub grammar: Arc<Grammar>,
     start: Option<String>,
-    quotations: Quotations,
+    pub quotations: Quotations,
     /// That of the files that are not Unicode.
     pub encoding: Option<Encoding>,
 }

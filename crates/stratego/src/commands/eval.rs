@@ -15,8 +15,10 @@ use stratego_vm::Host;
 
 use crate::embedding::{BEFORE_STRATEGY, Embedding, only_strategy};
 use crate::flags::{CompileFlags, instruments, only_main};
+use crate::grammar::GrammarFlags;
 use crate::imports::{STANDARD_LIBRARY, first_file, import_name};
 use crate::load::verified;
+use crate::source_text::{ObjectLanguage, Subject, with_final_newline};
 
 /// No module can define this name.
 const EXPRESSION: &str = "<expression>";
@@ -27,7 +29,7 @@ pub struct Arguments {
     #[arg(allow_negative_numbers = true)]
     strategy: String,
 
-    /// The term to apply it to, as ATerm text [default: ()]
+    /// The term to apply it to, as ATerm text, or with --grammar as source text [default: ()]
     #[arg(allow_negative_numbers = true)]
     term: Option<String>,
 
@@ -42,6 +44,9 @@ pub struct Arguments {
     /// Read quotations by this embedding, a module or a file [default: that of an imported module]
     #[arg(long, value_name = "GRAMMAR")]
     syntax: Option<String>,
+
+    #[command(flatten)]
+    grammar: Option<GrammarFlags>,
 
     #[command(flatten)]
     reading: InputFlags,
@@ -64,6 +69,13 @@ pub fn run(mut arguments: Arguments) -> CommandResult {
     let mut options = arguments.compile.options(only_main(EXPRESSION));
     options.instruments = instruments(&arguments.instruments);
     arguments.instruments.start();
+    let grammar = arguments.grammar.as_ref().map(|it| it.in_project(&arguments.compile.search.project, None));
+    let load = |flags| ObjectLanguage::load(&flags, &options.include, &arguments.compile.messages);
+    let language = grammar.map(load).transpose()?;
+    options.track_origins |= language.is_some();
+    if let Some(language) = language.as_ref().filter(|_| arguments.import.is_empty()) {
+        arguments.import.push(language.signature_module(&mut options.include));
+    }
     let outcome = pipeline::on_large_stack(|| {
         pipeline::compile(module_around(&arguments, &mut options)?, &options, &SourceFiles)
             .map_err(CommandError::Message)
@@ -71,18 +83,37 @@ pub fn run(mut arguments: Arguments) -> CommandResult {
     let program = verified(arguments.compile.messages.accept(outcome?)?)?;
     let main = stratego_command::entry(&program, None)?;
     let mut output = arguments.writing.open()?;
-    let mut evaluate = |runner: &mut Runner, subject| {
+    let rewriter = language.map(|language| language.rewriter(&program)).transpose()?;
+    let mut evaluate = |runner: &mut Runner, subject: Subject| {
+        let subject = match (&rewriter, subject) {
+            (Some(rewriter), subject) if !arguments.writing.has_format() => {
+                let text = subject.rewrite(rewriter, runner, main)?;
+                let text = if arguments.input.is_some() { text } else { with_final_newline(text) };
+                return runner.emit(&mut output, |out| out.write_all(&text));
+            }
+            (rewriter, subject) => subject.into_term(rewriter.as_ref(), runner.heap())?,
+        };
         let result = runner.apply(main, subject)?;
         runner.emit(&mut output, |out| arguments.writing.write(result, out))
     };
+    let reads_text = rewriter.is_some() && !arguments.reading.has_format();
     let runner = Runner::new("eval", program, Host::default(), arguments.machine.settings())?;
-    runner.finish_with(|runner| match (&arguments.input, &arguments.term) {
-        (Some(path), _) => Input::new(path).for_each_term(&arguments.reading, runner, Runner::heap, evaluate),
-        (None, Some(text)) => {
-            let subject = parse_term(runner.heap(), text).map_err(|e| CommandError::Message(e.in_file("<term>")))?;
-            evaluate(runner, subject)
+    runner.finish_with(|runner| match (arguments.input.as_ref().map(Input::new), &arguments.term) {
+        (Some(input), _) if reads_text => {
+            evaluate(runner, Subject::Text { name: &input.to_string(), bytes: &input.read()? })
         }
-        (None, None) => evaluate(runner, Term::unit()),
+        (Some(input), _) => input.for_each_term(&arguments.reading, runner, Runner::heap, |runner, term| {
+            evaluate(runner, Subject::Term(term))
+        }),
+        (None, Some(text)) if reads_text => evaluate(runner, Subject::Text { name: "<text>", bytes: text.as_bytes() }),
+        (None, Some(text)) => {
+            let term = parse_term(runner.heap(), text);
+            evaluate(
+                runner,
+                Subject::Term(term.map_err(|error| CommandError::malformed_term("<term>", text.as_bytes(), &error))?),
+            )
+        }
+        (None, None) => evaluate(runner, Subject::Term(Term::unit())),
     })?;
     output.commit()
 }

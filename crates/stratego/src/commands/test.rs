@@ -6,9 +6,9 @@ use std::time::Duration;
 use fxhash::FxHashMap;
 use stratego_command::{CommandError, CommandResult, MachineFlags, Progress, for_each_in_order, print};
 
-use crate::flags::{CompileFlags, only_main};
+use crate::flags::CompileFlags;
 use crate::spt::{Judge, Miss};
-use crate::testing::{Bench, Found, discover};
+use crate::testing::{Found, TestRunner, discover};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -53,14 +53,14 @@ pub fn run(mut arguments: Arguments) -> CommandResult {
             _ => format!("none of the {found} tests has a name that matches"),
         }));
     }
-    let benches = benches(&tests, &arguments)?;
+    let runners = runners(&tests, &arguments)?;
     let judge = Judge::new(&arguments.compile, &arguments.machine, arguments.timeout);
     let (mut progress, mut failed, mut skipped) = (Progress::new(tests.len(), "tests"), 0, 0);
     for_each_in_order(
         &tests,
         arguments.jobs,
         |found| match found {
-            Found::Program(test, file) => benches[file.as_path()].run(test).map_err(Miss::Failed),
+            Found::Program(test, file) => runners[file.as_path()].run(test).map_err(Miss::Failed),
             Found::Spt(test) => judge.run(test),
         },
         |test: &Found, verdict| {
@@ -84,23 +84,18 @@ pub fn run(mut arguments: Arguments) -> CommandResult {
 }
 
 /// One for each file, with the settings of that file's project.
-fn benches<'t>(tests: &'t [Found], arguments: &Arguments) -> CommandResult<FxHashMap<&'t Path, Bench>> {
-    let mut benches = FxHashMap::default();
+fn runners<'t>(tests: &'t [Found], arguments: &Arguments) -> CommandResult<FxHashMap<&'t Path, TestRunner>> {
+    let mut runners = FxHashMap::default();
     for test in tests {
         if let Found::Program(_, file) = test
-            && !benches.contains_key(file.as_path())
+            && !runners.contains_key(file.as_path())
         {
             let flags = arguments.compile.in_project(Some(file))?;
-            let bench = Bench {
-                options: flags.options(only_main("main")),
-                deny_warnings: flags.messages.deny_warnings,
-                machine: arguments.machine.clone(),
-                timeout: arguments.timeout,
-            };
-            benches.insert(file.as_path(), bench);
+            let runner = TestRunner::new(flags, arguments.machine.clone(), arguments.timeout);
+            runners.insert(file.as_path(), runner);
         }
     }
-    Ok(benches)
+    Ok(runners)
 }
 
 fn parse_seconds(text: &str) -> Result<Duration, &'static str> {

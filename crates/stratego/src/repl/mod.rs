@@ -40,6 +40,7 @@ const fn command(
 /// A prefix of a name means the first command that has it.
 const COMMANDS: &[Command] = &[
     command(("term", "[TERM]"), "set the current term, as ATerm text, or show all of it", Session::term),
+    command(("text", "[TEXT]"), "set the current term, as source text, or show it as that", Session::text),
     command(("undo", ""), "take back the last change", |session, _| session.undo()),
     command(("load", "MODULE"), "import a module, by name or as a file", Session::import),
     command(("reload", ""), "read the imported modules again", |session, _| session.reload()),

@@ -26,6 +26,8 @@ pub struct Program {
     /// An edit to an imported file counts only after a reload.
     pub files: Rc<Snapshot>,
     pub names: Rc<Names>,
+    /// The source text of the current term, if it has one. It is kept here to be undone with the rest.
+    pub text: Option<Rc<[u8]>>,
 }
 
 impl Program {

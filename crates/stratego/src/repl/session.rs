@@ -23,11 +23,13 @@ use crate::flags::{CompileFlags, only_main};
 use crate::imports::{STANDARD_LIBRARY, import_name};
 use crate::load::verified;
 use crate::messages::MessageFlags;
+use crate::source_text::{ObjectLanguage, ParsedText, with_final_newline};
 
 /// So that a runaway ends the entry before the system ends the session.
 const DEFAULT_MEMORY: usize = 2 << 30;
 const DEFAULT_DEPTH: usize = 5_000_000;
 const TRANSCRIPT: &str = "<repl>";
+const TEXT_NAME: &str = "<text>";
 const SHOWN_CHARACTERS: usize = 2000;
 
 pub struct Session {
@@ -42,6 +44,7 @@ pub struct Session {
     refused_module: Option<String>,
     /// For quotations, if the command line names one.
     embedding: Option<Embedding>,
+    language: Option<ObjectLanguage>,
     options: Options,
     messages: MessageFlags,
     interrupt: Arc<AtomicBool>,
@@ -71,6 +74,7 @@ impl Session {
             sources,
             refused_module: None,
             embedding,
+            language: None,
             options,
             messages,
             interrupt,
@@ -78,6 +82,14 @@ impl Session {
         session.program.import(STANDARD_LIBRARY.into(), span);
         session.program.names = session.check(&session.program, |_| false)?;
         Ok(session)
+    }
+
+    /// Gives the name of the module with the grammar's constructors.
+    pub fn use_language(&mut self, language: ObjectLanguage) -> String {
+        self.options.track_origins = true;
+        let signature = language.signature_module(&mut self.program.include);
+        self.language = Some(language);
+        signature
     }
 
     pub fn enter(&mut self, text: &str) -> CommandResult {
@@ -167,8 +179,20 @@ impl Session {
         self.set_term(term.map_err(|error| CommandError::Message(error.in_file("<term>")))?)
     }
 
-    /// Takes the last term, if the file has several.
+    pub fn text(&mut self, text: &str) -> CommandResult {
+        if !text.is_empty() {
+            return self.set_text(TEXT_NAME, text.as_bytes());
+        }
+        let (term, language) = (*self.current(), self.language.as_ref().ok_or_else(no_grammar)?);
+        let printed = || language.print(&self.machine.context().heap, term);
+        print(with_final_newline(self.program.text.as_deref().map(|text| Ok(text.into())).unwrap_or_else(printed)?))
+    }
+
+    /// With a grammar the file holds source text. Otherwise it takes the last term, if the file has several.
     pub fn read(&mut self, path: &Path) -> CommandResult {
+        if self.language.is_some() {
+            return self.set_text(&path.display().to_string(), &Input::File(path.into()).read()?);
+        }
         let mut last = Term::unit();
         let heap = &mut self.machine.context().heap;
         Input::File(path.into()).for_each_term(
@@ -184,7 +208,15 @@ impl Session {
     }
 
     pub fn write(&mut self, path: &Path) -> CommandResult {
-        self.write_to(Some(path), Format::named_by(path).unwrap_or(Format::Text))
+        let Some(language) = &self.language else {
+            return self.write_to(Some(path), Format::named_by(path).unwrap_or(Format::Text));
+        };
+        let term = self.machine.held()[self.earlier.len()];
+        let printed = || language.print(&self.machine.context().heap, term).map(with_final_newline);
+        let text = self.program.text.as_deref().map(|text| Ok(text.into())).unwrap_or_else(printed)?;
+        let mut output = Output::create(Some(path))?;
+        output.write(|out| out.write_all(&text))?;
+        output.commit()
     }
 
     pub fn list(&self) -> CommandResult {
@@ -223,7 +255,14 @@ impl Session {
         let definition = expression(strategy);
         let compiled = self.compile(&definition)?;
         let main = stratego_command::entry(&compiled, None)?;
+        let rewriter = self.language.as_ref().map(|language| language.rewriter(&compiled)).transpose()?;
         self.machine.load(compiled).map_err(CommandError::message)?;
+        // The text is parsed for each entry, so that the origins of the subject are in what the last entry wrote.
+        let (text, mut parsed) = (self.program.text.clone(), None);
+        if let Some((rewriter, text)) = rewriter.as_ref().zip(text.as_deref()) {
+            let (document, term) = ParsedText::new(rewriter, &mut self.machine.context().heap, TEXT_NAME, text)?;
+            (parsed, *self.current()) = (Some(document), term);
+        }
         self.remember();
         let subject = *self.current();
         let result = self.machine.apply(main, subject);
@@ -231,7 +270,11 @@ impl Session {
         _ = self.machine.context().flush();
         match result {
             Ok(term) => {
-                *self.current() = term;
+                let old = std::mem::replace(self.current(), term);
+                if let Some(parsed) = &mut parsed {
+                    // A result that is no program, such as a list of names, is as good as any other.
+                    self.program.text = parsed.rewritten(&self.machine.context().heap, old, term).ok().map(Rc::from);
+                }
                 if self.program.keep_dynamic_rules(definition, &self.sources) {
                     self.program.names = self.check(&self.program, |_| false)?;
                 }
@@ -286,7 +329,15 @@ impl Session {
 
     fn set_term(&mut self, term: Term) -> CommandResult {
         self.remember();
-        *self.current() = term;
+        (*self.current(), self.program.text) = (term, None);
+        self.show()
+    }
+
+    fn set_text(&mut self, name: &str, text: &[u8]) -> CommandResult {
+        let rewriter = self.language.as_ref().ok_or_else(no_grammar)?.rewriter(self.machine.program())?;
+        let (_, term) = ParsedText::new(&rewriter, &mut self.machine.context().heap, name, text)?;
+        self.remember();
+        (*self.current(), self.program.text) = (term, Some(text.into()));
         self.show()
     }
 
@@ -309,6 +360,11 @@ impl Session {
 
     /// A large term would only flood a terminal.
     fn show(&mut self) -> CommandResult {
+        if let Some(text) = &self.program.text {
+            let is_cut = io::stdout().is_terminal() && text.len() > SHOWN_CHARACTERS;
+            let shown = if is_cut { [&text[..SHOWN_CHARACTERS], b"..."].concat() } else { text.to_vec() };
+            return print(with_final_newline(shown));
+        }
         if io::stdout().is_terminal() {
             return print(abbreviated(*self.current(), SHOWN_CHARACTERS) + "\n");
         }
@@ -330,4 +386,8 @@ impl Session {
         self.sources = SourceMap::new();
         Span::new(self.sources.add(TRANSCRIPT, text), range)
     }
+}
+
+fn no_grammar() -> CommandError {
+    CommandError::usage("source text needs a grammar: start the REPL with `--grammar`")
 }

@@ -1,5 +1,6 @@
-//! Where two terms first differ.
+//! Where two terms, or two texts, first differ.
 
+use stratego_base::decode_bytes;
 use stratego_term::{Term, abbreviated};
 
 const TERM_CHARS: usize = 120;
@@ -37,4 +38,17 @@ pub fn first_difference(mut expected: Term, mut found: Term) -> Option<String> {
         sides.map(|side| side.map_or("the end of the list".into(), |term| abbreviated(term, TERM_CHARS)));
     let place = path.join(" > ");
     (!path.is_empty()).then(|| format!("first difference at {place}\n  expected: {expected}\n  found:    {found}\n"))
+}
+
+/// `None` if the texts are equal. The lines are quoted, since they may differ only in white space.
+pub fn first_different_line(expected: &[u8], found: &[u8]) -> Option<String> {
+    let [expected, found] =
+        [expected, found].map(|text| text.split_inclusive(|&byte| byte == b'\n').collect::<Vec<_>>());
+    let index = (0..expected.len().max(found.len())).find(|&index| expected.get(index) != found.get(index))?;
+    let [expected, found] = [expected.get(index), found.get(index)].map(|line| match line {
+        Some(line) if str::from_utf8(line).is_err() => format!("\"{}\"", line.escape_ascii()),
+        Some(line) => format!("{:?}", decode_bytes(line)),
+        None => "the end of the text".into(),
+    });
+    Some(format!("first difference in line {}\n  expected: {expected}\n  found:    {found}\n", index + 1))
 }

@@ -7,14 +7,28 @@ use serde::{Deserialize, Serialize};
 use stratego_base::decode_bytes;
 use stratego_command::{CommandError, CommandResult, Runner};
 use stratego_term::{Format, Heap, ReadError, Term, parse_term, read_term, write_term};
+use stratego_vm::Rewriter;
+
+use crate::source_text::Subject;
 
 #[derive(Serialize, Deserialize)]
 pub enum Job {
     /// The program runs as under `stratego run`, and has no result but its status.
     Suite,
-    Case {
-        input: Option<StoredTerm>,
-    },
+    /// For source text, the grammar is stored in the program.
+    Case { input: CaseInput, wants_text: bool },
+}
+
+#[derive(Serialize, Deserialize)]
+pub enum CaseInput {
+    Term(StoredTerm),
+    Text { name: String, bytes: Vec<u8> },
+}
+
+#[derive(Serialize, Deserialize)]
+pub enum Value {
+    Term(StoredTerm),
+    Text(Vec<u8>),
 }
 
 /// A term outside any heap.
@@ -29,7 +43,7 @@ pub struct StoredTerm {
 pub struct Observation {
     pub ending: Ending,
     /// `None` if the strategy did not return, or closed standard output as `io-wrap` does.
-    pub result: Option<StoredTerm>,
+    pub result: Option<Value>,
     pub stdout: String,
     pub stderr: String,
 }
@@ -43,25 +57,29 @@ pub enum Ending {
 }
 
 impl Job {
-    pub fn run(&self, runner: Runner) -> CommandResult<Option<StoredTerm>> {
+    pub fn run(&self, runner: Runner) -> CommandResult<Option<Value>> {
         let main = stratego_command::entry(runner.machine.program(), None)?;
-        let Job::Case { input } = self else { return runner.run(main, &[] as &[&OsStr]).map(|()| None) };
-        let mut stored = None;
+        let Job::Case { input, wants_text } = self else { return runner.run(main, &[] as &[&OsStr]).map(|()| None) };
+        let rewriter = Rewriter::stored_in(runner.machine.program()).map_err(CommandError::Message)?;
+        let mut value = None;
         runner.finish_with(|runner| {
             let subject = match input {
-                Some(input) => {
-                    input.to_heap(runner.heap()).map_err(|error| CommandError::Message(error.in_file("input")))?
-                }
-                None => Term::unit(),
+                CaseInput::Term(term) => Subject::Term(term.to_heap(runner.heap()).map_err(CommandError::message)?),
+                CaseInput::Text { name, bytes } => Subject::Text { name, bytes },
             };
+            if let Some(rewriter) = rewriter.as_ref().filter(|_| *wants_text) {
+                value = Some(Value::Text(subject.rewrite(rewriter, runner, main)?));
+                return Ok(());
+            }
+            let subject = subject.into_term(rewriter.as_ref(), runner.heap())?;
             let result = runner.apply(main, subject)?;
             if !runner.machine.context().stdout_is_closed() {
                 write_term(result, Format::Text, &mut runner.limited(io::sink())).map_err(CommandError::message)?;
-                stored = Some(StoredTerm::of(result));
+                value = Some(Value::Term(StoredTerm::of(result)));
             }
             Ok(())
         })?;
-        Ok(stored)
+        Ok(value)
     }
 }
 
@@ -86,7 +104,7 @@ impl StoredTerm {
 }
 
 impl Observation {
-    pub fn new(ending: Ending, result: Option<StoredTerm>, stdout: &[u8], stderr: &[u8]) -> Observation {
+    pub fn new(ending: Ending, result: Option<Value>, stdout: &[u8], stderr: &[u8]) -> Observation {
         Observation { ending, result, stdout: decode_bytes(stdout).into(), stderr: decode_bytes(stderr).into() }
     }
 }

@@ -3,8 +3,8 @@
 use stratego_term::{Heap, Term, abbreviated, parse_term};
 
 use super::case::{Case, FAILED, Outcome};
-use super::difference::first_difference;
-use super::job::{Ending, Observation, StoredTerm};
+use super::difference::{first_difference, first_different_line};
+use super::job::{Ending, Observation, StoredTerm, Value};
 
 const TERM_CHARS: usize = 300;
 const MESSAGE_LINES: usize = 30;
@@ -16,10 +16,17 @@ pub fn judge(case: &Case, observation: &Observation) -> Verdict {
     let last_line = observation.stdout.trim_end_matches('\n').rsplit('\n').next().unwrap_or_default();
     let printed = StoredTerm::from_text(last_line);
     // A program that exits or closes its output has no other way to give a result.
-    let result = (observation.ending == Ending::Status(0)).then(|| observation.result.as_ref().unwrap_or(&printed));
+    let result = (observation.ending == Ending::Status(0)).then_some(match &observation.result {
+        Some(Value::Term(term)) => term,
+        _ => &printed,
+    });
     let mut explanation = match (case.expected()?, case.outcome) {
-        (Some(expected), _) if is_rest_of_output(&expected.text, observation) => None,
-        (Some(expected), _) => compare(&expected, result, observation.ending),
+        (Some(Value::Text(expected)), _) => match &observation.result {
+            Some(Value::Text(found)) => first_different_line(&expected, found),
+            _ => Some(contrast("source text", &observation.ending.to_string())),
+        },
+        (Some(Value::Term(expected)), _) if is_rest_of_output(&expected.text, observation) => None,
+        (Some(Value::Term(expected)), _) => compare(&expected, result, observation.ending),
         (None, outcome) => {
             outcome.and_then(|outcome| check_outcome(outcome, result.map(|it| &*it.text), observation.ending))
         }
@@ -38,7 +45,7 @@ pub fn judge(case: &Case, observation: &Observation) -> Verdict {
 fn is_rest_of_output(expected: &str, observation: &Observation) -> bool {
     let unfinished_line = observation.stdout.rsplit('\n').next().unwrap_or_default();
     let is_term = || parse_term(&mut Heap::new(), expected).is_ok_and(|term| term.to_string() == expected);
-    observation.result.as_ref().is_some_and(|result| expected.strip_prefix(unfinished_line) == Some(&result.text))
+    matches!(&observation.result, Some(Value::Term(result)) if expected.strip_prefix(unfinished_line) == Some(&result.text))
         && (expected.starts_with(char::is_lowercase) || !is_term())
 }
 

@@ -73,6 +73,6 @@ fn an_edit_counts_from_the_reload_and_a_broken_one_not_at_all() {
 #[test]
 fn doc_shows_headings_and_comments() {
     let ran = repl("/** Two of\n * it. */ twice(s | t) = s; s\n:doc twice\n:doc bottomup\n:doc botomup\n");
-    assert!(ran.stdout.starts_with("twice(s | t)  (<repl>:3)\n  Two of\n  it.\nbottomup(s)  ("), "{ran:?}");
+    assert!(ran.stdout.starts_with("twice(s | t)  (<repl>:2)\n  Two of\n  it.\nbottomup(s)  ("), "{ran:?}");
     ran.fails(1, "did you mean `bottomup`?");
 }

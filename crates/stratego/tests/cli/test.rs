@@ -141,7 +141,7 @@ fn the_result_counts_and_not_what_was_printed() {
           { id = "no newline", run = "where(<print> (stdout(), [1])); !2", expect = "2" },
           { id = "exact real", run = "where(getcwd); !0.30000000000000004", expect = "0.30000000000000004" },
           { id = "real as printed", run = "![0.30000000000000004]", expect = "[ 3.000000000000000e-01 ]" },
-          { id = "exit", run = "<echo> [1]; <exit> 0", expect = "[1]" },
+          { id = "exit", run = "<echo> 1; <exit> 0", expect = "1" },
           { id = "defines", run = '![<prim("A")>, <prim("B")>]', defines.B = "3", expect = "[F(1),3]" },
         ]"#;
     assert_eq!(Folder::new().file("t.toml", cases).stratego(&["test", "t.toml"]).succeeds(), "5 passed, 0 failed\n");
@@ -157,5 +157,29 @@ fn a_search_finds_every_spelling_of_a_case_file() {
     for slip in ["[[cases]]", "[case]", "[[case]"] {
         folder.write("d.toml", format!("{slip}{case}"));
         folder.stratego(&["test"]).fails(1, "d.toml:1:");
+    }
+}
+
+#[test]
+fn cases_take_and_give_source_text() {
+    let grammar = r#"module G exports context-free start-symbols E
+        lexical syntax [\ \r\n] -> LAYOUT  context-free restrictions LAYOUT? -/- [\ \r\n]
+        context-free syntax "a" -> E {cons("A")}  "b" -> E {cons("B")}  "-" E -> E {cons("Neg")}"#;
+    let cases = r#"
+        grammar = "syntax/G.sdf"
+        defs = "strategies f = oncetd(?A(); !B())"
+        case = [
+          { id = "files", run = "f", input-text-file = "in", expect-text-file = "out" },
+          { id = "process", run = "where(getcwd); f", input-text = "-  a", expect-text = "-  b" },
+          { id = "to a term", run = "f", input-text = "- a", expect = "Neg(B)" },
+          { id = "from a term", run = "f", input = "A", expect-text = "b" },
+          { id = "failure", run = "f", input-text = "b", outcome = "fail" },
+          { id = "layout", run = "f", input-text = "-\n a", expect-text = "-\nb" },
+          { id = "syntax", run = "f", input-text = "c", expect-text = "c" },
+        ]"#;
+    let folder = Folder::new().file("t/syntax/G.sdf", grammar).file("t/t.toml", cases);
+    let printed = folder.file("t/in", "-\r\n a\r\n").file("t/out", "-\r\n b\r\n").stratego(&["test"]).stdout;
+    for part in ["in line 2\n    expected: \"b\"\n    found:    \" b\"\n", "input-text:1:1", "5 passed, 2 failed"] {
+        assert!(printed.contains(part), "no {part:?} in\n{printed}");
     }
 }

@@ -48,6 +48,11 @@ fn origins() {
 }
 
 #[test]
+fn repl() {
+    run_page("repl.md");
+}
+
+#[test]
 fn printing() {
     run_page("printing.md");
 }

@@ -1,6 +1,19 @@
-//! What can be wrong with a term that is printed or checked.
+//! What can be wrong with a module that is formatted, and with a term that is printed or checked.
 
 stratego_base::codes! {
+    /// `stratego fmt` has left a file as it was, although it may have no syntax error.
+    ///
+    /// The file is not text, or its quotations could not be found without their grammar, or the formatter's check of
+    /// its own result has failed. The last happens if the grammar of an embedding gives a meaning to white space
+    /// outside the quotations.
+    NOT_FORMATTED = "E0190", "module that cannot be formatted";
+
+    /// The grammar that a `.meta` file names could not be loaded, so `stratego fmt` went by the brackets.
+    ///
+    /// It took each `|[ ... ]|` for a quotation, and checked the Stratego around them. Name the folders of the grammar
+    /// with `-I` or in `stratego.toml` to have the whole module checked, or allow this with `-A W0190`.
+    FORMATTED_WITHOUT_GRAMMAR = "W0190", "module formatted without its grammar";
+
     /// The term has no text.
     ///
     /// With a grammar, some subterm is given by no production of the sort that its place asks for, or a string is

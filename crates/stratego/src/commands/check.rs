@@ -8,8 +8,9 @@ use stratego_command::{CommandError, CommandResult};
 use stratego_driver::pipeline::with_compiler;
 use stratego_frontend::{Entries, Source};
 
-use super::check_grammar::{check_grammar, is_grammar};
+use super::check_grammar::check_grammar;
 use crate::flags::SearchFlags;
+use crate::grammar_check::is_grammar;
 use crate::messages::MessageFlags;
 use crate::project::{Project, entries_of, is_source_folder};
 

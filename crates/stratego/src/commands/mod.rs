@@ -9,6 +9,7 @@ mod disasm;
 mod doc;
 mod eval;
 mod explain;
+mod fmt;
 mod format_check;
 mod generate;
 mod lsp;
@@ -58,6 +59,8 @@ commands! {
     Compile => compile,
     /// Report the errors and warnings of modules, and write nothing
     Check => check,
+    /// Lay out the white space of modules
+    Fmt => fmt,
     /// Apply a strategy expression to a term
     Eval => eval,
     /// Try strategies on a term, one entry at a time

@@ -8,6 +8,7 @@ mod concrete_syntax;
 mod doc;
 mod embedding;
 mod failures;
+mod fmt;
 mod folder;
 mod generated;
 mod instruments;

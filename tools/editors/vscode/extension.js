@@ -1,4 +1,4 @@
-// Starts `stratego lsp` for Stratego documents.
+// Starts `stratego lsp` for Stratego documents and grammars.
 
 const { workspace } = require("vscode");
 const { LanguageClient } = require("vscode-languageclient/node");
@@ -9,9 +9,12 @@ exports.activate = () => {
   const settings = workspace.getConfiguration("stratego");
   const server = { command: settings.get("path"), args: ["lsp"] };
   client = new LanguageClient("stratego", "Stratego", server, {
-    documentSelector: ["file", "untitled"].map((scheme) => ({ scheme, language: "stratego" })),
+    documentSelector: [
+      { scheme: "file", language: "stratego" },
+      { scheme: "untitled", language: "stratego" },
+      { scheme: "file", pattern: "**/*.{sdf,sdf3}" },
+    ],
     initializationOptions: { include: settings.get("include") },
-    synchronize: { fileEvents: workspace.createFileSystemWatcher("**/*.{str,str2,r,meta,sdf,def,strbc}") },
   });
   return client.start();
 };

@@ -18,9 +18,13 @@ pub struct Arguments {
     /// Some editors pass this; there is no other transport.
     #[arg(long, hide = true)]
     stdio: bool,
+
+    /// Exit when the editor with this process id has ended
+    #[arg(long = "clientProcessId", value_name = "ID")]
+    client_process_id: Option<i32>,
 }
 
 pub fn run(arguments: Arguments) -> CommandResult {
     let options = Options { warnings: arguments.warnings.filter(), ..arguments.search.options(Entries::default()) };
-    crate::lsp::serve(options).map_err(CommandError::Message)
+    crate::lsp::serve(options, arguments.client_process_id).map_err(CommandError::Message)
 }

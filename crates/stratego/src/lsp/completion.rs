@@ -3,13 +3,12 @@
 use std::collections::BTreeSet;
 
 use lsp_types::{
-    CompletionItem, CompletionItemKind, CompletionList, CompletionParams, CompletionResponse, Documentation,
-    MarkupContent, MarkupKind, TextEdit,
+    CompletionItem, CompletionItemKind, CompletionList, CompletionParams, CompletionResponse, Documentation, TextEdit,
 };
 use stratego_base::Span;
 use stratego_frontend::{DeclarationKind, Origin};
 
-use super::navigation::markdown;
+use super::client::Markup;
 use super::protocol::range_of;
 use super::workspace::{Cursor, Workspace};
 
@@ -23,7 +22,8 @@ pub fn complete(workspace: &mut Workspace, parameters: CompletionParams) -> Opti
     let before = &file.text()[..cursor.offset as usize];
     let is_import = is_in_imports(before);
     let start = before.trim_end_matches(if is_import { is_in_path } else { is_in_name }).len();
-    let mut items = if is_import { modules(workspace, &cursor) } else { names(&cursor) };
+    let mut items =
+        if is_import { modules(workspace, &cursor) } else { names(&cursor, workspace.client.completion_markup) };
     items.extend(SECTIONS.map(|word| item(word, CompletionItemKind::KEYWORD)));
 
     // Editors disagree on whether `-` is part of a word, so we filter, and say what to replace.
@@ -39,7 +39,7 @@ pub fn complete(workspace: &mut Workspace, parameters: CompletionParams) -> Opti
 }
 
 /// The nearest first: variables, the program's own names, keywords, and the libraries' names.
-fn names(cursor: &Cursor) -> Vec<CompletionItem> {
+fn names(cursor: &Cursor, markup: Markup) -> Vec<CompletionItem> {
     let program = &cursor.program;
     let mut declarations: Vec<_> =
         program.declarations().filter(|it| it.is_in_source() || !it.declaration.internal).collect();
@@ -65,8 +65,7 @@ fn names(cursor: &Cursor) -> Vec<CompletionItem> {
     let mut declared = declarations.iter().map(|it| {
         let is_strategy = it.declaration.kind == DeclarationKind::Definition;
         let kind = if is_strategy { CompletionItemKind::FUNCTION } else { CompletionItemKind::CONSTRUCTOR };
-        let doc =
-            it.declaration.doc.as_deref().map(|doc| MarkupContent { kind: MarkupKind::Markdown, value: markdown(doc) });
+        let doc = it.declaration.doc.as_deref().map(|doc| markup.content(doc));
         CompletionItem {
             detail: Some(program.heading(it.declaration)),
             documentation: doc.map(Documentation::MarkupContent),

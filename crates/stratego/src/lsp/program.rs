@@ -8,7 +8,7 @@ use std::path::{Component, Path, PathBuf};
 
 use stratego_base::{Diagnostic, FileId, SourceMap, Span};
 use stratego_frontend::{AnalysedModule, Analysis, Declaration, DeclarationKind, Occurrence, Origin, Outcome};
-use stratego_syntax::tree::Name;
+use stratego_syntax::tree::{Module, Name};
 use stratego_syntax::{Dialect, Fragment};
 
 use super::protocol::normalised;
@@ -39,6 +39,13 @@ impl Program {
         };
         let paths = analysis.modules.iter().filter_map(|module| Some((module.file, path(module)?))).collect();
         Program { root, sources, diagnostics, analysis, paths }
+    }
+
+    /// For a grammar or a project file, of which only the diagnostics are known.
+    pub fn without_modules(root: PathBuf, sources: SourceMap, diagnostics: Vec<Diagnostic>) -> Program {
+        let paths = sources.files().map(|(id, file)| (id, normalised(Path::new(file.name()))));
+        let paths = paths.filter(|(_, path)| path.is_absolute()).collect();
+        Program { root, sources, diagnostics, analysis: Analysis::default(), paths }
     }
 
     pub fn file_at(&self, path: &Path) -> Option<FileId> {
@@ -75,6 +82,14 @@ impl Program {
     /// What a module declares at its top level.
     pub fn outline(&self, file: FileId) -> &[Declaration] {
         self.analysis.modules.iter().find(|module| module.file == file).map_or(&[], |module| &module.declarations)
+    }
+
+    /// The modules that were compiled from source, with their trees.
+    pub fn trees(&self) -> impl Iterator<Item = (FileId, &Module)> {
+        self.analysis.modules.iter().filter_map(|module| match &module.origin {
+            Origin::Source { tree, .. } => Some((module.file, &**tree)),
+            Origin::Library { .. } | Origin::Standard { .. } => None,
+        })
     }
 
     /// The declaration whose name is at `name`.

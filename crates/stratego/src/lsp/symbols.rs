@@ -1,7 +1,7 @@
 //! The outline of a module, and the search for a declaration by name.
 
 use lsp_types::{
-    DocumentSymbol, DocumentSymbolParams, DocumentSymbolResponse, OneOf, SymbolKind, WorkspaceSymbol,
+    DocumentSymbol, DocumentSymbolParams, DocumentSymbolResponse, Location, SymbolInformation, SymbolKind,
     WorkspaceSymbolParams, WorkspaceSymbolResponse,
 };
 use stratego_frontend::{Declaration, DeclarationKind};
@@ -15,6 +15,11 @@ pub fn in_document(workspace: &mut Workspace, parameters: DocumentSymbolParams) 
     declarations.retain(|declaration| !declaration.name.text.trim().is_empty());
     declarations.sort_by_key(|declaration| declaration.span);
     let source = program.sources.file(file);
+    let whole = |declaration: &Declaration| range_of(source, declaration.span.to(declaration.name.span));
+    if !workspace.client.has_nested_symbols {
+        let location = |declaration| Location::new(parameters.text_document.uri.clone(), whole(declaration));
+        return Some(Vec::from_iter(declarations.into_iter().map(|it| flat_symbol(it, location(it), None))).into());
+    }
     #[expect(deprecated, reason = "the field must be given a value")]
     let symbol = |declaration: &Declaration| DocumentSymbol {
         name: declaration.name.text.to_string(),
@@ -22,7 +27,7 @@ pub fn in_document(workspace: &mut Workspace, parameters: DocumentSymbolParams) 
         kind: kind(declaration),
         tags: None,
         deprecated: None,
-        range: range_of(source, declaration.span.to(declaration.name.span)),
+        range: whole(declaration),
         selection_range: range_of(source, declaration.name.span),
         children: None,
     };
@@ -39,20 +44,18 @@ pub fn in_workspace(workspace: &mut Workspace, parameters: WorkspaceSymbolParams
         });
         found.extend(fitting.filter_map(|it| {
             let location = workspace.location(&program, it.declaration.name.span)?;
-            Some((location, it.declaration.name.text.to_string(), kind(it.declaration), it.module.name.clone()))
+            Some(flat_symbol(it.declaration, location, Some(it.module.name.clone())))
         }));
     }
-    found.sort_by(|(a, ..), (b, ..)| (a.uri.as_str(), a.range.start).cmp(&(b.uri.as_str(), b.range.start)));
-    found.dedup_by(|(a, ..), (b, ..)| a == b);
-    let symbols = found.into_iter().map(|(location, name, kind, module)| WorkspaceSymbol {
-        name,
-        kind,
-        tags: None,
-        container_name: Some(module),
-        location: OneOf::Left(location),
-        data: None,
-    });
-    Some(WorkspaceSymbolResponse::Nested(symbols.collect()))
+    found.sort_by_cached_key(|symbol| (symbol.location.uri.to_string(), symbol.location.range.start));
+    found.dedup_by(|later, first| later.location == first.location);
+    Some(WorkspaceSymbolResponse::Flat(found))
+}
+
+#[expect(deprecated, reason = "the field must be given a value")]
+fn flat_symbol(declaration: &Declaration, location: Location, container_name: Option<String>) -> SymbolInformation {
+    let name = declaration.name.text.to_string();
+    SymbolInformation { name, kind: kind(declaration), tags: None, deprecated: None, location, container_name }
 }
 
 fn kind(declaration: &Declaration) -> SymbolKind {

@@ -1,4 +1,4 @@
--- Recognises Stratego files, and starts one `stratego lsp` for the current folder when the first is opened.
+-- Recognises Stratego files and grammars, and starts one `stratego lsp` for the current folder when the first is opened.
 
 local client
 
@@ -7,8 +7,13 @@ vim.api.nvim_create_autocmd({ "BufRead", "BufNewFile" }, {
   command = "set filetype=stratego",
 })
 
+vim.api.nvim_create_autocmd({ "BufRead", "BufNewFile" }, {
+  pattern = { "*.sdf", "*.sdf3" },
+  command = "set filetype=sdf",
+})
+
 vim.api.nvim_create_autocmd("FileType", {
-  pattern = "stratego",
+  pattern = { "stratego", "sdf" },
   callback = function(event)
     local config = {
       name = "stratego",

@@ -3,7 +3,7 @@
 use stratego_core::Name;
 use stratego_syntax::tree::{DynamicAction, DynamicDefinition};
 
-use super::header::Signature;
+use super::signature::Signature;
 
 /// What one definition in a `rules(..)` declares.
 #[derive(Debug, PartialEq, Eq, Hash)]

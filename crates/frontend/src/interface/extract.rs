@@ -7,9 +7,8 @@ use stratego_syntax::tree::{self, DefinitionBody, Modifier, StrategyKind};
 use stratego_syntax::visit::{self, Visitor};
 
 use super::dynamic;
-use super::header::{
-    ConstructorHeader, DefinitionHeader, Injection, Interface, Location, OverlayHeader, Role, Signature,
-};
+use super::header::{ConstructorHeader, DefinitionHeader, Injection, Interface, Location, OverlayHeader, Role};
+use super::signature::Signature;
 use super::sort::Sort;
 
 /// A strategy parameter that its definition passes on by name, as `relay(s) = use(s)` does. It takes a strategy with

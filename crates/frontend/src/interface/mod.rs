@@ -4,14 +4,15 @@ pub(crate) mod dynamic;
 mod extract;
 mod header;
 mod ids;
+mod signature;
 pub(crate) mod sort;
 mod table;
 
 pub(crate) use extract::{Forwarding, extract};
 pub(crate) use header::{
-    ByteRange, ConstructorHeader, DefinitionHeader, Injection, Interface, Location, OverlayHeader, Role, Signature,
-    placeholders,
+    ByteRange, ConstructorHeader, DefinitionHeader, Injection, Interface, Location, OverlayHeader, Role,
 };
 pub(crate) use ids::{Member, ModuleId, Unit};
+pub(crate) use signature::{Signature, placeholders};
 pub(crate) use sort::Sort;
 pub(crate) use table::{Group, Table, TermName};

@@ -4,8 +4,9 @@ use fxhash::{FxHashMap, FxHashSet};
 use stratego_core::Name;
 
 use super::dynamic;
-use super::header::{Interface, Role, Signature};
+use super::header::{Interface, Role};
 use super::ids::{Member, ModuleId};
+use super::signature::Signature;
 
 /// Members are listed in the order in which alternatives are tried.
 #[derive(Default)]

@@ -2,11 +2,9 @@
 
 use stratego_base::{Diagnostic, Span};
 
-use super::Reader;
+use super::{Read, Reader};
 use crate::grammar::{Dialect, NESTING_LIMIT};
 use crate::{codes, error};
-
-pub(super) type Read<T> = Result<T, Diagnostic>;
 
 impl<'a> Reader<'a> {
     pub(super) fn rest(&self) -> &'a str {

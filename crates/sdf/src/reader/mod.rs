@@ -9,12 +9,13 @@ mod symbol;
 pub(crate) mod tree;
 
 pub(crate) use attributes::read_pattern;
-use cursor::Read;
 use stratego_base::{Diagnostic, FileId};
 use tree::{Import, Item, Module, Renaming};
 
 use crate::Grammar;
 use crate::grammar::{Dialect, Level, SymbolId};
+
+type Read<T> = Result<T, Diagnostic>;
 
 /// The modules of a file. Their symbols are added to `symbols`.
 pub(crate) fn read_modules(text: &str, file: FileId, dialect: Dialect, symbols: &mut Grammar) -> Read<Vec<Module>> {

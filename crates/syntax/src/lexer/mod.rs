@@ -17,7 +17,6 @@ pub use token::{Kind, Token};
 use crate::tree::{Leaf, LeafKind, Leaves, Literal, Text};
 use crate::{Dialect, Embedded, Fragment, codes};
 use nesting::Nesting;
-use quotation::Quotation;
 
 /// Never empty: the last token is [`Kind::EndOfFile`].
 pub struct Tokens<'a> {
@@ -130,6 +129,17 @@ struct Lexer<'a> {
     quotations: Vec<Quotation>,
     indentation_bytes: usize,
     diagnostics: Vec<Diagnostic>,
+}
+
+/// A string quotation that the lexer is in.
+struct Quotation {
+    start: usize,
+    open: char,
+    close: char,
+    /// How many columns of leading white space a line loses.
+    margin: usize,
+    /// Where the current line's text starts, and how many columns of the margin are still to come there.
+    line: (usize, usize),
 }
 
 impl<'a> Lexer<'a> {

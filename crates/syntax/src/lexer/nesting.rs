@@ -1,6 +1,6 @@
 //! Pairs brackets as their tokens arrive, and tells the `<` of `<s> t` from that of `s1 < s2 + s3`.
 
-use super::{Kind, Token};
+use super::token::{Kind, Token};
 
 /// How many unclosed brackets a closing one may pass to find its partner.
 const MOST_UNCLOSED: usize = 8;

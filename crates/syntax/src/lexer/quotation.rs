@@ -3,21 +3,11 @@
 use stratego_base::Diagnostic;
 
 use super::layout::width;
-use super::{Kind, Lexer};
+use super::{Kind, Lexer, Quotation};
 use crate::codes;
 use crate::tree::Literal;
 
 const MOST_INDENTATION_BYTES: usize = 10_000_000;
-
-pub struct Quotation {
-    start: usize,
-    open: char,
-    close: char,
-    /// How many columns of leading white space a line loses.
-    margin: usize,
-    /// Where the current line's text starts, and how many columns of the margin are still to come there.
-    line: (usize, usize),
-}
 
 impl Lexer<'_> {
     pub(super) fn starts_quotation(&self) -> bool {

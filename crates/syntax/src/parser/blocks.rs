@@ -2,9 +2,9 @@
 
 use chumsky::prelude::*;
 
-use super::Grammar;
 use super::combinators::*;
 use super::definition::local_definition;
+use super::grammar::Grammar;
 use crate::lexer::Kind;
 use crate::tree::{MatchCase, StrategyKind, SwitchCase};
 

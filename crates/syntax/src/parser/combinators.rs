@@ -8,11 +8,13 @@ use chumsky::inspector::SimpleState;
 use chumsky::prelude::*;
 use stratego_base::{Span, with_stack};
 
-use super::NESTING_LIMIT;
 use super::fault::{Fault, Problem};
 use super::lookahead::Place;
 use crate::lexer::{Kind, Token, Tokens};
 use crate::tree::{Name, Text};
+
+/// How deeply terms, strategies and types may nest. Lists, sequences and choices of any length count as one level.
+pub const NESTING_LIMIT: usize = 20_000;
 
 pub type Extra<'a> = extra::Full<Fault, SimpleState<State<'a>>, ()>;
 pub type Input<'a, 'parse> = InputRef<'a, 'parse, &'a [Token], Extra<'a>>;

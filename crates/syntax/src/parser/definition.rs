@@ -3,11 +3,12 @@
 use chumsky::prelude::*;
 use stratego_base::Span;
 
-use super::Grammar;
 use super::combinators::*;
 use super::fault::{Fault, Problem};
+use super::grammar::Grammar;
+use super::item::Item;
 use super::lookahead::Place;
-use super::module::Item;
+use super::parameters::parameters;
 use super::recovery::{recover_at_next_item, with_margin};
 use super::rules::rule;
 use crate::Dialect;
@@ -86,22 +87,6 @@ fn definition<'a>(grammar: &Grammar<'a>, body: Syntax<'a, DefinitionBody>) -> Sy
             body,
             span: span_of(matched),
         })
-        .boxed()
-}
-
-/// `["(" {param ,} ["|" {param ,}] ")"]`
-pub fn parameters<'a>(grammar: &Grammar<'a>) -> Syntax<'a, Parameters> {
-    let annotation = when(
-        |place| matches!(place.kind(), Kind::Colon | Kind::DoubleColon),
-        next_token().ignore_then(grammar.types.strategy.clone()).boxed(),
-    );
-    let strategy = variable("a strategy parameter")
-        .then(annotation.clone())
-        .map(|(name, declared_type)| StrategyParameter { name, declared_type });
-    let term =
-        grammar.term.clone().then(annotation).map(|(pattern, declared_type)| TermParameter { pattern, declared_type });
-    when(|place| place.is(Kind::ParenOpen), list_in(Kind::ParenOpen, two_lists(&strategy.boxed(), &term.boxed())))
-        .map(|lists| lists.map(|(strategies, terms)| Parameters { strategies, terms }).unwrap_or_default())
         .boxed()
 }
 

@@ -2,10 +2,10 @@
 
 use stratego_base::{Diagnostic, Span};
 
-use super::NESTING_LIMIT;
+use super::combinators::NESTING_LIMIT;
 use super::fault::{Fault, Problem};
 use super::lookahead::Place;
-use super::slips::{is_concrete_syntax, way_out, with_fix};
+use super::slips::{has_left_definition, is_concrete_syntax, is_cut_off, way_out, with_fix};
 use crate::codes;
 use crate::lexer::{Kind, Tokens};
 
@@ -159,16 +159,6 @@ fn shown(found: Place) -> String {
         _ if found.is_past_definition() && !found.is_modifier() => format!("the definition of `{source}`"),
         _ => format!("`{source}`"),
     }
-}
-
-/// Whether the token is no part of the definition with the error, so that pointing at it would mislead.
-pub fn has_left_definition(found: Place) -> bool {
-    found.is(Kind::EndOfFile) || (found.starts_section() && found.token().starts_line) || found.is_past_definition()
-}
-
-/// Whether the token ends something that encloses the error.
-pub fn is_cut_off(found: Place) -> bool {
-    has_left_definition(found) || found.kind().is_closer()
 }
 
 /// The end of the text is shown on its last token, not on the blank lines after that.

@@ -4,10 +4,13 @@ mod blocks;
 mod combinators;
 mod definition;
 mod fault;
+mod grammar;
+mod item;
 mod lookahead;
 mod message;
 mod module;
 mod operators;
+mod parameters;
 mod recovery;
 mod rules;
 mod slips;
@@ -22,13 +25,11 @@ use stratego_base::{Diagnostic, FileId, Span};
 use crate::lexer::{Guesses, Kind, Tokens, tokenise};
 use crate::tree::{Module, Name, Strategy, StrategyKind, Term, TermKind};
 use crate::{Dialect, Fragment, codes};
-use combinators::{State, Syntax, bracketed, here};
+pub use combinators::NESTING_LIMIT;
+use combinators::{State, Syntax, here};
 use fault::{Fault, Problem};
+use grammar::Grammar;
 use lookahead::Place;
-use types::Types;
-
-/// How deeply terms, strategies and types may nest. Lists, sequences and choices of any length count as one level.
-pub const NESTING_LIMIT: usize = 20_000;
 
 /// A tree, and what was wrong with the text, in text order.
 #[derive(Clone, Debug)]
@@ -73,29 +74,6 @@ impl Fragment<'_> {
 
     pub fn parse_term(&self) -> Parsed<Term> {
         parse(self, |grammar| grammar.term.clone(), |span| Term::new(TermKind::Error, span), |_, _| {})
-    }
-}
-
-/// The rules that the others are built from.
-struct Grammar<'a> {
-    strategy: Syntax<'a, Strategy>,
-    term: Syntax<'a, Term>,
-    types: Types<'a>,
-}
-
-impl<'a> Grammar<'a> {
-    fn new() -> Grammar<'a> {
-        Grammar::around(recursive(|strategy| strategy::strategy(&Grammar::around(strategy.boxed()))).boxed())
-    }
-
-    fn around(strategy: Syntax<'a, Strategy>) -> Grammar<'a> {
-        let types = types::types();
-        Grammar { term: term::term(&strategy, &types), strategy, types }
-    }
-
-    /// `"(" strategy ")"`
-    fn operand(&self) -> Syntax<'a, Box<Strategy>> {
-        bracketed(Kind::ParenOpen, self.strategy.clone().map(Box::new).boxed())
     }
 }
 
@@ -146,7 +124,7 @@ fn parse<T: 'static>(
 }
 
 fn run<T: 'static>(tokens: &Tokens, start: Start<T>) -> (Option<T>, Vec<Fault>) {
-    let grammar = Grammar::new();
+    let grammar = Grammar::around(recursive(|strategy| strategy::strategy(&Grammar::around(strategy.boxed()))).boxed());
     let start = start(&grammar);
     let whole = custom(|input| {
         let tree = input.parse(&start);

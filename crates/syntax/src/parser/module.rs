@@ -2,28 +2,15 @@
 
 use chumsky::prelude::*;
 
-use super::Grammar;
 use super::combinators::*;
 use super::definition::{starts_type_declaration, top_level_definition, type_declaration, whole_item};
 use super::fault::Problem;
+use super::grammar::Grammar;
+use super::item::Item;
 use super::lookahead::Place;
 use super::recovery::{recover_at_next_item, with_margin};
 use crate::lexer::Kind;
-use crate::tree::{
-    ConstructorDeclaration, ConstructorName, Definition, Import, Module, Overlay, Type, TypeDeclaration,
-};
-
-/// Something to add to a module.
-pub enum Item {
-    Import(Import),
-    Sort(Type),
-    Constructor(ConstructorDeclaration),
-    Overlay(Overlay),
-    OverlayType(TypeDeclaration),
-    Definition(Definition),
-    DefinitionType(TypeDeclaration),
-    Group(Vec<Item>),
-}
+use crate::tree::{ConstructorDeclaration, ConstructorName, Import, Module, Overlay};
 
 const NOTHING: Item = Item::Group(Vec::new());
 

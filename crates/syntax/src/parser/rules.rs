@@ -2,11 +2,11 @@
 
 use chumsky::prelude::*;
 
-use super::Grammar;
 use super::combinators::*;
-use super::definition::parameters;
 use super::fault::Problem;
+use super::grammar::Grammar;
 use super::lookahead::Place;
+use super::parameters::parameters;
 use crate::Dialect;
 use crate::lexer::Kind;
 use crate::tree::{

@@ -4,7 +4,6 @@ use stratego_base::Diagnostic;
 
 use super::fault::Problem;
 use super::lookahead::Place;
-use super::message::is_cut_off;
 use crate::Dialect;
 use crate::lexer::Kind;
 
@@ -223,4 +222,14 @@ fn in_declaration(problem: Problem, found: Place) -> Option<&'static str> {
         }
         _ => return None,
     })
+}
+
+/// Whether the token is no part of the definition with the error, so that pointing at it would mislead.
+pub fn has_left_definition(found: Place) -> bool {
+    found.is(Kind::EndOfFile) || (found.starts_section() && found.token().starts_line) || found.is_past_definition()
+}
+
+/// Whether the token ends something that encloses the error.
+pub fn is_cut_off(found: Place) -> bool {
+    has_left_definition(found) || found.kind().is_closer()
 }

@@ -5,11 +5,12 @@ use stratego_base::Span;
 
 use super::combinators::*;
 use super::fault::Problem;
+use super::grammar::Grammar;
 use super::lookahead::Place;
 use super::operators::operators;
 use super::recovery::recover_in_brackets;
 use super::term::angled;
-use super::{Grammar, blocks, rules};
+use super::{blocks, rules};
 use crate::Dialect;
 use crate::lexer::Kind;
 use crate::tree::{Arguments, Literal, Strategy, StrategyKind, Traversal};

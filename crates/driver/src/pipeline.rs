@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use stratego_base::{Files, WarningFilter, suggest};
 use stratego_bytecode::{Attachment, Program};
-use stratego_frontend::{Compiler, Defines, Entries, Outcome, Source, SpoofaxProject};
+use stratego_frontend::{Compiler, Defines, Entries, Outcome, Source, SpoofaxProject, TypeChecking};
 use stratego_optimiser::{Instruments, Level, UnknownStrategy};
 use stratego_term::OutOfMemory;
 use stratego_vm::{Effect, Native, primitive_effect};
@@ -19,6 +19,8 @@ pub struct Options {
     pub libraries: Vec<String>,
     pub defines: Defines,
     pub keep_bindings: bool,
+    /// `None` leaves it to the project, or else the default.
+    pub types: Option<TypeChecking>,
     pub warnings: WarningFilter,
     /// The Spoofax project that the main module belongs to.
     pub spoofax: Option<SpoofaxProject>,
@@ -82,6 +84,7 @@ pub fn with_compiler<T>(options: &Options, files: &dyn Files, work: impl FnOnce(
         compiler.strip = options.strip;
         compiler.defines.clone_from(&options.defines);
         compiler.keep_bindings = options.keep_bindings;
+        compiler.types = options.types.unwrap_or_default();
         compiler.warnings.clone_from(&options.warnings);
         compiler.spoofax = options.spoofax.as_ref();
         Ok(work(&compiler))
@@ -132,6 +135,7 @@ impl Default for Options {
             libraries: Vec::new(),
             defines: Defines::default(),
             keep_bindings: false,
+            types: None,
             warnings: WarningFilter::default(),
             spoofax: None,
             entries: Entries::default(),

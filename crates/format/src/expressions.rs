@@ -58,7 +58,7 @@ impl<'t> Visitor<'t> for Marker<'_, '_> {
             Apply(strategy, _) => self.application(strategy, last),
             MatchResult(..) | Assign { .. } => self.continued(first, last),
             If { condition, then, otherwise } => self.conditional(condition, then, otherwise.as_deref(), first, last),
-            Let(_, body) => self.local_definitions(body, first, last),
+            Let(_, _, body) => self.local_definitions(body, first, last),
             Switch { cases, otherwise, .. } => {
                 let tested = cases.iter().map(|case| (self.tokens.before(case.test.span), case.body.span));
                 let rest = otherwise.iter().map(|it| (self.tokens.previous(self.tokens.before(it.span)), it.span));

@@ -239,9 +239,68 @@ stratego_base::codes! {
 
     /// In Stratego 2, a type declaration `f :: A -> B` needs a definition with the same numbers of parameters, and may
     /// stand only once. Every overlay needs one, as in `Zero() :: Exp`.
-    ///
-    /// The types themselves are not checked.
     TYPE_DECLARATION = "E0409", "missing or superfluous type declaration";
+
+    /// In a Stratego 2 module, a term, a pattern or a strategy has one type where another is needed.
+    ///
+    /// ```stratego
+    /// signature
+    ///   sorts Exp Stat
+    ///   constructors
+    ///     Int  : int -> Exp
+    ///     Skip : Stat
+    /// rules
+    ///   fold :: Exp -> Exp
+    ///   fold : Int(0) -> Skip()
+    /// ```
+    ///
+    /// Correct the term or the declaration. If every `A` is a `B`, say so with an injection, `: A -> B`. To go from a
+    /// type to one of its subtypes, match a constructor, or use `is(T)` or `cast(T)`.
+    ///
+    /// This and the codes up to E0425 are warnings unless you give `--types strict`. docs/types.md has the rules.
+    TYPE_MISMATCH = "E0420", "type mismatch";
+
+    /// A cast or a test would need a type with a variable in it. What a variable stands for is not known when the
+    /// program runs.
+    ///
+    /// ```stratego
+    /// strategies
+    ///   helper = id
+    ///   same :: a -> a
+    ///   same = helper
+    /// ```
+    ///
+    /// Declare the type of `helper`, or write `?` in place of the variable.
+    UNTESTABLE_TYPE = "E0421", "cast to a type variable";
+
+    /// A strategy must be `TP`, giving a term of whatever type it is given, and cannot be shown to be. The arguments of
+    /// traversals such as `topdown` must be `TP` where the subject has a static type.
+    ///
+    /// ```stratego
+    /// rules
+    ///   fold : Add(Int(0), e) -> e
+    ///   optimise :: Exp -> Exp
+    ///   optimise = bottomup(try(fold))
+    /// ```
+    ///
+    /// Declare `fold :: TP`. Each of its clauses must begin with a constructor, and give a term of that sort.
+    NOT_PRESERVING = "E0422", "not type preserving";
+
+    /// A declaration in a Stratego 2 module makes no sense as a type.
+    ///
+    /// The arguments of a constructor's result must be distinct variables, as in `Box : a -> Box(a)`. Each variable of a
+    /// constructor's or an overlay's children must occur in its result. The type of a strategy is `A -> B`, `TP` or `?`.
+    BAD_TYPE = "E0423", "malformed type";
+
+    /// A type is declared once in a program, in a module or a `let` that has an ordinary definition of that name and
+    /// those parameters. A module that adds clauses must import the declaration, and cannot add to what another module
+    /// declares `external` or `internal`.
+    MISPLACED_DECLARATION = "E0424", "type declared in the wrong place";
+
+    /// Stratego 2's type system has no place for this form, although it can run: `proceed` without its arguments,
+    /// `match sequential`, a variable that is built before any match or scope names it, or a cast in the pattern of
+    /// `rules(R :- p)` or `rules(R : p)`. The message says what to write instead.
+    NOT_TYPABLE = "E0425", "form that cannot be typed";
 
     /// A dynamic rule outlives the call that defines it. It keeps the values of term variables, but it cannot keep
     /// that call's strategy parameters or local definitions.
@@ -394,6 +453,51 @@ stratego_base::codes! {
     /// Under `--keep-bindings` the pattern never matches, as in Stratego/XT. And on the left of a dynamic rule, such a
     /// list is a hole in the key, whatever context variables stand in it.
     LIST_PATTERN = "W0408", "list pattern that cannot search";
+
+    /// A lambda, another expression or a name without parameters is passed to a parameter that is called with arguments.
+    /// The program aborts if it gets to that call.
+    ///
+    /// ```stratego
+    /// strategies
+    ///   apply(k) = k(|1)
+    ///   main = apply(\ x -> x \)
+    /// ```
+    ///
+    /// Give the argument a name and the parameters: `let f(|n) = !n in apply(f) end`.
+    NEEDS_PARAMETERS = "W0409", "argument lacks parameters";
+
+    /// In untyped Stratego 2 code, a term goes where the signature has another type. That is allowed, but typed code
+    /// will refuse the term, or abort on it.
+    ///
+    /// ```stratego
+    /// signature
+    ///   sorts Exp
+    ///   constructors
+    ///     Int : int -> Exp
+    /// strategies
+    ///   zero = !Int("0")
+    /// ```
+    LIKELY_MISMATCH = "W0420", "likely type mismatch";
+
+    /// The branches of a choice give types that have no common supertype, as in `!1 <+ !"one"`. The choice has the type
+    /// `?`, so a mistake shows only when the program runs. `if c then s end` has the subject as its second branch.
+    ///
+    /// If the branches are meant to differ, end one of them in `is(?)`.
+    NO_JOIN = "W0421", "branches of different types";
+
+    /// A pattern has more than one projection `<s>`. All of them run, but only the first gives the result.
+    SEVERAL_PROJECTIONS = "W0422", "several projections in a pattern";
+
+    /// `--types strict` tests the type of a term here when the program runs, because it comes from untyped code. Declare
+    /// the type of the strategy that gives it, and the test goes away.
+    ///
+    /// This is shown only with `--warn W0423`, which lists every cast and proxy.
+    CAST_INSERTED = "W0423", "cast inserted";
+
+    /// A top-level definition in a Stratego 2 module has no declaration `f :: A -> B`, so it takes and gives `?`.
+    ///
+    /// This is shown only with `--warn W0424`.
+    UNDECLARED_TYPE = "W0424", "definition without a type";
 
     /// A scope, fork or fixpoint names a dynamic rule that nothing defines, and a rule with a similar name exists.
     /// Definitions of that rule then leak out of the scope, or from one branch into the other.

@@ -6,16 +6,18 @@ use std::path::{Path, PathBuf};
 use fxhash::{FxHashMap, FxHashSet};
 use stratego_base::{Diagnostic, Files, Inputs, Severity, SourceMap, WarningFilter};
 use stratego_core::{Program, with_deep_stack};
+use stratego_syntax::Dialect;
 
 use crate::analysis::{self, Analysis};
 use crate::defines::Defines;
-use crate::interface::{Member, ModuleId, Unit};
+use crate::interface::{Member, ModuleId, ModuleTypes, Unit};
 use crate::library::{self, CompiledLibrary, CompiledModule, LibraryImport, Part, StandardLibrary};
 use crate::link::{self, Entries, Environment, PrimitiveExists};
 use crate::load::{Imported, Loader, Modules, Source, SpoofaxProject};
 use crate::lower::{self, LoweredModule};
 use crate::resolve::{self, Names, View, tree};
 use crate::search::SearchPath;
+use crate::types::{self, TypeChecking, Typing};
 use crate::{check, codes};
 
 /// Compiles a main module together with what it imports.
@@ -33,6 +35,7 @@ pub struct Compiler<'a> {
     pub defines: Defines,
     /// Leave variables bound after a failure, as Stratego/XT 0.17 does.
     pub keep_bindings: bool,
+    pub types: TypeChecking,
     pub warnings: WarningFilter,
     /// The Spoofax project that the main module belongs to. Its folders are searched after those of `include`.
     pub spoofax: Option<&'a SpoofaxProject>,
@@ -65,6 +68,7 @@ impl<'a> Compiler<'a> {
             strip: false,
             defines: Defines::default(),
             keep_bindings: false,
+            types: TypeChecking::default(),
             warnings: WarningFilter::default(),
             spoofax: None,
         }
@@ -73,7 +77,7 @@ impl<'a> Compiler<'a> {
     pub fn program(&self, source: Source, entries: &Entries) -> Outcome<Program> {
         self.with_loaded(source, |mut loaded| {
             let (names, diagnostics) = (Names::of(&loaded.modules), &mut loaded.diagnostics);
-            let (resolved, lowered) = self.translate(&names, diagnostics);
+            let (resolved, _, lowered) = self.translate(&names, diagnostics);
             let mut linked = None;
             if !lowered.is_empty() {
                 link::check_entries(&names, entries, diagnostics);
@@ -110,10 +114,18 @@ impl<'a> Compiler<'a> {
     /// Checks the modules without linking them. Its product is there even if there are errors.
     pub fn analyse(&self, source: Source) -> Outcome<Analysis> {
         let analyse = |Loaded { modules, mut diagnostics, inputs }| {
-            let (resolved, _) = self.translate(&Names::of(&modules), &mut diagnostics);
+            let names = Names::of(&modules);
+            let (resolved, typing, _) = self.translate(&names, &mut diagnostics);
+            let types = analysis::Types::of(&names, &typing);
+            drop(names);
             report_if_reached(&resolved, None, &mut diagnostics);
             let (sources, diagnostics) = (modules.sources.clone(), self.to_show(diagnostics));
-            Outcome { product: Some(analysis::analyse(modules, resolved.occurrences)), diagnostics, sources, inputs }
+            Outcome {
+                product: Some(analysis::analyse(modules, resolved.occurrences, types)),
+                diagnostics,
+                sources,
+                inputs,
+            }
         };
         with_deep_stack(|| self.alone_or_in_context(&source, analyse))
     }
@@ -189,11 +201,17 @@ impl<'a> Compiler<'a> {
     }
 
     /// The stages between loading and linking.
-    fn translate(&self, names: &Names, diagnostics: &mut Vec<Diagnostic>) -> (tree::Program, Vec<LoweredModule>) {
+    fn translate(
+        &self,
+        names: &Names,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> (tree::Program, Typing, Vec<LoweredModule>) {
         let views = View::all(names);
         let mut resolved = resolve::resolve(&views, diagnostics);
         check::check(&views, &mut resolved, self.keep_bindings, diagnostics);
-        let lowered = lower::lower(names.modules, &resolved, &self.defines, self.keep_bindings, diagnostics);
+        let typing = types::check(&views, &resolved, self.types, diagnostics);
+        let lowered =
+            lower::lower(names.modules, &resolved, &typing.casts, &self.defines, self.keep_bindings, diagnostics);
         diagnostics.retain(|diagnostic| {
             let Some(file) = diagnostic.span().map(|span| span.file) else { return true };
             !names.modules.context_files.contains(&file) && (diagnostic.is_error() || !names.modules.is_generated(file))
@@ -203,11 +221,11 @@ impl<'a> Compiler<'a> {
                 module.definitions.iter_mut().for_each(|it| it.problems.errors_if_reached.clear());
             }
         }
-        (resolved, lowered)
+        (resolved, typing, lowered)
     }
 
     fn library_of(&self, mut loaded: Loaded, encode: impl Fn(Vec<CompiledModule>) -> Vec<u8>) -> Outcome<Vec<u8>> {
-        let (resolved, lowered) = self.translate(&Names::of(&loaded.modules), &mut loaded.diagnostics);
+        let (resolved, _, lowered) = self.translate(&Names::of(&loaded.modules), &mut loaded.diagnostics);
         report_if_reached(&resolved, None, &mut loaded.diagnostics);
         if has_errors(&loaded.diagnostics) {
             return self.outcome(loaded, None);
@@ -246,6 +264,8 @@ impl StandardLibrary {
 /// Stores the source modules. The libraries that they import are only named.
 fn compiled_modules(modules: &mut Modules, lowered: &[LoweredModule], strip: bool) -> Vec<CompiledModule> {
     let order: Vec<ModuleId> = modules.source_order().collect();
+    // The standard library, which is compiled against nothing, is believed although it is written in `.str` files.
+    let is_standard = modules.standard.compiled.modules.is_empty();
     let places: FxHashMap<ModuleId, u32> = order.iter().copied().zip(0..).collect();
     let compile = |id: ModuleId| {
         let imports = modules.imports(id).iter().map(|&import| match import {
@@ -256,6 +276,8 @@ fn compiled_modules(modules: &mut Modules, lowered: &[LoweredModule], strip: boo
             Imported::Module(module) => LibraryImport::Own(places[&module]),
         });
         let (imports, module) = (imports.collect(), &mut modules.source[id.index]);
+        let is_typed = is_standard || module.tree.dialect == Dialect::Stratego2;
+        let types = is_typed.then(|| library::encode_types(&ModuleTypes::declared(&module.tree, &module.interface)));
         CompiledModule {
             file: module.name.clone(),
             text: if strip { "".into() } else { modules.sources.file(module.file).text().into() },
@@ -264,6 +286,7 @@ fn compiled_modules(modules: &mut Modules, lowered: &[LoweredModule], strip: boo
             interface: mem::take(&mut module.interface),
             expansions: lowered[id.index].expansions.clone(),
             code: lowered[id.index].code.iter().map(library::encode_code).collect(),
+            types: types.unwrap_or_default(),
         }
     };
     order.into_iter().map(compile).collect()

@@ -12,6 +12,7 @@
 //! | `load` | The syntax trees and libraries of a whole program |
 //! | `resolve` | The resolved tree, in which each name says what it means |
 //! | `check` | The errors and warnings that the resolved tree shows |
+//! | `types` | The type errors of Stratego 2 modules, and the casts that they need |
 //! | `lower` | Unlinked core code for each definition |
 //! | `link` | One core program, of what the entries reach |
 //! | `analysis` | Declarations and occurrences, for editors |
@@ -33,6 +34,7 @@ mod lower;
 mod module_parser;
 mod resolve;
 mod search;
+mod types;
 mod unlinked;
 
 pub use analysis::{AnalysedModule, Analysis, Declaration, DeclarationKind, Origin};
@@ -44,3 +46,4 @@ pub use link::{Entries, PrimitiveExists};
 pub use load::{NEEDS_ABSENT_LIBRARY, Source, SpoofaxLanguage, SpoofaxProject, rtree_to_source};
 pub use module_parser::ModuleParser;
 pub use resolve::tree::Occurrence;
+pub use types::TypeChecking;

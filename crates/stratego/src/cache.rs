@@ -69,6 +69,7 @@ impl Cache {
             libraries,
             defines,
             keep_bindings,
+            types,
             warnings,
             spoofax,
             entries,
@@ -80,7 +81,7 @@ impl Cache {
         } = options;
         let sources = (env::current_dir().ok()?, main, include, libraries, spoofax);
         let code = (level, strip, track_origins, instruments);
-        let key = (compiler, sources, defines, keep_bindings, warnings, entries, code, style);
+        let key = (compiler, sources, defines, keep_bindings, types, warnings, entries, code, style);
         Some(Cache { folder, key: format!("{key:?}") })
     }
 

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use stratego_command::{CommandResult, InstrumentFlags};
 use stratego_driver::pipeline::{HIGHEST_LEVEL, Options};
-use stratego_frontend::Entries;
+use stratego_frontend::{Entries, TypeChecking};
 use stratego_optimiser::Instruments;
 use stratego_term::{FlatTerm, Heap, parse_term};
 
@@ -40,6 +40,10 @@ pub struct SearchFlags {
     /// It supplies what the flags leave out.
     #[arg(skip)]
     pub project: Project,
+
+    /// Check the types of .str2 modules: warn (the default), strict (errors, and casts at run time) or off
+    #[arg(long, value_name = "MODE", overrides_with = "types")]
+    types: Option<TypeChecking>,
 }
 
 #[derive(clap::Args, Clone)]
@@ -76,6 +80,7 @@ impl SearchFlags {
             include: self.include.clone(),
             libraries: self.link.clone(),
             keep_bindings: self.keep_bindings,
+            types: self.types,
             entries,
             ..Options::default()
         };

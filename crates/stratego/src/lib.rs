@@ -32,6 +32,7 @@ pub use api::machine::{Machine, Settings};
 pub use api::primitive::Primitive;
 pub use api::program::Program;
 pub use api::term::{Format, Term, View};
+pub use stratego_frontend::TypeChecking;
 
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/embedding.md")]

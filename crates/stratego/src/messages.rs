@@ -48,7 +48,8 @@ pub fn parse_warning_code(text: &str) -> Result<String, String> {
         return Ok(text.into());
     }
     let code = catalogue::find(text)?;
-    if code.id.starts_with(['W', 'N']) {
+    // Type errors are warnings unless the checking is strict.
+    if code.id.starts_with(['W', 'N']) || code.id.starts_with("E042") {
         Ok(code.id.into())
     } else {
         Err(format!("{} is an error, not a warning", code.id))

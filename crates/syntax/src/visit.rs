@@ -91,7 +91,7 @@ pub fn strategy<'t>(visitor: &mut impl Visitor<'t>, node: &'t Strategy) {
         }
         Not(body) | Where(body) | With(body) | Test(body) => visitor.strategy(body),
         Traverse(_, body) | Path(_, body) | Rec(_, body) | Scope(_, body) => visitor.strategy(body),
-        Let(definitions, body) => {
+        Let(definitions, _, body) => {
             definitions.iter().for_each(|it| visitor.definition(it));
             visitor.strategy(body);
         }

@@ -11,6 +11,7 @@ use crate::primitives::profile::Profile;
 use crate::primitives::random::Random;
 use crate::primitives::system::System;
 use crate::primitives::trace::TracedCalls;
+use crate::primitives::type_test::TypeTests;
 use crate::rules::RuleStore;
 
 pub struct Context {
@@ -29,6 +30,7 @@ pub struct Context {
     pub(crate) parsing: Parsing,
     pub(crate) random: Random,
     pub(crate) system: System,
+    pub(crate) type_tests: TypeTests,
     /// The hash table of the named tables, once one is used.
     pub(crate) named_tables: Option<Term>,
 }
@@ -55,6 +57,7 @@ impl Context {
             parsing: Parsing::default(),
             random: Random::default(),
             system: System::default(),
+            type_tests: TypeTests::default(),
             named_tables: None,
         }
     }

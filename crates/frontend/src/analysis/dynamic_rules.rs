@@ -71,6 +71,7 @@ impl<'t> Visitor<'t> for Mentions {
             internal: false,
             span: node.span,
             doc: None,
+            declared_type: None,
         }));
         visit::dynamic(self, node);
     }

@@ -2,10 +2,12 @@
 
 use std::path::PathBuf;
 
+use fxhash::FxHashMap;
 use stratego_base::{FileId, Span};
 use stratego_syntax::tree;
 
-use crate::interface::{Location, Unit};
+use super::types::Types;
+use crate::interface::{Location, Member, Unit};
 use crate::load::Modules;
 use crate::resolve::tree::Occurrence;
 
@@ -16,6 +18,8 @@ pub struct Analysis {
     pub modules: Vec<AnalysedModule>,
     /// Every name in a source module that means something, declarations included.
     pub occurrences: Vec<Occurrence>,
+    /// The type that a variable has at each of its occurrences in a module whose types are checked.
+    pub variable_types: Vec<(Span, String)>,
 }
 
 #[derive(Debug)]
@@ -55,6 +59,8 @@ pub struct Declaration {
     pub internal: bool,
     pub span: Span,
     pub doc: Option<tree::Text>,
+    /// Of a definition or an overlay, as in `(a -> b) List(a) -> List(b)`.
+    pub declared_type: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,7 +71,7 @@ pub enum DeclarationKind {
 }
 
 impl Analysis {
-    pub(super) fn of(mut modules: Modules, mut occurrences: Vec<Occurrence>) -> Analysis {
+    pub(super) fn of(mut modules: Modules, mut occurrences: Vec<Occurrence>, mut types: Types) -> Analysis {
         let imports = modules.import_targets.iter();
         occurrences.extend(imports.map(|&(span, file)| Occurrence { span, declaration: Span::new(file, 0..0) }));
         occurrences.sort_unstable();
@@ -89,6 +95,7 @@ impl Analysis {
                 internal,
                 span: written.whole.in_file(file),
                 doc: written.doc.clone(),
+                declared_type: None,
             };
             let constructors = interface.constructors.iter().map(|it| {
                 declare(
@@ -112,6 +119,12 @@ impl Analysis {
                     &it.source,
                 )
             });
+            let with_type = |all: &mut FxHashMap<Member, String>, (index, declaration)| Declaration {
+                declared_type: all.remove(&Member { module: id, index }),
+                ..declaration
+            };
+            let overlays = overlays.enumerate().map(|it| with_type(&mut types.overlays, it));
+            let definitions = definitions.enumerate().map(|it| with_type(&mut types.definitions, it));
             let declarations = constructors.chain(overlays).chain(definitions).collect();
             AnalysedModule {
                 name: modules.import_name(id).into(),
@@ -121,6 +134,6 @@ impl Analysis {
                 dynamic_rules: Vec::new(),
             }
         });
-        Analysis { modules: analysed.collect(), occurrences }
+        Analysis { modules: analysed.collect(), occurrences, variable_types: types.variables }
     }
 }

@@ -13,7 +13,7 @@ use crate::interface::dynamic::Mention;
 use crate::resolve::Target;
 use crate::resolve::tree::{
     Arguments, Body, Branch, Build, BuildKind, Callee, Clause, DynamicAction, DynamicDefinition, DynamicLabel,
-    DynamicOperation, Match, Pattern, PatternKind, QuotationPart, Rule, Strategy, StrategyKind, TermParameter,
+    DynamicOperation, LocalId, Match, Pattern, PatternKind, QuotationPart, Rule, Strategy, StrategyKind, TermParameter,
     Variable,
 };
 
@@ -33,7 +33,9 @@ const ENDING: [&str; 8] = [
 const MESSAGING: [&str; 4] = ["debug", "say", "echo", "log"];
 
 impl<'a> Checker<'a> {
-    pub fn clause(&mut self, clause: &Clause) {
+    /// `local` is what a clause in a `let` defines.
+    pub fn clause(&mut self, clause: &Clause, local: Option<LocalId>) {
+        self.parameters.clause(clause, local);
         self.with_parameters(clause, |this| match &clause.body {
             Body::Rule(rule) => this.rule(rule, &clause.term_parameters, Self::build),
             _ => this.body(clause),
@@ -100,7 +102,10 @@ impl<'a> Checker<'a> {
             Id | Literal(_) | Reference(_) | CongruenceReference(..) | ImportedTerm(_) => {}
             Is(_) | Cast(..) | Abort(_) => {}
             Fail => self.current.flow.is_dead = true,
-            Call(callee, name, arguments) => self.call(callee, name, arguments),
+            Call(callee, name, arguments) => {
+                self.parameters.call(callee, arguments, strategy.span);
+                self.call(callee, name, arguments);
+            }
             Match(pattern) => self.matched(pattern),
             Build(term) => self.build(term),
             Seq(parts) | Congruence(_, parts) => self.strategies(parts),
@@ -141,9 +146,9 @@ impl<'a> Checker<'a> {
             Traverse(Traversal::One, body) => self.closure(body),
             Rec(local, body) => self.local_definition(*local, |this| this.strategy(body)),
             Let(definitions, body) => {
-                definitions
-                    .iter()
-                    .for_each(|(local, clause)| self.local_definition(*local, |this| this.clause(clause)));
+                definitions.iter().for_each(|(local, clause)| {
+                    self.local_definition(*local, |this| this.clause(clause, Some(*local)))
+                });
                 self.strategy(body);
             }
             Scope(variables, body) => self.scope(variables, |this| this.strategy(body)),
@@ -263,6 +268,7 @@ impl<'a> Checker<'a> {
         if action.operation != DynamicOperation::Add {
             self.check_key(action);
         }
+        self.parameters.clause(&action.text, None);
         let was_dead = mem::take(&mut self.current.flow.is_dead);
         self.with_parameters(&action.text, |this| {
             for capture in &action.captures {
@@ -322,7 +328,11 @@ impl<'a> Checker<'a> {
                 self.diagnostics.extend(self.sorts.impossible_children(self.view, head, children));
                 children.iter().for_each(|child| self.pattern(child));
             }
-            PatternKind::List(..) | PatternKind::Concat(_) | PatternKind::Annotated(..) | PatternKind::Generic(..) => {
+            PatternKind::List(..)
+            | PatternKind::Concat(_)
+            | PatternKind::Annotated(..)
+            | PatternKind::Generic(..)
+            | PatternKind::Ascribed(..) => {
                 pattern.children().for_each(|part| self.pattern(part));
             }
             PatternKind::Projection(strategy) => self.strategy(strategy),
@@ -344,6 +354,7 @@ impl<'a> Checker<'a> {
         with_stack(|| match &term.kind {
             BuildKind::Literal(_) | BuildKind::Missing => {}
             BuildKind::Variable(variable) => reads.push(*variable),
+            BuildKind::Ascribed(inner, _) => self.wraps(inner, reads),
             BuildKind::Application(_, children) => children.iter().for_each(|child| self.wraps(child, reads)),
             BuildKind::List(elements, tail) => {
                 elements.iter().map(|it| it.term()).chain(tail.as_deref()).for_each(|part| self.wraps(part, reads));

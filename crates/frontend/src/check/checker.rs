@@ -5,6 +5,7 @@ use stratego_base::{Diagnostic, Span};
 use stratego_syntax::tree::{Name, Text};
 
 use super::flow::{Flow, Mark};
+use super::higher_order::ParameterUses;
 use super::sorts::SortFacts;
 use crate::resolve::tree::{Definition, LocalId, Locals, Program, VarId};
 use crate::resolve::{Suggestions, View};
@@ -15,6 +16,7 @@ pub(super) struct Checker<'a> {
     pub keep_bindings: bool,
     pub sorts: SortFacts<'a>,
     pub suggestions: Suggestions,
+    pub parameters: ParameterUses,
     pub diagnostics: Vec<Diagnostic>,
     pub current: Current<'a>,
 }
@@ -75,14 +77,24 @@ static NO_LOCALS: Locals = Locals { variables: Vec::new(), strategies: Vec::new(
 impl<'a> Checker<'a> {
     pub fn new(view: &'a View<'a>, program: &'a Program, sorts: SortFacts<'a>, keep_bindings: bool) -> Checker<'a> {
         let (suggestions, current) = (Suggestions::default(), Current::new(&NO_LOCALS));
-        Checker { view, program, keep_bindings, sorts, suggestions, diagnostics: Vec::new(), current }
+        Checker {
+            view,
+            program,
+            keep_bindings,
+            sorts,
+            suggestions,
+            parameters: ParameterUses::default(),
+            diagnostics: Vec::new(),
+            current,
+        }
     }
 
     /// Gives whether the definition has errors, those of resolution included.
     pub fn definition(&mut self, definition: &'a Definition) -> bool {
         let (has_errors, has_gaps) = (definition.problems.has_errors, definition.problems.has_gaps);
         self.current = Current { has_errors, has_gaps, ..Current::new(&definition.locals) };
-        definition.clause.iter().for_each(|clause| self.clause(clause));
+        self.parameters.start_definition();
+        definition.clause.iter().for_each(|clause| self.clause(clause, None));
         self.report_single_uses();
         self.current.has_errors
     }

@@ -4,6 +4,7 @@ mod bodies;
 mod checker;
 mod declarations;
 mod flow;
+mod higher_order;
 mod iteration;
 mod noise;
 mod sorts;
@@ -28,6 +29,7 @@ pub(crate) fn check(views: &[View], program: &mut Program, keep_bindings: bool, 
         have_errors.extend(module.definitions.iter().map(|definition| checker.definition(definition)));
     }
     diagnostics.append(&mut checker.diagnostics);
+    checker.parameters.report(first.names, diagnostics);
     let definitions = program.modules.iter_mut().flat_map(|module| &mut module.definitions);
     definitions.zip(have_errors).for_each(|(definition, has_errors)| definition.problems.has_errors = has_errors);
 

@@ -1,13 +1,12 @@
-//! What Stratego 2 refuses or deprecates. Its types are not checked.
+//! What Stratego 2 refuses or deprecates. Its types have a stage of their own.
 
 use fxhash::{FxHashMap, FxHashSet};
-use stratego_base::{Diagnostic, Span, with_stack};
-use stratego_syntax::Dialect;
-use stratego_syntax::tree::{self, ConditionKind, DynamicAction, StrategyKind, Type, TypeDeclaration, TypeKind};
+use stratego_base::{Diagnostic, Span};
+use stratego_syntax::tree::{self, ConditionKind, DynamicAction, StrategyKind, TypeKind};
 use stratego_syntax::visit::{self, Visitor};
 
 use crate::codes;
-use crate::interface::{Role, Signature, sort};
+use crate::interface::{Role, Signature};
 use crate::load::SourceModule;
 use crate::resolve::{Target, View};
 
@@ -21,7 +20,7 @@ pub(super) fn check<'a>(view: &'a View<'a>, module: &SourceModule, diagnostics: 
     module.tree.definitions.iter().for_each(|definition| check.definition(definition));
     check.reserved_signatures(module);
     check.type_declarations(&module.tree);
-    check.sorts(&module.tree);
+    check.deprecated_types(&module.tree);
 }
 
 impl Check<'_> {
@@ -64,11 +63,9 @@ impl Check<'_> {
     fn type_declarations(&mut self, module: &tree::Module) {
         let names = self.view.names;
         let error = |title: String, span, label| Diagnostic::error(&codes::TYPE_DECLARATION, title).label(span, label);
-        let signature_of =
-            |it: &TypeDeclaration| Signature::new(it.name.text.clone(), it.strategies.len(), it.terms.len());
         let mut declared: FxHashMap<Signature, Span> = FxHashMap::default();
         for declaration in &module.definition_types {
-            let (signature, span) = (signature_of(declaration), declaration.name.span);
+            let (signature, span) = (Signature::declared_by(declaration), declaration.name.span);
             let first = *declared.entry(signature.clone()).or_insert(span);
             let is_defined = self.view.all_strategies(&signature.name).any(|it| it.arities == signature.arities());
             if first != span {
@@ -81,7 +78,7 @@ impl Check<'_> {
                     .push(error.help("define it with these numbers of parameters, or remove the declaration"));
             }
         }
-        let typed: FxHashSet<Signature> = module.overlay_types.iter().map(signature_of).collect();
+        let typed: FxHashSet<Signature> = module.overlay_types.iter().map(Signature::declared_by).collect();
         for tree::Overlay { name, parameters, .. } in &module.overlays {
             if !typed.contains(&Signature::new(name.text.clone(), 0, parameters.len()))
                 && !names.may_be_hidden_by_error(&name.text)
@@ -94,71 +91,24 @@ impl Check<'_> {
         }
     }
 
-    fn sorts(&mut self, module: &tree::Module) {
-        let modules = self.view.names.modules;
-        let mut known: FxHashSet<&str> = FxHashSet::default();
-        for visible in modules.all().filter(|&module| self.view.sees_module(module)) {
-            let interface = modules.interface(visible);
-            known.extend(interface.sorts.iter().map(|sort| &**sort));
-            // The older dialects need not declare their sorts.
-            if modules.dialect(visible) != Dialect::Stratego2 {
-                known.extend(interface.constructors.iter().filter_map(|it| it.result.name()).map(|sort| &**sort));
-            }
-        }
+    fn deprecated_types(&mut self, module: &tree::Module) {
         let declarations = module.definition_types.iter().chain(&module.overlay_types);
         let in_declarations =
             declarations.flat_map(|it| it.strategies.iter().chain(&it.terms).chain([&it.declared_type]));
-        for written in module.constructors.iter().map(|it| &it.declared_type).chain(in_declarations) {
-            self.sort(written, &mut known);
+        let mut waiting = Vec::from_iter(module.constructors.iter().map(|it| &it.declared_type).chain(in_declarations));
+        while let Some(written) = waiting.pop() {
+            match &written.kind {
+                TypeKind::Tuple(parts) if let [first, second, ..] = &parts[..] => {
+                    let between = Span { start: first.span.end, end: second.span.start, ..first.span };
+                    if self.view.names.modules.sources.text(between).contains(',') {
+                        self.deprecate("`(A, B)` as a sort", written.span, "write `A * B`");
+                    }
+                }
+                TypeKind::List(..) => self.deprecate("`[A]` as a sort", written.span, "write `List(A)`"),
+                _ => {}
+            }
+            waiting.extend(written.parts());
         }
-    }
-
-    fn sort<'t>(&mut self, written: &'t Type, known: &mut FxHashSet<&'t str>) {
-        let parts: Vec<&Type> = match &written.kind {
-            TypeKind::Sort(tree::Name { text, span }, arguments) => {
-                let needs_declaring =
-                    text.starts_with(char::is_uppercase) && !sort::is_built_in(text) && !sort::is_universal(text);
-                if needs_declaring && known.insert(text) && !self.view.may_be_hidden(text) {
-                    let warning =
-                        Diagnostic::warning(&codes::UNDECLARED_SORT, format!("the sort `{text}` is not declared"));
-                    let parameters = if arguments.is_empty() {
-                        String::new()
-                    } else {
-                        format!("({})", vec!["*"; arguments.len()].join(", "))
-                    };
-                    self.diagnostics.push(
-                        warning
-                            .label(*span, "first used here")
-                            .help(format!("add `sorts {text}{parameters}` to the signature")),
-                    );
-                }
-                arguments.iter().collect()
-            }
-            TypeKind::Tuple(parts) => {
-                if let [first, second, ..] = &parts[..]
-                    && self
-                        .view
-                        .names
-                        .modules
-                        .sources
-                        .text(Span { start: first.span.end, end: second.span.start, ..first.span })
-                        .contains(',')
-                {
-                    self.deprecate("`(A, B)` as a sort", written.span, "write `A * B`");
-                }
-                parts.iter().collect()
-            }
-            TypeKind::List(elements, tail) => {
-                self.deprecate("`[A]` as a sort", written.span, "write `List(A)`");
-                elements.iter().chain(tail.as_deref()).collect()
-            }
-            TypeKind::Function { arguments, result } => arguments.iter().chain([&**result]).collect(),
-            TypeKind::Parameterised { strategies, terms, function } => {
-                strategies.iter().chain(terms).chain([&**function]).collect()
-            }
-            TypeKind::Preserving | TypeKind::Dynamic | TypeKind::Error => Vec::new(),
-        };
-        parts.into_iter().for_each(|part| with_stack(|| self.sort(part, known)));
     }
 }
 
@@ -172,9 +122,16 @@ impl<'t> Visitor<'t> for Check<'_> {
                     "pass the strategy as an argument, or choose it with a match",
                 );
             }
+            StrategyKind::Cast(tree::Type { kind: TypeKind::Sort(name, _), .. }) if &*name.text == "fail" => {
+                let error = Diagnostic::error(&codes::TYPE_MISMATCH, "this cast can never hold");
+                self.diagnostics.push(error.label(node.span, "no term has this type").help("write `fail`"));
+            }
             StrategyKind::Test(_) => self.deprecate("`test`", node.span, "write `where`"),
             StrategyKind::RightChoice(_) => {
                 self.deprecate("`+>`", node.span, "turn the alternatives round and write `<+`")
+            }
+            StrategyKind::TupleCongruence(parts) if parts.is_empty() => {
+                self.deprecate("`()` as a strategy", node.span, "write `?()` to match it, or `!()` to build it");
             }
             StrategyKind::Literal(_) => self.deprecate(
                 "a literal as a strategy",

@@ -44,6 +44,7 @@ pub(crate) fn extract(module: &tree::Module) -> (Interface, Vec<Forwarding>) {
         interface.definitions.push(definition_header(definition, body, module.dialect));
     }
     spread_roles(&mut interface.definitions);
+    adopt_comments(&mut interface, module);
     (interface, forwardings)
 }
 
@@ -62,6 +63,20 @@ fn declare_constructor(declaration: &tree::ConstructorDeclaration, interface: &m
             let from = if arguments.len() == 1 { arguments.remove(0) } else { Sort::Tuple(arguments) };
             interface.injections.push(Injection { from, to: result });
         }
+    }
+}
+
+/// A doc comment may stand before the declaration of a type, rather than before the definition.
+fn adopt_comments(interface: &mut Interface, module: &tree::Module) {
+    let comments = |declarations: &[tree::TypeDeclaration]| -> FxHashMap<Signature, tree::Text> {
+        declarations.iter().filter_map(|it| Some((Signature::declared_by(it), it.doc.clone()?))).collect()
+    };
+    let (mut of_definitions, mut of_overlays) = (comments(&module.definition_types), comments(&module.overlay_types));
+    for DefinitionHeader { signature, source, .. } in &mut interface.definitions {
+        source.doc = of_definitions.remove(signature).or(source.doc.take());
+    }
+    for OverlayHeader { name, arity, source } in &mut interface.overlays {
+        source.doc = of_overlays.remove(&Signature::new(name.clone(), 0, *arity as usize)).or(source.doc.take());
     }
 }
 
@@ -129,7 +144,7 @@ impl<'t> Visitor<'t> for BodySummary<'t> {
                     }
                 }
             }
-            StrategyKind::Let(definitions, _) => self.locals.extend(definitions.iter().map(|it| &*it.name.text)),
+            StrategyKind::Let(definitions, ..) => self.locals.extend(definitions.iter().map(|it| &*it.name.text)),
             _ => {}
         }
         visit::strategy(self, strategy);

@@ -30,7 +30,7 @@ pub(crate) struct DefinitionHeader {
     pub source: Location,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Role {
     Alternative,
     Extend,
@@ -76,12 +76,15 @@ pub(crate) struct ByteRange {
 
 impl Location {
     pub fn new(name: &tree::Name, whole: Span, doc: &Option<tree::Text>) -> Location {
-        let bytes = |span: Span| ByteRange { start: span.start, end: span.end };
-        Location { name: bytes(name.span), whole: bytes(whole), doc: doc.clone() }
+        Location { name: ByteRange::of(name.span), whole: ByteRange::of(whole), doc: doc.clone() }
     }
 }
 
 impl ByteRange {
+    pub fn of(span: Span) -> ByteRange {
+        ByteRange { start: span.start, end: span.end }
+    }
+
     pub fn in_file(self, file: FileId) -> Span {
         Span { file, start: self.start, end: self.end }
     }

@@ -22,6 +22,10 @@ impl Signature {
         Signature::new(name.text.clone(), parameters.strategies.len(), parameters.terms.len())
     }
 
+    pub fn declared_by(declaration: &tree::TypeDeclaration) -> Signature {
+        Signature::new(declaration.name.text.clone(), declaration.strategies.len(), declaration.terms.len())
+    }
+
     pub fn arities(&self) -> (u32, u32) {
         (self.strategies, self.terms)
     }

@@ -16,7 +16,7 @@ pub(crate) enum Sort {
 }
 
 /// What lies deeper counts as [`Sort::Any`], so that functions on sorts can recurse freely.
-const MAX_DEPTH: u32 = 32;
+pub(crate) const MAX_DEPTH: u32 = 32;
 
 impl Sort {
     /// `variables` holds the names of the declaration's type variables, by number.
@@ -71,12 +71,6 @@ impl Sort {
 
     pub fn size(&self) -> usize {
         1 + self.parts().iter().map(Sort::size).sum::<usize>()
-    }
-
-    /// The greatest number of arguments that a named sort in this one has.
-    pub fn most_arguments(&self) -> usize {
-        let own = self.name().map_or(0, |_| self.parts().len());
-        self.parts().iter().map(Sort::most_arguments).fold(own, usize::max)
     }
 
     /// Whether the sort could have been read from source.

@@ -28,6 +28,8 @@ pub(crate) struct CompiledModule {
     pub expansions: Vec<Arc<Expansion>>,
     /// The code of each of the interface's definitions, still encoded, since a program uses few of them.
     pub code: Vec<Vec<u8>>,
+    /// Its declared types, still encoded, since only Stratego 2 asks for them. Empty if it is untyped.
+    pub types: Vec<u8>,
 }
 
 /// Of a module's text. Modules with equal fingerprints are one module, however each was reached.

@@ -8,7 +8,7 @@ mod validate;
 use stratego_bytecode::file::FileError;
 
 pub(crate) use contents::{CompiledLibrary, CompiledModule, Fingerprint, LibraryImport};
-pub(crate) use format::{decode_code, encode, encode_code};
+pub(crate) use format::{decode_code, decode_types, encode, encode_code, encode_types};
 pub use standard::StandardLibrary;
 pub(crate) use standard::{Part, StandardModules, import_names};
 

@@ -8,8 +8,8 @@ use stratego_core::{
 use stratego_term::Term;
 
 use super::contents::{CompiledLibrary, CompiledModule, LibraryImport};
-use super::format::decode_code;
-use crate::interface::{DefinitionHeader, Role, Signature, dynamic};
+use super::format::{decode_code, decode_types};
+use crate::interface::{ConstructorType, Declared, DefinitionHeader, OverlayHeader, Role, Signature, dynamic};
 use crate::limits::MAX_PARAMETERS;
 use crate::unlinked::{Reference, Site};
 
@@ -45,6 +45,7 @@ fn module(module: &CompiledModule, module_count: usize) -> Checked {
     let declared = interface.constructors.iter().flat_map(|it| it.arguments.iter().chain([&it.result]));
     let mut sorts = declared.chain(interface.injections.iter().flat_map(|it| [&it.from, &it.to]));
     require(sorts.all(|sort| sort.is_shallow()), "a sort nests too deeply")?;
+    types(module)?;
     require(module.expansions.len() == interface.overlays.len(), "the overlays and their bodies do not pair up")?;
     for (header, expansion) in interface.overlays.iter().zip(&module.expansions) {
         require(header.arity <= MAX_PARAMETERS, "an overlay has too many parameters")?;
@@ -56,6 +57,29 @@ fn module(module: &CompiledModule, module_count: usize) -> Checked {
     require(module.code.len() == interface.definitions.len(), "the definitions and their code do not pair up")?;
     interface.definitions.iter().zip(&module.code).try_for_each(|(header, bytes)| {
         definition(header, bytes).map_err(|cause| format!("in `{}`, {cause}", header.signature.name.escape_debug()))
+    })
+}
+
+fn types(module: &CompiledModule) -> Checked {
+    if module.types.is_empty() {
+        return Ok(());
+    }
+    let (types, interface) = (decode_types(&module.types).map_err(|_| "the types cannot be read")?, &module.interface);
+    let arities = types.constructors.iter().map(|it| it.children.len());
+    require(
+        arities.eq(interface.constructors.iter().map(|it| it.arguments.len())),
+        "a constructor does not fit its type",
+    )?;
+    let fits = |(declared, header): (&Option<Declared<ConstructorType>>, &OverlayHeader)| {
+        declared.as_ref().is_none_or(|it| it.declared.children.len() == header.arity as usize)
+    };
+    let overlays_fit =
+        types.overlays.len() == interface.overlays.len() && types.overlays.iter().zip(&interface.overlays).all(fits);
+    require(overlays_fit, "an overlay does not fit its type")?;
+    require(types.sorts.iter().all(|(_, arity)| *arity <= MAX_PARAMETERS), "a sort has too many arguments")?;
+    types.definitions.iter().try_for_each(|(signature, function)| {
+        let arities = (signature.strategies as usize, signature.terms as usize);
+        require(function.declared.arities() == arities, "a definition does not fit its type")
     })
 }
 

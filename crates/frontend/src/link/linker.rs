@@ -9,6 +9,7 @@ use indexmap::{IndexMap, IndexSet};
 use stratego_base::Diagnostic;
 use stratego_core::{Build, Callee, Clause, Definition, DefinitionId, FileId, Name, Position, Program, SourceFile};
 use stratego_core::{Strategy, StrategyVar, Var};
+use stratego_term::FlatTerm;
 
 use super::key::{Key, Layers};
 use crate::defines::Defines;
@@ -46,6 +47,8 @@ pub(super) struct Linker<'a> {
     pub is_essential: bool,
     pub essential: FxHashSet<Member>,
     pub calls_by_name: bool,
+    /// The constructors and injections of the whole program, once a type test needs them.
+    pub signature: Option<Arc<FlatTerm>>,
     pub reported: FxHashSet<Name>,
 }
 
@@ -104,6 +107,7 @@ impl<'a> Linker<'a> {
             is_essential: true,
             essential: FxHashSet::default(),
             calls_by_name: false,
+            signature: None,
             reported: FxHashSet::default(),
         }
     }

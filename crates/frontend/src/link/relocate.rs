@@ -1,12 +1,13 @@
 //! Rewriting one clause's own ids and positions into the program's.
 
 use stratego_base::Diagnostic;
-use stratego_core::{Callee, Clause, FileId, Name, Position, Strategy, with_deep_stack};
+use stratego_core::{Build, Callee, Clause, FileId, Name, Position, Strategy, with_deep_stack};
 
 use super::linker::Linker;
 use crate::codes;
 use crate::defines::Defines;
 use crate::interface::{Member, Unit};
+use crate::types::signature_term;
 
 /// How far to look for the arity that a primitive does have.
 const MAX_PRIMITIVE_ARITY: usize = 16;
@@ -26,6 +27,12 @@ impl Linker<'_> {
         }
         match strategy {
             Strategy::Call { callee: Callee::Definition(id), at, .. } => *id = self.resolve(owner, *id, *at),
+            Strategy::Primitive { name, at, .. }
+                if owner.module.unit == Unit::Standard && &**name == "program-signature" =>
+            {
+                let signature = self.signature.get_or_insert_with(|| signature_term(self.names));
+                *strategy = Strategy::Build(Build::Data(signature.clone()), *at);
+            }
             Strategy::CallByName { .. } => self.calls_by_name = true,
             Strategy::Primitive { name, terms, at }
                 if terms.is_empty()

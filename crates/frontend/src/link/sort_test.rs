@@ -1,4 +1,4 @@
-//! The run-time tests behind `is` and `cast`, made from the signatures of the whole program.
+//! The run-time tests behind `is` and `cast` in libraries of the first release, made from the signatures of the whole program.
 
 use fxhash::FxHashSet;
 use stratego_core::{Build, Callee, Clause, Intrinsic, Name, Pattern, Position, Strategy, StrategyVar, Var};
@@ -6,7 +6,7 @@ use stratego_core::{Build, Callee, Clause, Intrinsic, Name, Pattern, Position, S
 use super::key::Key;
 use super::linker::Linker;
 use crate::interface::{Sort, sort};
-use crate::unlinked::{congruence, parameterless, scoped, sequence, sort_test};
+use crate::unlinked::{congruence, parameterless, scoped, sequence, tuple};
 
 const NOWHERE: Position = Position { file: stratego_core::FileId(0), line: 0, column: 0 };
 
@@ -116,5 +116,24 @@ fn instance(sort: &Sort, result: &Sort, arguments: &[Sort]) -> Sort {
         }
         Sort::Named(name, _) => Sort::Named(name.clone(), parts()),
         Sort::Tuple(_) => Sort::Tuple(parts()),
+    }
+}
+
+/// The strategy that succeeds on terms of a sort. `variable` gives the test for each type variable, and `named` the
+/// definition that tests a sort by its name and number of arguments.
+fn sort_test(
+    sort: &Sort,
+    variable: &dyn Fn(u32) -> Strategy,
+    at: Position,
+    named: &mut dyn FnMut(&Name, usize) -> Callee,
+) -> Strategy {
+    let parts: Vec<Strategy> = sort.parts().iter().map(|part| sort_test(part, variable, at, named)).collect();
+    match sort {
+        Sort::Any => Strategy::Id,
+        Sort::Variable(number) => variable(*number),
+        Sort::Tuple(_) => Strategy::Congruence(tuple(), parts, at),
+        Sort::Named(name, _) => {
+            Strategy::Call { callee: named(name, parts.len()), strategies: parts, terms: Vec::new(), at }
+        }
     }
 }

@@ -6,6 +6,7 @@ use stratego_core::{Build, Literal, Pattern, Strategy};
 use super::lowering::Lowering;
 use super::overlay::{MISSING, application_of, constructor_of};
 use crate::resolve::tree::{self as resolved, BuildKind, Element, Head, QuotationPart};
+use crate::types::Site;
 use crate::unlinked::{Application, Steps, keeping_subject, sequence, string, tuple};
 
 impl Lowering<'_> {
@@ -23,6 +24,7 @@ impl Lowering<'_> {
                 self.nested(term.span, 1, |this| this.build_into(argument, steps));
             }
             steps.push(self.strategy(strategy));
+            self.checks(Site::Built(term), term.span).into_iter().for_each(|checks| steps.push(checks));
         } else {
             let build = self.build(term, steps);
             steps.push(Strategy::Build(build, self.position(term.span)));
@@ -31,7 +33,14 @@ impl Lowering<'_> {
 
     /// Adds the term's wraps to `steps`, which keep the subject.
     pub fn build(&mut self, term: &resolved::Build, steps: &mut Steps) -> Build {
-        self.nested(term.span, 1, |this| this.build_kind(term, steps)).unwrap_or(MISSING)
+        let built = self.nested(term.span, 1, |this| this.build_kind(term, steps)).unwrap_or(MISSING);
+        // A wrap has been cast already, as the last of its steps.
+        let is_wrap = matches!(term.kind, BuildKind::Wrap(..));
+        let Some(checks) = (!is_wrap).then(|| self.checks(Site::Built(term), term.span)).flatten() else {
+            return built;
+        };
+        let checked = sequence([Strategy::Build(built, self.position(term.span)), checks]);
+        self.result_of(checked, term.span, steps)
     }
 
     fn build_kind(&mut self, term: &resolved::Build, steps: &mut Steps) -> Build {
@@ -48,6 +57,7 @@ impl Lowering<'_> {
                 self.result_of(wrap, term.span, steps)
             }
             BuildKind::Quotation(parts) => self.quotation(parts, term.span, steps),
+            BuildKind::Ascribed(inner, _) => self.build(inner, steps),
             BuildKind::Missing => MISSING,
         }
     }

@@ -20,6 +20,7 @@ use super::lowering::Lowering;
 use crate::resolve::tree::{
     self as resolved, Body, DynamicAction, DynamicDefinition, DynamicLabel, DynamicOperation, PatternKind,
 };
+use crate::types::{self, Check};
 use crate::unlinked::{Shape, Site, Steps, constructor, keeping_subject, sequence, string, tuple};
 
 /// The text of a rule, lowered. The numbers are places in the list of its captures.
@@ -66,7 +67,11 @@ impl Lowering<'_> {
 
     fn key_and_instance(&mut self, action: &DynamicAction, at: Position, steps: &mut Steps) -> (Build, Option<Build>) {
         let values: Vec<Build> = action.captures.iter().map(|capture| self.build(&capture.value, steps)).collect();
-        let instance = constructor(format!("DR_{:016x}", action.fingerprint));
+        let fingerprint = match self.casts.at(types::Site::RuleText(&action.text)) {
+            [Check::Fingerprint(of_casts)] => action.fingerprint ^ of_casts,
+            _ => action.fingerprint,
+        };
+        let instance = constructor(format!("DR_{fingerprint:016x}"));
         let LoweredText { definition, shape, in_key, in_instance } = self.rule_text(action, &instance);
         let value = |variable: usize| values[in_key[variable].unwrap_or_default()].clone();
         // Stratego/XT builds `c#(..)` as part of the key, so the definition fails if `c` can be no constructor.

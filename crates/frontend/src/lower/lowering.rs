@@ -6,18 +6,22 @@ use fxhash::FxHashMap;
 use stratego_base::{Diagnostic, Span};
 use stratego_core::{Build, Callee, DefinitionId, Name, Position, Strategy, StrategyVar, Var, with_deep_stack};
 use stratego_syntax::Dialect;
+use stratego_term::FlatTerm;
 
 use crate::codes;
 use crate::defines::Defines;
-use crate::interface::{Member, Signature};
+use crate::interface::{Member, Signature, Type};
 use crate::limits::{MAX_EXPANSION, MAX_NESTING};
 use crate::load::Modules;
 use crate::resolve::tree::{LocalId, Program, VarId};
+use crate::types::Casts;
 use crate::unlinked::{Code, Expansion, Reference};
 
 pub(super) struct Lowering<'a> {
     pub modules: &'a Modules<'a>,
     pub program: &'a Program,
+    pub casts: &'a Casts,
+    pub type_terms: FxHashMap<Type, Arc<FlatTerm>>,
     pub defines: &'a Defines,
     pub keep_bindings: bool,
     pub diagnostics: Vec<Diagnostic>,
@@ -58,12 +62,15 @@ impl<'a> Lowering<'a> {
     pub fn new(
         modules: &'a Modules<'a>,
         program: &'a Program,
+        casts: &'a Casts,
         defines: &'a Defines,
         keep_bindings: bool,
     ) -> Lowering<'a> {
         Lowering {
             modules,
             program,
+            casts,
+            type_terms: FxHashMap::default(),
             defines,
             keep_bindings,
             diagnostics: Vec::new(),

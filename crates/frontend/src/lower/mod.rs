@@ -8,6 +8,7 @@
 //! ```
 
 mod build;
+mod casts;
 mod definition;
 mod dynamic;
 mod lowering;
@@ -25,6 +26,7 @@ use crate::defines::Defines;
 use crate::interface::{Member, ModuleId};
 use crate::load::Modules;
 use crate::resolve::tree::Program;
+use crate::types::Casts;
 use crate::unlinked::{Code, Expansion};
 use lowering::Lowering;
 
@@ -38,11 +40,12 @@ pub(crate) struct LoweredModule {
 pub(crate) fn lower(
     modules: &Modules,
     program: &Program,
+    casts: &Casts,
     defines: &Defines,
     keep_bindings: bool,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Vec<LoweredModule> {
-    let mut lowering = Lowering::new(modules, program, defines, keep_bindings);
+    let mut lowering = Lowering::new(modules, program, casts, defines, keep_bindings);
     let lowered = program.modules.iter().zip(&modules.source).enumerate().map(|(index, (module, source))| {
         let overlays =
             (0..source.interface.overlays.len()).map(|it| Member { module: ModuleId::source(index), index: it });

@@ -7,12 +7,15 @@ use super::lowering::Lowering;
 use super::overlay::{application_of, constructor_of};
 use super::search::{Continuation, Split};
 use crate::resolve::tree::{self as resolved, Head, Match, PatternKind};
-use crate::unlinked::Application;
+use crate::types::Site;
+use crate::unlinked::{Application, keeping_subject};
 
 /// What remains to be done once a pattern has matched, each from left to right.
 #[derive(Default)]
 pub(super) struct Pending {
     splits: Vec<Split>,
+    /// For each part that is cast, the variable that holds the subterm, and the cast.
+    checks: Vec<(Var, Strategy)>,
     /// For each `<s>`, the variable that holds the subterm, and what to apply to it.
     projections: Vec<(Var, Strategy)>,
 }
@@ -39,12 +42,16 @@ impl Lowering<'_> {
         let (mut pending, at) = (Pending::default(), self.position(pattern.span));
         sequence.push(Strategy::Match(self.pattern(pattern, &mut pending), at));
         sequence.steps.temporaries.extend(pending.projections.iter().rev().map(|&(subterm, _)| subterm));
+        sequence.steps.temporaries.extend(pending.checks.iter().map(|&(subterm, _)| subterm));
         if !pending.splits.is_empty() {
             let subject = self.temporary();
             sequence.steps.temporaries.extend(pending.splits.iter().map(|split| split.list).chain([subject]));
             sequence.push(Strategy::Match(Pattern::Var(subject), at));
             pending.splits.into_iter().for_each(|split| sequence.search(split));
             sequence.push(Strategy::Build(Build::Var(subject), at));
+        }
+        for (subterm, checks) in pending.checks {
+            sequence.push(keeping_subject([Strategy::Build(Build::Var(subterm), at), checks]));
         }
         for (subterm, strategy) in pending.projections.into_iter().rev() {
             sequence.push(Strategy::Build(Build::Var(subterm), at));
@@ -53,13 +60,19 @@ impl Lowering<'_> {
     }
 
     pub fn pattern(&mut self, pattern: &resolved::Pattern, pending: &mut Pending) -> Pattern {
-        self.nested(pattern.span, 1, |this| this.pattern_kind(pattern, pending)).unwrap_or(Pattern::Wildcard)
+        let lowered =
+            self.nested(pattern.span, 1, |this| this.pattern_kind(pattern, pending)).unwrap_or(Pattern::Wildcard);
+        let Some(checks) = self.checks(Site::Matched(pattern), pattern.span) else { return lowered };
+        let subterm = self.temporary();
+        pending.checks.push((subterm, checks));
+        Pattern::As(subterm, Box::new(lowered))
     }
 
     fn pattern_kind(&mut self, pattern: &resolved::Pattern, pending: &mut Pending) -> Pattern {
         let mut boxed = |this: &mut Self, part| Box::new(this.pattern(part, pending));
         match &pattern.kind {
             PatternKind::Wildcard => Pattern::Wildcard,
+            PatternKind::Ascribed(inner, _) => self.pattern(inner, pending),
             PatternKind::Variable(variable) => Pattern::Var(self.var(variable.id)),
             PatternKind::As(variable, inner) => Pattern::As(self.var(variable.id), boxed(self, inner)),
             PatternKind::Literal(value) => Pattern::Literal(value.clone()),

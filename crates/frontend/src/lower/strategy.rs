@@ -4,18 +4,24 @@ use stratego_base::Span;
 use stratego_core::{Branch, Build, Callee, Intrinsic, Literal, Name, Pattern, Position, Strategy};
 use stratego_syntax::Dialect;
 
+use super::casts::with_locals;
 use super::lowering::Lowering;
 use super::search::Continuation;
-use crate::interface::Sort;
 use crate::resolve::tree::{self as resolved, Arguments, Head, MatchCase, StrategyKind};
-use crate::unlinked::{Reference, Steps, keeping_subject, parameterless, scoped, sequence, sort_test};
+use crate::types::{Check, Site};
+use crate::unlinked::{Reference, Steps, keeping_subject, parameterless, scoped, sequence};
 
 /// The two forms that take a term apart into two, and put it together again.
 type Split<T> = fn(Box<T>, Box<T>) -> T;
 
 impl Lowering<'_> {
     pub fn strategy(&mut self, strategy: &resolved::Strategy) -> Strategy {
-        self.nested(strategy.span, 1, |this| this.strategy_kind(&strategy.kind, strategy.span)).unwrap_or(Strategy::Id)
+        let span = strategy.span;
+        let lowered = self.nested(span, 1, |this| this.strategy_kind(&strategy.kind, span)).unwrap_or(Strategy::Id);
+        match (self.checks(Site::Input(strategy), span), self.checks(Site::Output(strategy), span)) {
+            (None, None) => lowered,
+            (before, after) => sequence([before, Some(lowered), after].into_iter().flatten()),
+        }
     }
 
     pub fn strategies(&mut self, strategies: &[resolved::Strategy]) -> Vec<Strategy> {
@@ -98,11 +104,8 @@ impl Lowering<'_> {
             Kind::Fixpoint(merge, body) => {
                 self.library_call("dr-fix-and-intersect-union", &[body], &[&merge.intersect, &merge.unite], merge.span)
             }
-            Kind::Is(sort) => self.sort_test(sort, span),
-            Kind::Cast(sort, written) => {
-                let test = self.sort_test(sort, span);
-                self.aborting(test, &format!("cast to `{}` failed", self.modules.sources.text(*written)), span)
-            }
+            Kind::Is(tested) => self.type_test(&tested.ascribed, span),
+            Kind::Cast(tested) => self.cast(&tested.ascribed, span),
             Kind::Abort(message) => self.aborting(Strategy::Fail(Position::default()), message, span),
         }
     }
@@ -136,8 +139,16 @@ impl Lowering<'_> {
     ) -> Strategy {
         let mut steps = Steps::default();
         let terms = arguments.terms.iter().map(|term| self.build(term, &mut steps)).collect();
-        let strategies = self.strategies(&arguments.strategies);
-        steps.before(call(self, strategies, terms))
+        let mut proxies = Vec::new();
+        let strategies = arguments.strategies.iter().map(|argument| match self.casts.at(Site::Argument(argument)) {
+            [Check::Proxy(proxy, span)] => {
+                let passed = self.strategy(argument);
+                self.proxied(passed, proxy, *span, &mut proxies)
+            }
+            _ => self.strategy(argument),
+        });
+        let strategies = strategies.collect();
+        steps.before(with_locals(proxies, call(self, strategies, terms)))
     }
 
     fn library_call(
@@ -170,9 +181,12 @@ impl Lowering<'_> {
 
     /// `with(body)`, with a message that says which definition it is in.
     fn aborting(&self, body: Strategy, what: &str, span: Span) -> Strategy {
+        Strategy::With { body: Box::new(body), message: self.in_definition(what), at: self.position(span) }
+    }
+
+    pub fn in_definition(&self, what: &str) -> Name {
         let kind = if self.current.is_rule { "rule" } else { "strategy" };
-        let message = format!("{what} in {kind} '{}'", self.current.name).into();
-        Strategy::With { body: Box::new(body), message, at: self.position(span) }
+        format!("{what} in {kind} '{}'", self.current.name).into()
     }
 
     fn choice(
@@ -257,14 +271,6 @@ impl Lowering<'_> {
         }
         let [first, second] = new.map(|var| Box::new(Build::Var(var)));
         scoped([old, new].concat(), steps.before(Strategy::Build(join(first, second), at)))
-    }
-
-    fn sort_test(&mut self, sort: &Sort, span: Span) -> Strategy {
-        let at = self.position(span);
-        let test = sort_test(sort, &|_| Strategy::Id, at, &mut |sort, arguments| {
-            Callee::Definition(self.refer(Reference::SortTest { sort: sort.clone(), arguments: arguments as u32 }))
-        });
-        blamed_test(test, at)
     }
 }
 

@@ -9,9 +9,9 @@ use super::scopes::LocalStrategy;
 use super::tree::{Arguments, BuildKind, Callee, StrategyKind, Variable};
 use super::view::{Meaning, Target};
 use crate::codes;
-use crate::interface::{Group, Signature};
+use crate::interface::Signature;
 
-impl Resolver<'_> {
+impl<'a> Resolver<'a> {
     /// A name without parentheses.
     pub fn bare_call(&mut self, name: &Name) -> StrategyKind {
         let arguments = syntax::Arguments::default();
@@ -39,14 +39,14 @@ impl Resolver<'_> {
             return Some(self.proceed(name, arguments));
         }
         let meaning = self.view.strategy(&signature)?;
-        let Target::Definition(group) = meaning.target else {
+        let Target::Definition(_) = meaning.target else {
             return Some(self.congruence(name, &meaning, &arguments.strategies));
         };
         let callee = self.callee(name, &meaning);
         if meaning.is_standard && &*name.text == "if-java-platform" {
             return Some(self.other_platform(&arguments.strategies));
         }
-        Some(StrategyKind::Call(callee, name.clone(), self.arguments(Some(group), arguments)))
+        Some(StrategyKind::Call(callee, name.clone(), self.arguments(Some((&signature, &meaning)), arguments)))
     }
 
     fn congruence(&mut self, name: &Name, meaning: &Meaning, children: &[syntax::Strategy]) -> StrategyKind {
@@ -81,15 +81,33 @@ impl Resolver<'_> {
     }
 
     /// `receiver` is the top-level definition that is called, if that is known.
-    pub fn arguments(&mut self, receiver: Option<&Group>, arguments: &syntax::Arguments) -> Arguments {
+    pub fn arguments(&mut self, receiver: Option<(&Signature, &Meaning)>, arguments: &syntax::Arguments) -> Arguments {
         let terms = self.builds(&arguments.terms);
         let strategies = arguments.strategies.iter().enumerate().map(|(index, argument)| match &argument.kind {
+            Written::Call(name, None) if let Some(meaning) = self.chosen_by_type(name, receiver, index) => {
+                StrategyKind::Reference(self.callee(name, &meaning)).at(argument.span)
+            }
             Written::Call(name, None) if self.needs_arguments(&name.text) && self.is_higher_order(receiver, index) => {
                 self.reference(name).at(argument.span)
             }
             _ => self.strategy(argument),
         });
         Arguments { strategies: strategies.collect(), terms }
+    }
+
+    /// Of the definitions of one name, the one with the parameters that the receiver's declared type calls for.
+    fn chosen_by_type(
+        &self,
+        name: &Name,
+        receiver: Option<(&Signature, &Meaning)>,
+        index: usize,
+    ) -> Option<Meaning<'a>> {
+        let (signature, meaning) = receiver.filter(|_| self.view.dialect == Dialect::Stratego2)?;
+        self.view.strategies(&name.text).nth(1).filter(|_| self.current.scopes.strategies(&name.text).is_empty())?;
+        let (_, function) = self.view.declared_type(signature, meaning.is_standard)?;
+        let (strategies, terms) = function.declared.strategies[index].as_ref()?.arities();
+        let chosen = self.view.strategy(&Signature::new(name.text.clone(), strategies, terms))?;
+        (chosen.arities != (0, 0) && matches!(chosen.target, Target::Definition(_))).then_some(chosen)
     }
 
     /// Whether the name means something, but nothing without parameters.
@@ -103,11 +121,10 @@ impl Resolver<'_> {
         }
     }
 
-    fn is_higher_order(&self, receiver: Option<&Group>, index: usize) -> bool {
+    fn is_higher_order(&self, receiver: Option<(&Signature, &Meaning)>, index: usize) -> bool {
         let header = |member| self.view.names.modules.header(member);
-        receiver.is_none_or(|group| {
-            !group.generated.is_empty() || group.written.iter().any(|&member| header(member).higher_order[index])
-        })
+        let Some(Target::Definition(group)) = receiver.map(|(_, meaning)| meaning.target) else { return true };
+        !group.generated.is_empty() || group.written.iter().any(|&member| header(member).higher_order[index])
     }
 
     /// Passes the only meaning of a name, parameters and all.

@@ -1,8 +1,9 @@
 //! Definitions, at the top level and in `let`, and the scopes of variables.
 
 use std::mem;
+use std::sync::Arc;
 
-use fxhash::FxBuildHasher;
+use fxhash::{FxBuildHasher, FxHashMap};
 use indexmap::IndexMap;
 use stratego_base::Diagnostic;
 use stratego_syntax::Dialect;
@@ -16,7 +17,7 @@ use super::tree::{
     Arguments, Body, Clause, Definition, LocalId, PatternKind, StrategyKind, TermParameter, VarId, Variable,
 };
 use crate::codes;
-use crate::interface::{DefinitionHeader, Role, Signature};
+use crate::interface::{DefinitionHeader, Function, Role, Signature};
 
 impl Resolver<'_> {
     pub fn top_level(&mut self, definition: &syntax::Definition, header: &DefinitionHeader) -> Definition {
@@ -81,7 +82,7 @@ impl Resolver<'_> {
         self.current.scopes.close();
         parameters.strategies.iter().for_each(|parameter| self.current.scopes.undeclare_strategy(&parameter.name.text));
         let variables = self.current.scopes.close();
-        Clause { name: name.clone(), strategy_parameters, term_parameters, variables, body }
+        Clause { name: name.clone(), strategy_parameters, term_parameters, variables, body, declared: None }
     }
 
     fn strategy_parameter(&mut self, parameter: &syntax::StrategyParameter) -> LocalId {
@@ -116,7 +117,12 @@ impl Resolver<'_> {
     }
 
     /// `let definitions in body end`
-    pub fn let_in(&mut self, definitions: &[syntax::Definition], body: &syntax::Strategy) -> StrategyKind {
+    pub fn let_in(
+        &mut self,
+        definitions: &[syntax::Definition],
+        declarations: &[syntax::TypeDeclaration],
+        body: &syntax::Strategy,
+    ) -> StrategyKind {
         let mut by_name: IndexMap<&Text, Vec<LocalStrategy>, FxBuildHasher> = IndexMap::default();
         let mut ids = Vec::new();
         for syntax::Definition { name, parameters, .. } in definitions {
@@ -131,8 +137,12 @@ impl Resolver<'_> {
             ids.push(local.id);
         }
         by_name.iter().for_each(|(name, meanings)| self.current.scopes.declare_strategy(name, meanings.clone()));
+        let declare =
+            |it: &syntax::TypeDeclaration| (Signature::declared_by(it), (Arc::new(Function::of(it)), it.span));
+        let types: FxHashMap<_, _> = declarations.iter().rev().map(declare).collect();
         let clauses = ids.into_iter().zip(definitions).map(|(id, definition)| {
-            (id, self.clause(&definition.name, &definition.parameters, [], |this, _, _| this.body(definition)))
+            let clause = self.clause(&definition.name, &definition.parameters, [], |this, _, _| this.body(definition));
+            (id, Clause { declared: types.get(&clause.signature()).cloned(), ..clause })
         });
         let (clauses, body) = (clauses.collect(), self.strategy(body));
         by_name.keys().for_each(|name| self.current.scopes.undeclare_strategy(name));

@@ -15,6 +15,7 @@ mod fingerprint;
 mod free_variables;
 mod names;
 mod overlay;
+mod program_types;
 mod resolver;
 mod scopes;
 mod strategy;
@@ -27,6 +28,7 @@ mod view;
 use stratego_base::Diagnostic;
 
 pub(crate) use names::Names;
+pub(crate) use program_types::DefinitionType;
 pub(crate) use suggestions::{Namespace, Suggestions};
 pub(crate) use unknown::strategy_as_term;
 pub(crate) use view::{Meaning, Target, View};

@@ -1,7 +1,10 @@
 //! The top-level names of the program as a whole.
 
+use std::cell::OnceCell;
+
 use fxhash::{FxHashMap, FxHashSet};
 
+use super::program_types::ProgramTypes;
 use crate::interface::{Table, Unit};
 use crate::load::Modules;
 
@@ -12,6 +15,7 @@ pub(crate) struct Names<'a> {
     internal: FxHashMap<Unit, Table>,
     /// What text that was skipped after a syntax error may have declared.
     skipped: FxHashSet<&'a str>,
+    types: OnceCell<ProgramTypes>,
 }
 
 impl<'a> Names<'a> {
@@ -32,7 +36,12 @@ impl<'a> Names<'a> {
             shared.add_public(module, modules.interface(module), &internal[&module.unit]);
         }
         let skipped = modules.source.iter().flat_map(|it| &it.tree.skipped_names).map(|name| &*name.text).collect();
-        Names { modules, shared, internal, skipped }
+        Names { modules, shared, internal, skipped, types: OnceCell::new() }
+    }
+
+    /// They are gathered on first use, which a program without Stratego 2 never comes to.
+    pub fn types(&self) -> &ProgramTypes {
+        self.types.get_or_init(|| ProgramTypes::of(self.modules))
     }
 
     pub fn standard(&self) -> &'a Table {

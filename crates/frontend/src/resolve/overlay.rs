@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use stratego_base::Diagnostic;
 use stratego_core as core;
+use stratego_syntax::Dialect;
 use stratego_syntax::tree::{self as syntax, Name, TermKind};
 use stratego_syntax::visit::{self, Visitor};
 
@@ -132,7 +133,9 @@ impl<'t> Visitor<'t> for BodyCheck<'_, '_, 't> {
                 }
                 (format!("the unbound variable `{}`", name.text), "add it to the overlay's parameters")
             }
-            TermKind::Var(_) if is_root => ("a parameter as its whole body".into(), "put it inside a constructor"),
+            TermKind::Var(_) if is_root && self.resolver.view.dialect != Dialect::Stratego2 => {
+                ("a parameter as its whole body".into(), "put it inside a constructor")
+            }
             _ => return visit::term(self, node),
         };
         let error = Diagnostic::error(&codes::BAD_OVERLAY, format!("an overlay cannot have {what}"));

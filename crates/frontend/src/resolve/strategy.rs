@@ -8,8 +8,7 @@ use stratego_syntax::visit::Visitor;
 use super::free_variables::FreeVariables;
 use super::resolver::Resolver;
 use super::term::{literal, tuple_head};
-use super::tree::{Arguments, Branch, MatchCase, Rule, Strategy, StrategyKind};
-use crate::interface::Sort;
+use super::tree::{Arguments, Ascription, Branch, MatchCase, Rule, Strategy, StrategyKind};
 
 impl Resolver<'_> {
     /// The parts of a construct are resolved in the order in which they run, which contexts `e[p]` depend on.
@@ -60,7 +59,7 @@ impl Resolver<'_> {
                 let free = FreeVariables::implicitly_declared(|found| found.strategy(body));
                 self.scope(free.names(), |this| this.strategy(body))
             }
-            Written::Let(definitions, body) => self.let_in(definitions, body),
+            Written::Let(definitions, declarations, body) => self.let_in(definitions, declarations, body),
             Written::If { .. } => self.conditional(written, span),
             Written::Switch { subject, cases, otherwise } => {
                 let subject = self.boxed(subject);
@@ -95,8 +94,8 @@ impl Resolver<'_> {
                 Fork(self.boxed(first), merge, self.boxed(second))
             }
             Written::Fixpoint(merge, body) => Fixpoint(self.merge(merge), self.boxed(body)),
-            Written::Is(sort) => Is(self.sort(sort)),
-            Written::Cast(sort) => Cast(self.sort(sort), sort.span),
+            Written::Is(sort) => Is(Ascription::of(sort)),
+            Written::Cast(sort) => Cast(Ascription::of(sort)),
             Written::Error => {
                 self.gap();
                 Error(Arguments::default())
@@ -172,12 +171,6 @@ impl Resolver<'_> {
                 StrategyKind::Error(Arguments::default())
             }
         }
-    }
-
-    fn sort(&mut self, written: &syntax::Type) -> Sort {
-        let sort = Sort::of(written, &mut Vec::new());
-        self.check_parameter_count(sort.most_arguments(), written.span);
-        sort
     }
 }
 

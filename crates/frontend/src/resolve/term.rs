@@ -8,7 +8,7 @@ use stratego_syntax::tree::{self as syntax, Name, TermKind};
 use super::context::Context;
 use super::resolver::Resolver;
 use super::tree::{
-    Build, BuildKind, Element, Head, Match, Pattern, PatternKind, QuotationPart, StrategyKind, Variable,
+    Ascription, Build, BuildKind, Element, Head, Match, Pattern, PatternKind, QuotationPart, StrategyKind, Variable,
 };
 use super::view::Meaning;
 use crate::codes;
@@ -74,7 +74,7 @@ impl Resolver<'_> {
                 contexts.extend(Context::of(term));
                 Variable(self.matched_variable(variable))
             }
-            TermKind::Ascribed(inner, _) => self.pattern(inner, contexts).kind,
+            TermKind::Ascribed(inner, written) => Ascribed(boxed(self, inner), Box::new(Ascription::of(written))),
             TermKind::Quotation(_) => {
                 self.report(
                     Diagnostic::error(&codes::BUILD_IN_PATTERN, "a string quotation cannot be matched")
@@ -156,7 +156,7 @@ impl Resolver<'_> {
             }
             TermKind::AnnotatedWithList(inner, list) => Annotated(boxed(self, inner), boxed(self, list)),
             TermKind::Quotation(parts) => Quotation(parts.iter().map(|part| self.quotation_part(part)).collect()),
-            TermKind::Ascribed(inner, _) => self.build(inner).kind,
+            TermKind::Ascribed(inner, written) => Ascribed(boxed(self, inner), Box::new(Ascription::of(written))),
             TermKind::Context { variable, .. } => self.filled_context(variable, term.span),
             TermKind::Wildcard => self.unbuildable(
                 Diagnostic::error(&codes::PATTERN_IN_BUILD, "a wildcard cannot be built")

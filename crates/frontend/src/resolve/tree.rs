@@ -12,7 +12,7 @@ use stratego_core::{Literal, Traversal};
 use stratego_syntax::tree::{Name, Text};
 use stratego_term::FlatTerm;
 
-use crate::interface::{Member, Signature, Sort};
+use crate::interface::{Function, Member, Signature, Type};
 
 #[derive(Default)]
 pub(crate) struct Program {
@@ -94,6 +94,8 @@ pub(crate) struct Clause {
     /// Its own variables, apart from the parameters.
     pub variables: Vec<VarId>,
     pub body: Body,
+    /// In a `let`, its type and the declaration of that.
+    pub declared: Option<(Arc<Function>, Span)>,
 }
 
 pub(crate) enum TermParameter {
@@ -173,15 +175,20 @@ pub(crate) enum StrategyKind {
     ComputedRuleScope(Build, Box<Strategy>),
     Fork(Box<Strategy>, Box<Merge>, Box<Strategy>),
     Fixpoint(Box<Merge>, Box<Strategy>),
-    Is(Sort),
-    /// With the place of the type.
-    Cast(Sort, Span),
+    Is(Ascription),
+    Cast(Ascription),
     /// The arguments of `if-java-platform`. They never run, and may name what only that platform has.
     OtherPlatform(Vec<Strategy>),
     /// A call of nothing, which is among [`Problems::errors_if_reached`]. It aborts with this message.
     Abort(Text),
     /// What has been reported as wrong, with the parts of it that could be resolved.
     Error(Arguments),
+}
+
+/// A type that is written in a body: after `::`, or in `is` or `cast`.
+pub(crate) struct Ascription {
+    pub ascribed: Type,
+    pub span: Span,
 }
 
 #[derive(Default)]
@@ -290,6 +297,7 @@ pub(crate) enum PatternKind {
     Projection(Box<Strategy>),
     /// `<s> p` or `<s>` as a whole pattern: `s` runs first.
     After(Box<Strategy>, Option<Box<Pattern>>),
+    Ascribed(Box<Pattern>, Box<Ascription>),
 }
 
 pub(crate) struct Build {
@@ -309,6 +317,7 @@ pub(crate) enum BuildKind {
     Wrap(Box<Strategy>, Option<Box<Build>>),
     /// `$[text [t] text]`
     Quotation(Vec<QuotationPart>),
+    Ascribed(Box<Build>, Box<Ascription>),
     /// What has been reported as wrong, or an argument that its overlay never builds.
     Missing,
 }
@@ -355,6 +364,18 @@ impl BuildKind {
     }
 }
 
+impl Ascription {
+    pub fn of(written: &stratego_syntax::tree::Type) -> Ascription {
+        Ascription { ascribed: Type::of(written), span: written.span }
+    }
+}
+
+impl Clause {
+    pub fn signature(&self) -> Signature {
+        Signature::new(self.name.text.clone(), self.strategy_parameters.len(), self.term_parameters.len())
+    }
+}
+
 impl Body {
     pub fn left_side(&self) -> Option<&Pattern> {
         match self {
@@ -371,7 +392,7 @@ impl Pattern {
         use PatternKind::*;
         let (parts, boxed): (&[Pattern], [Option<&Pattern>; 2]) = match &self.kind {
             Wildcard | Variable(_) | Literal(_) | Projection(_) => (&[], [None, None]),
-            As(_, inner) => (&[], [Some(inner), None]),
+            As(_, inner) | Ascribed(inner, _) => (&[], [Some(inner), None]),
             After(_, then) => (&[], [then.as_deref(), None]),
             Application(_, parts) | Concat(parts) => (parts, [None, None]),
             List(elements, tail) => (elements, [tail.as_deref(), None]),

@@ -5,7 +5,8 @@ use stratego_base::Span;
 use stratego_syntax::Dialect;
 
 use super::names::Names;
-use crate::interface::{Group, Member, ModuleId, Signature, Table, TermName, Unit};
+use super::program_types::DefinitionType;
+use crate::interface::{Group, Member, ModuleId, Role, Signature, Table, TermName, Unit};
 use crate::library::Part;
 use crate::load::{Imported, is_name_of_analysis};
 
@@ -94,6 +95,23 @@ impl<'a> View<'a> {
 
     pub fn strategy(&self, signature: &Signature) -> Option<Meaning<'a>> {
         self.strategies(&signature.name).find(|meaning| meaning.arities == signature.arities())
+    }
+
+    /// The declaration that this module sees of the program's definition, or of the standard library's.
+    pub fn declared_type(&self, signature: &Signature, is_standard: bool) -> Option<&'a DefinitionType> {
+        let names = self.names;
+        let mut declarations = names.types().declarations(signature).iter();
+        let standard = declarations.clone().find(|(module, _)| module.unit == Unit::Standard);
+        if is_standard {
+            return standard;
+        }
+        // `extend`, `override` and `external` speak of the library's definition, unless the program has its own.
+        let is_own = |group: &Group| {
+            !group.generated.is_empty()
+                || group.written.iter().any(|&it| names.modules.header(it).role == Role::Alternative)
+        };
+        let declared = declarations.find(|(module, _)| module.unit != Unit::Standard && self.sees_module(*module));
+        declared.or_else(|| standard.filter(|_| names.shared.group(signature).is_some_and(|group| !is_own(group))))
     }
 
     /// As [`View::strategies`], with those that this module cannot see.

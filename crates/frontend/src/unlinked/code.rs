@@ -26,7 +26,8 @@ pub(crate) enum Reference {
     Previous,
     /// A definition that only this code calls.
     Helper(Definition),
-    /// The test for a sort, which takes the test for each of the sort's arguments as a strategy.
+    /// The test for a sort, which takes the test for each of the sort's arguments as a strategy. Only libraries of the
+    /// first release have it.
     SortTest { sort: Name, arguments: u32 },
 }
 

@@ -2,8 +2,6 @@
 
 use stratego_core::{Build, Callee, Constructor, Literal, Name, Pattern, Position, Strategy, Var};
 
-use crate::interface::Sort;
-
 /// A sequence in the making, with the temporary variables that carry values from one step to a later one.
 #[derive(Default)]
 pub(crate) struct Steps {
@@ -106,24 +104,5 @@ pub(crate) fn congruence(constructor: Constructor, mut children: Vec<Strategy>, 
             Strategy::ListCongruence(children, tail, at)
         }
         Application::Conc | Application::Plain => Strategy::Congruence(constructor, children, at),
-    }
-}
-
-/// The strategy that succeeds on terms of a sort. `variable` gives the test for each type variable, and `named` the
-/// definition that tests a sort by its name and number of arguments.
-pub(crate) fn sort_test(
-    sort: &Sort,
-    variable: &dyn Fn(u32) -> Strategy,
-    at: Position,
-    named: &mut dyn FnMut(&Name, usize) -> Callee,
-) -> Strategy {
-    let parts: Vec<Strategy> = sort.parts().iter().map(|part| sort_test(part, variable, at, named)).collect();
-    match sort {
-        Sort::Any => Strategy::Id,
-        Sort::Variable(number) => variable(*number),
-        Sort::Tuple(_) => Strategy::Congruence(tuple(), parts, at),
-        Sort::Named(name, _) => {
-            Strategy::Call { callee: named(name, parts.len()), strategies: parts, terms: Vec::new(), at }
-        }
     }
 }

@@ -6,7 +6,6 @@ mod shape;
 
 pub(crate) use code::{Code, Expansion, Reference, Site};
 pub(crate) use combinators::{
-    Application, Steps, congruence, constructor, keeping_subject, parameterless, scoped, sequence, sort_test, string,
-    tuple,
+    Application, Steps, congruence, constructor, keeping_subject, parameterless, scoped, sequence, string, tuple,
 };
 pub(crate) use shape::{ANNOTATED_KEY, Shape, annotated_key};

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const STAGES: [&str; 15] = [
+const STAGES: [&str; 16] = [
     "codes",
     "limits",
     "defines",
@@ -15,6 +15,7 @@ const STAGES: [&str; 15] = [
     "load",
     "resolve",
     "check",
+    "types",
     "lower",
     "link",
     "analysis",

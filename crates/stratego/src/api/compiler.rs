@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use stratego_base::Disk;
 use stratego_bytecode::Verified;
 use stratego_driver::pipeline::{self, Options};
-use stratego_frontend::Source;
+use stratego_frontend::{Source, TypeChecking};
 use stratego_sdf::Loader;
 use stratego_term::{FlatTerm, Heap};
 use stratego_vm::Rewriter;
@@ -58,6 +58,12 @@ impl Compiler {
     /// Whether variables stay bound after a failure, as in Stratego/XT 0.17. By default failure undoes bindings.
     pub fn keep_bindings(mut self, keep: bool) -> Compiler {
         self.options.keep_bindings = keep;
+        self
+    }
+
+    /// What becomes of the types in `.str2` modules. By default mismatches are warnings.
+    pub fn types(mut self, checking: TypeChecking) -> Compiler {
+        self.options.types = Some(checking);
         self
     }
 

@@ -3,7 +3,7 @@
 mod markdown;
 
 use indexmap::IndexMap;
-use stratego_base::SourceMap;
+use stratego_base::{SourceMap, Span};
 use stratego_syntax::tree::{self, Modifier, TermKind, Text};
 
 pub use markdown::render;
@@ -57,11 +57,11 @@ impl ModuleReference {
         }
         for declared in &module.definition_types {
             let kind = Kind::Definition { strategies: declared.strategies.len(), terms: declared.terms.len() };
-            entries.add_type(declared, kind, &written(declared.declared_type.span));
+            entries.add_type(declared, kind, &whole_type(declared, &written));
         }
         for declared in &module.overlay_types {
             let kind = Kind::Overlay { arity: declared.terms.len() };
-            entries.add_type(declared, kind, &written(declared.declared_type.span));
+            entries.add_type(declared, kind, &whole_type(declared, &written));
         }
         ModuleReference { name, comment: module.doc.clone(), entries: entries.by_name.into_values().collect() }
     }
@@ -77,7 +77,8 @@ impl Entries<'_> {
 
     fn add_type(&mut self, declared: &tree::TypeDeclaration, kind: Kind, written_type: &str) {
         if let Some(entry) = self.by_name.get_mut(&(declared.name.text.clone(), kind)) {
-            entry.heading += &format!(" :: {written_type}");
+            let separator = if entry.heading.contains(" :: ") { ", or" } else { " ::" };
+            entry.heading += &format!("{separator} {written_type}");
             entry.add_comment(&declared.doc);
         }
     }
@@ -90,6 +91,22 @@ impl Entry {
     }
 }
 
+/// `(a -> b | int) List(a) -> b`
+fn whole_type(declared: &tree::TypeDeclaration, written: &impl Fn(Span) -> String) -> String {
+    let [strategies, terms] = [&declared.strategies, &declared.terms]
+        .map(|types| types.iter().map(|it| written(it.span)).collect::<Vec<_>>().join(", "));
+    format!("{} {}", parameter_lists(&strategies, &terms), written(declared.declared_type.span)).trim_start().into()
+}
+
+fn parameter_lists(strategies: &str, terms: &str) -> String {
+    match (strategies.is_empty(), terms.is_empty()) {
+        (true, true) => String::new(),
+        (false, true) => format!("({strategies})"),
+        (true, false) => format!("(|{terms})"),
+        (false, false) => format!("({strategies} | {terms})"),
+    }
+}
+
 /// `f`, `f(s)` or `f(s | t)`. A parameter that is a pattern shows as `_`.
 fn heading(definition: &tree::Definition) -> String {
     let tree::Parameters { strategies, terms } = &definition.parameters;
@@ -98,12 +115,9 @@ fn heading(definition: &tree::Definition) -> String {
         TermKind::Var(name) => &*name.text,
         _ => "_",
     });
-    let (name, strategies, terms) =
-        (&definition.name.text, strategies.join(", "), terms.collect::<Vec<_>>().join(", "));
-    match (strategies.is_empty(), terms.is_empty()) {
-        (true, true) => name.to_string(),
-        (false, true) => format!("{name}({strategies})"),
-        (true, false) => format!("{name}(|{terms})"),
-        (false, false) => format!("{name}({strategies} | {terms})"),
-    }
+    format!(
+        "{}{}",
+        definition.name.text,
+        parameter_lists(&strategies.join(", "), &terms.collect::<Vec<_>>().join(", "))
+    )
 }

@@ -1,4 +1,4 @@
-//! The heading and the doc comment of the name under the cursor.
+//! The heading, the type and the doc comment of the name under the cursor.
 
 use lsp_types::{Hover, HoverContents, HoverParams};
 use stratego_frontend::Origin;
@@ -19,6 +19,11 @@ pub fn hover(workspace: &mut Workspace, parameters: HoverParams) -> Option<Hover
             all.dedup_by(|later, first| later.merges_with(first));
             all.iter().map(|declared| describe(program, declared)).collect::<Vec<_>>().join("\n\n---\n\n")
         }
+        Symbol::Other(_)
+            if let Some((_, found)) = program.analysis.variable_types.iter().find(|(at, _)| *at == span) =>
+        {
+            format!("```stratego\n{} :: {found}\n```", program.sources.text(span))
+        }
         Symbol::Other(declaration) => {
             let module =
                 program.analysis.modules.iter().find(|it| it.file == declaration.file && declaration.start == 0)?;
@@ -38,5 +43,6 @@ fn describe(program: &Program, Declared { module, declaration }: &Declared) -> S
         Origin::Standard { import } => format!("`{}` of `{import}`", module.name),
         Origin::Source { .. } | Origin::Library { .. } => format!("`{}`", module.name),
     };
-    format!("```stratego\n{}\n```\n\n{doc}From {home}.", program.heading(declaration))
+    let declared_type = declaration.declared_type.as_ref().map(|it| format!(" :: {it}")).unwrap_or_default();
+    format!("```stratego\n{}{declared_type}\n```\n\n{doc}From {home}.", program.heading(declaration))
 }

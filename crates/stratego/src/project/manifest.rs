@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 use stratego_base::{Diagnostic, Disk, FileId, Files, Span, WarningFilter, suggest};
-use stratego_frontend::Defines;
+use stratego_frontend::{Defines, TypeChecking};
 use stratego_term::{FlatTerm, Heap, parse_term};
 use toml::Spanned;
 
@@ -26,6 +26,7 @@ pub(super) struct Manifest {
     pub extensions: Vec<String>,
     pub language: Option<PathBuf>,
     pub keep_bindings: bool,
+    pub types: Option<TypeChecking>,
     pub defines: Defines,
     pub warnings: WarningFilter,
     pub deny_warnings: bool,
@@ -42,6 +43,7 @@ struct Written {
     extensions: Vec<String>,
     language: Option<Spanned<PathBuf>>,
     keep_bindings: bool,
+    types: Option<Spanned<String>>,
     defines: BTreeMap<String, Spanned<String>>,
     warnings: WrittenWarnings,
 }
@@ -106,6 +108,8 @@ impl Reader<'_> {
                 }
             }
         }
+        let types =
+            written.types.and_then(|it| it.get_ref().parse().map_err(|why| self.error(why, it.span(), None)).ok());
         let WrittenWarnings { warn, allow, deny } = written.warnings;
         Manifest {
             main,
@@ -116,6 +120,7 @@ impl Reader<'_> {
             extensions: written.extensions.iter().map(|extension| extension.trim_start_matches('.').into()).collect(),
             language,
             keep_bindings: written.keep_bindings,
+            types,
             defines,
             warnings: WarningFilter { on: self.warning_codes(&warn), off: self.warning_codes(&allow) },
             deny_warnings: deny,

@@ -79,6 +79,7 @@ impl Project {
         options.libraries.extend(manifest.libraries.iter().cloned());
         options.defines = options.defines.over(&manifest.defines);
         options.keep_bindings |= manifest.keep_bindings;
+        options.types = options.types.or(manifest.types);
         options.warnings = self.warnings_under(&options.warnings);
         options.spoofax = self.languages.first().map(|language| language.project.clone());
     }

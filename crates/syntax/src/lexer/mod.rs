@@ -70,6 +70,7 @@ pub fn tokenise<'a>(fragment: &Fragment<'a>, guesses: Guesses) -> (Tokens<'a>, V
         at: fragment.range.start,
         next_embedded: embedded.partition_point(|piece| (piece.span.start as usize) < fragment.range.start),
         identifiers: fragment.identifiers,
+        is_in_overlays: false,
         line_start: 0,
         starts_line: true,
         indent: 0,
@@ -120,6 +121,8 @@ struct Lexer<'a> {
     identifiers: &'a [Range<usize>],
     line_start: usize,
     starts_line: bool,
+    /// Whether the last section keyword was `overlays`.
+    is_in_overlays: bool,
     indent: u16,
     /// An offset and its column, from which to count the next.
     known_column: (usize, usize),

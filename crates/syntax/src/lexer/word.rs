@@ -24,6 +24,10 @@ impl<'a> Lexer<'a> {
         }
         let dialect = self.tokens.dialect;
         if word.starts_with('_') && dialect == Dialect::Stratego2 {
+            // `_t` is a wildcard with a default there.
+            if self.is_in_overlays {
+                return self.push(Kind::Underscore, 1);
+            }
             let error = Diagnostic::error(&codes::WRONG_DIALECT, "in Stratego 2 a name cannot start with `_`")
                 .label(self.span(self.at..self.at + length), "starts with `_`")
                 .help("remove the underscore, or write `_` alone to match anything");
@@ -36,6 +40,9 @@ impl<'a> Lexer<'a> {
             return;
         }
         let kind = Kind::keyword(word).unwrap_or(Kind::Name);
+        if matches!(kind, Kind::Overlays | Kind::Signature | Kind::Rules | Kind::Strategies) {
+            self.is_in_overlays = kind == Kind::Overlays;
+        }
         let misplaced = kind.is_block_word() && self.stands_for_missing_operand(length);
         self.tokens.worth_trying.missing_operands |= misplaced;
         let reserved = kind.is_reserved(dialect) || (misplaced && self.guesses.missing_operands);

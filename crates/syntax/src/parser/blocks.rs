@@ -5,6 +5,7 @@ use chumsky::prelude::*;
 use super::combinators::*;
 use super::definition::local_definition;
 use super::grammar::Grammar;
+use super::item::Item;
 use crate::lexer::Kind;
 use crate::tree::{MatchCase, StrategyKind, SwitchCase};
 
@@ -52,7 +53,17 @@ fn local_definitions<'a>(grammar: &Grammar<'a>) -> Syntax<'a, StrategyKind> {
     repeat_while(starts_definition, local_definition(grammar))
         .then_ignore(closing(Kind::In))
         .then(grammar.strategy.clone())
-        .map(|(definitions, body)| StrategyKind::Let(definitions.into_iter().flatten().collect(), Box::new(body)))
+        .map(|(items, body)| {
+            let (mut definitions, mut declarations) = (Vec::new(), Vec::new());
+            for item in items {
+                match item {
+                    Item::Definition(definition) => definitions.push(definition),
+                    Item::DefinitionType(declaration) => declarations.push(declaration),
+                    _ => {}
+                }
+            }
+            StrategyKind::Let(definitions, declarations, Box::new(body))
+        })
         .boxed()
 }
 

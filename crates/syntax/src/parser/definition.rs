@@ -38,12 +38,12 @@ pub fn top_level_definition<'a>(grammar: &Grammar<'a>) -> Syntax<'a, Item> {
         .otherwise(definition(grammar, body).map(Item::Definition).boxed())
 }
 
-/// Gives nothing for the declaration of a local definition's type.
-pub fn local_definition<'a>(grammar: &Grammar<'a>) -> Syntax<'a, Option<Definition>> {
+/// A definition in a `let`, or the declaration of its type.
+pub fn local_definition<'a>(grammar: &Grammar<'a>) -> Syntax<'a, Item> {
     with_margin(
         Cases::new()
-            .when(starts_type_declaration, type_declaration(grammar).map(|_| None))
-            .otherwise(definition(grammar, body(grammar)).map(Some).boxed()),
+            .when(starts_type_declaration, type_declaration(grammar).map(Item::DefinitionType))
+            .otherwise(definition(grammar, body(grammar)).map(Item::Definition).boxed()),
     )
 }
 

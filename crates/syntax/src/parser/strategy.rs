@@ -13,7 +13,7 @@ use super::term::angled;
 use super::{blocks, rules};
 use crate::Dialect;
 use crate::lexer::Kind;
-use crate::tree::{Arguments, Literal, Strategy, StrategyKind, Traversal};
+use crate::tree::{Arguments, Literal, Name, Strategy, StrategyKind, Traversal, Type, TypeKind};
 
 type Forms<'a> = Cases<'a, StrategyKind>;
 
@@ -78,6 +78,16 @@ fn add_built_ins<'a>(forms: Forms<'a>, grammar: &Grammar<'a>) -> Forms<'a> {
         .map(|path| StrategyKind::ImportTerm(path.name()));
     let typed = next_token().ignore_then(bracketed(Kind::ParenOpen, types.product.clone())).boxed();
     let is_typed: Guard = |place| place.is_in(Dialect::Stratego2) && place.next().is(Kind::ParenOpen);
+    // Spoofax's compiler prints these two. The second is a cast to a type that nothing has.
+    let is_coercion: Guard = |place| {
+        place.is_in(Dialect::Stratego2)
+            && place.next().is(Kind::ParenOpen)
+            && matches!(place.next().next().kind(), Kind::Id | Kind::Fail)
+    };
+    let coercion = next_token().map(|place| match place.kind() {
+        Kind::Id => StrategyKind::Id,
+        _ => StrategyKind::Cast(Type::new(TypeKind::Sort(Name::new("fail", place.span()), Vec::new()), place.span())),
+    });
 
     forms
         .on(Kind::Id, next_token().map(|_| StrategyKind::Id))
@@ -94,6 +104,7 @@ fn add_built_ins<'a>(forms: Forms<'a>, grammar: &Grammar<'a>) -> Forms<'a> {
         .on_if(Kind::Call, is_call_by_name, preceded(Kind::Call, &list_in(Kind::ParenOpen, by_name.boxed())))
         .on(Kind::ImportTerm, preceded(Kind::ImportTerm, &bracketed(Kind::ParenOpen, file.boxed())))
         .on_if(Kind::Is, is_typed, typed.clone().map(StrategyKind::Is))
+        .on_if(Kind::Cast, is_coercion, next_token().ignore_then(bracketed(Kind::ParenOpen, coercion.boxed())))
         .on_if(Kind::Cast, is_typed, typed.map(StrategyKind::Cast))
 }
 

@@ -1,6 +1,8 @@
 //! Strategy expressions.
 
-use super::{Definition, DynamicDefinition, Literal, Merge, Name, Rule, RuleScope, Term, Type, nested_node};
+use super::{
+    Definition, DynamicDefinition, Literal, Merge, Name, Rule, RuleScope, Term, Type, TypeDeclaration, nested_node,
+};
 
 nested_node!(Strategy, StrategyKind);
 
@@ -43,7 +45,8 @@ pub enum StrategyKind {
     Rec(Name, Box<Strategy>),
     /// `{x, y : s}`, or without a list `{s}`.
     Scope(Option<Vec<Name>>, Box<Strategy>),
-    Let(Vec<Definition>, Box<Strategy>),
+    /// With the declarations of the definitions' types.
+    Let(Vec<Definition>, Vec<TypeDeclaration>, Box<Strategy>),
     If {
         condition: Box<Strategy>,
         then: Box<Strategy>,

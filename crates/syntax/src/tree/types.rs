@@ -44,6 +44,19 @@ impl Type {
         }
     }
 
+    /// The types that it is made of, from left to right.
+    pub fn parts(&self) -> Vec<&Type> {
+        match &self.kind {
+            TypeKind::Sort(_, parts) | TypeKind::Tuple(parts) => parts.iter().collect(),
+            TypeKind::List(elements, tail) => elements.iter().chain(tail.as_deref()).collect(),
+            TypeKind::Function { arguments, result } => arguments.iter().chain([&**result]).collect(),
+            TypeKind::Parameterised { strategies, terms, function } => {
+                strategies.iter().chain(terms).chain([&**function]).collect()
+            }
+            TypeKind::Preserving | TypeKind::Dynamic | TypeKind::Error => Vec::new(),
+        }
+    }
+
     fn is_strategy(&self) -> bool {
         matches!(self.kind, TypeKind::Function { .. } | TypeKind::Parameterised { .. } | TypeKind::Preserving)
     }

@@ -35,6 +35,13 @@ impl Heap {
         self.young.bytes() + self.external_bytes > self.minor_threshold
     }
 
+    /// How many collections there have been, and how many of them were major. A term that is not young keeps its
+    /// identity until the next major one.
+    #[inline]
+    pub fn collections(&self) -> (u64, u64) {
+        self.collections
+    }
+
     /// Frees what `roots` does not reach, which it may call several times. `roots` gives the number of its terms that
     /// lie on stacks, which [`Heap::set_stack_bytes`] has accounted for; the others count as table entries.
     ///
@@ -47,6 +54,7 @@ impl Heap {
         let expected = self.pool.bytes_counted() + self.young.bytes();
         let near_limit = self.limit.is_some_and(|limit| expected > limit / 4 * 3);
         let major = near_limit || self.old.bytes() + self.promoted_external_bytes > self.major_threshold;
+        self.collections = (self.collections.0 + 1, self.collections.1 + u64::from(major));
         // The limit applies to what survives, and is not allowed to interrupt the copying.
         self.pool.limit = None;
         if !major && self.young.bytes() > self.minor_threshold.max(LEAST_NURSERY) / 2 * 3 {

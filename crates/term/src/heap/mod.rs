@@ -59,6 +59,8 @@ pub struct Heap {
     old_age: Age,
     /// Whether most of the old space was alive when it was last traced.
     is_growing: bool,
+    /// All of them, and the major ones.
+    collections: (u64, u64),
     /// Old cells written since the last collection.
     written_cells: Vec<Term>,
     foreign: ForeignTable,
@@ -92,6 +94,7 @@ impl Heap {
             pool: ChunkPool::default(),
             limit: None,
             old_age: Age::OldEven,
+            collections: (0, 0),
             is_growing: true,
             written_cells: Vec::new(),
             foreign: ForeignTable::default(),

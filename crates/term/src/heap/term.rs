@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 use std::ops::Range;
 
-use super::header::Header;
+use super::header::{Age, Header};
 use crate::{Elements, Symbol};
 
 /// One word: an integer, or a pointer into a [`crate::Heap`]. `==` and `Hash` are structural and include
@@ -241,6 +241,12 @@ impl Term {
     #[inline]
     pub fn identity(self) -> u64 {
         self.0
+    }
+
+    /// Whether even a minor collection may move it.
+    #[inline]
+    pub fn is_young(self) -> bool {
+        self.header().is_some_and(|header| header.has_age(Age::Young))
     }
 
     /// A note that takes no part in equality, and that new terms lack: which normaliser has been here.

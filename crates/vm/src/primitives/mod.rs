@@ -32,6 +32,7 @@ pub(crate) mod trace;
 mod tree_grammar;
 mod trie;
 mod tuple;
+pub(crate) mod type_test;
 
 const MODULES: &[&[Primitive]] = &[
     // One line a module.
@@ -43,6 +44,7 @@ const MODULES: &[&[Primitive]] = &[
     tree_grammar::PRIMITIVES,
     trie::PRIMITIVES,
     tuple::PRIMITIVES,
+    type_test::PRIMITIVES,
     dynamic_rule::PRIMITIVES,
     generic::PRIMITIVES,
     rule_flow::PRIMITIVES,

@@ -34,7 +34,7 @@ macro_rules! stored_as_itself {
 }
 
 // A flat term has a fixed stored form of its own, which programs use too.
-stored_as_itself!(bool, u32, u64, i64, (u32, u32), Name, Arc<FlatTerm>);
+stored_as_itself!(bool, u32, u64, i64, Name, Arc<FlatTerm>);
 
 impl<T, S: Stored<T>> Stored<Vec<T>> for Vec<S> {
     fn store(values: &Vec<T>) -> Self {
@@ -53,6 +53,16 @@ impl<T, S: Stored<T>> Stored<Option<T>> for Option<S> {
 
     fn load(self) -> Option<T> {
         self.map(S::load)
+    }
+}
+
+impl<A, B, S: Stored<A>, R: Stored<B>> Stored<(A, B)> for (S, R) {
+    fn store((first, second): &(A, B)) -> Self {
+        (S::store(first), R::store(second))
+    }
+
+    fn load(self) -> (A, B) {
+        (self.0.load(), self.1.load())
     }
 }
 
@@ -147,10 +157,14 @@ macro_rules! stored_enum {
 pub(super) use {stored_enum, stored_struct};
 
 pub(super) fn decode_nested<T, E: serde::de::Error>(decode: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
+    decode_within(MAX_NESTING, decode)
+}
+
+pub(super) fn decode_within<T, E: serde::de::Error>(limit: u32, decode: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
     thread_local!(static DEPTH: Cell<u32> = const { Cell::new(0) });
     let depth = DEPTH.get();
-    if depth == MAX_NESTING {
-        return Err(E::custom(format!("it nests more than {MAX_NESTING} levels deep")));
+    if depth >= limit {
+        return Err(E::custom(format!("it nests more than {limit} levels deep")));
     }
     DEPTH.set(depth + 1);
     let decoded = with_deep_stack(decode);

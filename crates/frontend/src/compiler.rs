@@ -88,7 +88,10 @@ impl<'a> Compiler<'a> {
                 }
             }
             // Without an entry to start from, any definition may be what the user is after.
-            let has_start = |linked: &&link::Linked| linked.program.main.is_some() || entries.exports.is_some();
+            // Spoofax builds such a program all the same.
+            let has_start = |linked: &&link::Linked| {
+                linked.program.main.is_some() || entries.exports.is_some() || self.spoofax.is_some()
+            };
             report_if_reached(&resolved, linked.as_ref().filter(has_start).map(|it| &it.essential), diagnostics);
             drop(names);
             self.outcome(loaded, linked.map(|linked| Program { keep_bindings: self.keep_bindings, ..linked.program }))

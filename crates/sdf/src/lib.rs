@@ -17,6 +17,7 @@ mod parser;
 mod print;
 mod reader;
 pub mod signature;
+mod spelling;
 mod stored;
 mod table;
 mod tree;

@@ -7,7 +7,6 @@ const CATALOGUES: &[&[&Code]] = &[
     stratego_frontend::codes::CATALOGUE,
     stratego_sdf::codes::CATALOGUE,
     stratego_rewrite::codes::CATALOGUE,
-    crate::project::codes::CATALOGUE,
     stratego_command::codes::CATALOGUE,
     crate::codes::CATALOGUE,
     stratego_vm::codes::CATALOGUE,

@@ -1,4 +1,4 @@
-//! What can be wrong with a module that is formatted, and with a term that is printed or checked.
+//! What can be wrong with project files, with a module that is formatted, and with a term that is printed or checked.
 
 stratego_base::codes! {
     /// `stratego fmt` has left a file as it was, although it may have no syntax error.
@@ -42,4 +42,12 @@ stratego_base::codes! {
     /// statements have no brackets. Check that the other reading means the same, or have the transformation build a
     /// term that the grammar can express. `--deny-misreading` makes this an error, so that nothing is written.
     MISREAD = "W0601", "printed text that reads back as another term";
+
+    /// `stratego.toml` is not valid TOML, has a key that does not exist, or names a file that does not.
+    ///
+    /// Its paths are relative to the folder that holds it. docs/projects.md lists the keys.
+    BAD_MANIFEST = "E0801", "mistake in `stratego.toml`";
+
+    /// `metaborg.yaml` or `spoofaxc.cfg` cannot be read to its end. What stands before the mistake is used.
+    BAD_SPOOFAX_SETTINGS = "W0801", "unreadable settings of a Spoofax project";
 }

@@ -71,7 +71,7 @@ impl SearchFlags {
             return Ok((self.clone(), messages.clone()));
         }
         let project = Project::of(file, messages)?;
-        let messages = messages.in_project(&project);
+        let messages = project.messages_under(messages);
         Ok((SearchFlags { project, ..self.clone() }, messages))
     }
 

@@ -66,7 +66,7 @@ impl GrammarFlags {
             project = Project::of(None, messages)?;
         }
         *self = self.in_project(&project, input);
-        Ok(messages.in_project(&project))
+        Ok(project.messages_under(messages))
     }
 
     /// Reports errors and warnings on standard error.

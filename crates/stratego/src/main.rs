@@ -21,6 +21,7 @@ mod repl;
 mod source_text;
 mod spt;
 mod testing;
+mod time_limit;
 mod trace_names;
 mod transformation;
 

@@ -10,7 +10,6 @@ use stratego_command::{CommandError, CommandResult};
 use stratego_frontend::Outcome;
 
 use crate::catalogue;
-use crate::project::Project;
 
 #[derive(clap::Args, Clone, Debug, Default)]
 pub struct MessageFlags {
@@ -43,6 +42,12 @@ impl WarningFlags {
     }
 }
 
+impl From<WarningFilter> for WarningFlags {
+    fn from(WarningFilter { on, off }: WarningFilter) -> WarningFlags {
+        WarningFlags { warn: on, allow: off }
+    }
+}
+
 pub fn parse_warning_code(text: &str) -> Result<String, String> {
     if text == ALL_WARNINGS {
         return Ok(text.into());
@@ -57,14 +62,6 @@ pub fn parse_warning_code(text: &str) -> Result<String, String> {
 }
 
 impl MessageFlags {
-    /// These flags, and what the project says where they are silent.
-    pub fn in_project(&self, project: &Project) -> MessageFlags {
-        let WarningFilter { on, off } = project.warnings_under(&self.warnings.filter());
-        let (deny_warnings, warnings) =
-            (self.deny_warnings || project.denies_warnings(), WarningFlags { warn: on, allow: off });
-        MessageFlags { deny_warnings, warnings, ..self.clone() }
-    }
-
     /// Makes these flags, if the command has them, hold for every message of the process.
     pub fn install_from(matches: &ArgMatches) {
         if let Some((_, matches)) = matches.subcommand() {

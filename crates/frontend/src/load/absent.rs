@@ -16,21 +16,27 @@ pub const NEEDS_ABSENT_LIBRARY: &str = "needs an analysis or another absent libr
 
 const NABL2: &str = "NaBL2";
 const STATIX: &str = "Statix";
+const EDITOR: &str = "Spoofax's editor";
 
 /// The first parts of the names that mean such a library anywhere.
-const EVERYWHERE: [(&str, &str); 6] = [
+const EVERYWHERE: [(&str, &str); 10] = [
     ("nabl2", NABL2),
     ("nabl2shared", NABL2),
     ("nabl2runtime", NABL2),
     ("statix", STATIX),
     ("statixruntime", STATIX),
     ("libspoofax/analysis", "NaBL2 or Statix"),
+    ("libspoofax/editor/completion", EDITOR),
+    ("libspoofax/editor/resolution", EDITOR),
+    ("libspoofax/term/tokenstream", EDITOR),
+    ("libspoofax/ui", EDITOR),
 ];
 
 /// Those that do so in a Spoofax project. Elsewhere they may well be a user's own.
-const IN_PROJECTS: [(&str, &str); 10] = [
+const IN_PROJECTS: [(&str, &str); 11] = [
     ("injections", STATIX),
     ("runtime", "NaBL"),
+    ("lib/runtime", "NaBL"),
     ("flowspec", "FlowSpec"),
     ("flowspecruntime", "FlowSpec"),
     ("dynsem", "DynSem"),

@@ -14,7 +14,9 @@ use std::sync::Arc;
 
 use fxhash::FxHashMap;
 use stratego_base::{Diagnostic, SourceMap};
-use stratego_sdf::generate::{ParenthesizeNames, module_signature_module, parenthesize_module, printer_module};
+use stratego_sdf::generate::{
+    ParenthesizeNames, module_signature_module, parenthesize_module, printer_module, signature_module,
+};
 use stratego_sdf::{Grammar, Loader, ModuleOutline, PlaceholderAffixes};
 use stratego_term::{FlatTerm, Heap, Term};
 
@@ -65,9 +67,9 @@ impl SpoofaxProject {
     }
 
     pub(crate) fn is_below_source_folder(&self, folder: &Path) -> bool {
-        let folder = folder.strip_prefix(".").unwrap_or(folder);
+        let folder = PathBuf::from(absolute(folder));
         let mut sources = self.language.source_folders.iter().filter(|&source| *source != self.language.root);
-        sources.any(|source| folder != source && folder.starts_with(source))
+        sources.any(|source| folder.parent().is_some_and(|parent| parent.starts_with(absolute(source))))
     }
 
     pub(super) fn absent_dependencies_note(&self) -> Option<String> {
@@ -138,7 +140,11 @@ impl<'b> Generator<'b> {
             let printer = loaded.map(|it| format!(" pp/{}-pp", it.outlines[0].name)).unwrap_or_default();
             Some(Ok(format!("module {name}\nimports libspoofax{printer}\n")))
         } else {
-            None
+            // For a grammar in SDF2 there is one signature, named after the language.
+            let language = &self.project?.language;
+            let is_named = ["signatures", "include"].iter().any(|folder| name == format!("{folder}/{}", language.name));
+            let loaded = self.load(language.main_grammar.as_ref().filter(|_| is_named)?, Some(language), reports);
+            Some(loaded.map(|loaded| signature_module(&loaded.grammar, name)))
         }
     }
 
@@ -153,8 +159,10 @@ impl<'b> Generator<'b> {
         let generated = |file: String| Some(format!("{}{suffix}", file.strip_suffix(".sdf3")?));
         let mut names: Vec<String> = listed.flatten().filter_map(generated).collect();
         let own = self.project.map(|project| &project.language);
-        if let Some(language) = own.filter(|it| it.main_grammar.as_deref().is_some_and(is_sdf3)) {
-            names.extend((folder == PARENTHESIZER.0).then(|| format!("{}{}", language.name, PARENTHESIZER.1)));
+        match own.and_then(|language| Some((&language.name, is_sdf3(language.main_grammar.as_ref()?)))) {
+            Some((name, true)) if folder == PARENTHESIZER.0 => names.push(format!("{name}{}", PARENTHESIZER.1)),
+            Some((name, false)) if folder == SIGNATURE.0 => names.push(name.clone()),
+            _ => {}
         }
         names
     }

@@ -8,14 +8,13 @@ mod mix;
 mod parenthesize;
 mod printer;
 mod sort_tests;
-mod spelling;
 mod tree_grammar;
 
+pub use crate::spelling::{stratego_name, stratego_string};
 pub use mix::{MixVariant, ModuleHeader, mix_module};
 pub use parenthesize::{ParenthesizeNames, parenthesize_module};
 pub use printer::printer_module;
 pub use sort_tests::sort_test_module;
-pub use spelling::{stratego_name, stratego_string};
 pub use tree_grammar::tree_grammar;
 
 use crate::signature::Signature;
@@ -30,7 +29,7 @@ pub fn signature_module(grammar: &Grammar, name: &str) -> String {
 /// The Stratego module `signatures/NAME-sig`, which declares the sorts and constructors of one module of the grammar.
 pub fn module_signature_module(grammar: &Grammar, outline: &ModuleOutline, name: &str) -> String {
     let others = outline.imports.iter().map(|(import, _)| format!("signatures/{import}-sig"));
-    let imports = spelling::imports(["libstratego-lib".into()].into_iter().chain(others));
+    let imports = crate::spelling::imports(["libstratego-lib".into()].into_iter().chain(others));
     let signature = Signature::of_module(grammar, outline);
     let mut sorts = signature.sort_names();
     sorts.extend(outline.sorts.iter().map(|(_, sort, _)| sort.as_str()));

@@ -21,11 +21,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use fxhash::FxBuildHasher;
 use indexmap::{IndexMap, IndexSet};
 
-use super::spelling::{any_of, application, stratego_string, variable};
 use crate::Grammar;
 use crate::grammar::{AstPattern, BanKind, Operands, ProductionId, Shape};
 use crate::graph::reachable;
 use crate::signature::Signature;
+use crate::spelling::{any_of, application, stratego_string, variable};
 
 /// What a bracket pass and its strategies are called.
 pub struct ParenthesizeNames {

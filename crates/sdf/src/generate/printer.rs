@@ -17,9 +17,9 @@ use fxhash::{FxBuildHasher, FxHashMap};
 use indexmap::IndexSet;
 use stratego_base::decode_bytes;
 
-use super::spelling::{any_of, application, imports, stratego_string, variable};
 use crate::grammar::{Level, Placeholder, ProductionId, Shape, Symbol, SymbolId, Template, TemplateItem, TemplateLine};
 use crate::graph::reachable;
+use crate::spelling::{any_of, application, imports, stratego_string, variable};
 use crate::{Grammar, ModuleOutline, PlaceholderAffixes, WrittenProduction};
 
 const LIBRARIES: [&str; 4] = ["libstratego-lib", "libstratego-gpp", "libstratego-sglr", "libspoofax"];
@@ -200,6 +200,8 @@ impl<'g> Printer<'g> {
     /// The strategy that gives the boxes for a term of this symbol. It recurses over the symbol, whose depth is limited.
     fn phrase(&mut self, symbol: SymbolId, placeholder: Option<&Placeholder>) -> String {
         let grammar = self.grammar;
+        // The parts of a context-free symbol are written without their level, but their productions have it.
+        let with_level = grammar.find(&Symbol::ContextFree(symbol)).unwrap_or(symbol);
         match &grammar[grammar.bare(symbol)] {
             Symbol::Sort(sort, _) => {
                 self.mentioned.insert(sort);
@@ -225,7 +227,7 @@ impl<'g> Printer<'g> {
                 let members: Vec<String> = members.iter().map(|&member| self.phrase(member, None)).collect();
                 format!("({})", members.join(" <+ "))
             }
-            Symbol::Sequence(_) if let &[id, ..] = grammar.productions_of(symbol) => {
+            Symbol::Sequence(_) if let &[id, ..] = grammar.productions_of(with_level) => {
                 let variables: Vec<String> = (0..grammar.child_positions(id).count()).map(variable).collect();
                 let left = if variables.len() == 1 { variable(0) } else { application("", &variables) };
                 let right = self.right_side(id, &one_line(grammar, id), "where");

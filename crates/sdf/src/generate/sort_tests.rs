@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use super::spelling::{any_of, application};
 use crate::Grammar;
 use crate::graph::reachable;
 use crate::signature::{Signature, Sort, SortId};
+use crate::spelling::{any_of, application};
 
 /// The Stratego module `name`, in which `is-S` accepts the constructors of `S` and of all that is injected into it.
 pub fn sort_test_module(grammar: &Grammar, name: &str) -> String {

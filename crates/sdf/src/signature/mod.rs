@@ -11,7 +11,7 @@ use indexmap::IndexSet;
 
 pub use check::Violation;
 
-use crate::generate::{stratego_name, stratego_string};
+use crate::spelling::{stratego_name, stratego_string};
 
 /// It displays as the `signature` section of a Stratego module.
 #[derive(Default)]

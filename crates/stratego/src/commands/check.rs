@@ -6,7 +6,7 @@ use fxhash::FxHashSet;
 use stratego_base::Disk;
 use stratego_command::{CommandError, CommandResult};
 use stratego_driver::pipeline::with_compiler;
-use stratego_frontend::{Entries, Source};
+use stratego_frontend::{Entries, Source, codes};
 
 use super::check_grammar::check_grammar;
 use crate::flags::SearchFlags;
@@ -82,6 +82,7 @@ fn check(path: &Path, arguments: &Arguments, shown: Option<&mut FxHashSet<String
         if let Some(shown) = shown {
             outcome.diagnostics.retain(|diagnostic| {
                 let place = diagnostic.span().map(|span| (outcome.sources.file(span.file).name(), span.start));
+                let place = place.filter(|_| diagnostic.code != &codes::ABSENT_LIBRARY);
                 shown.insert(format!("{place:?} {}", diagnostic.title))
             });
         }

@@ -1,7 +1,8 @@
 //! `stratego transform`
 
+use std::fs;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::{fs, io};
 
 use stratego_command::{CommandError, CommandResult, Input, MachineFlags, Output, Runner, print};
 use stratego_sdf::Parser;
@@ -49,7 +50,7 @@ pub fn run(arguments: Arguments) -> CommandResult {
     let program = transformation::compile(language, &action.strategy, 0, &flags).map_err(unusable)?;
     let entry = stratego_command::entry(&program, Some(ENTRY))?;
     if language.has_analysis && !action.takes_source {
-        eprintln!("note: `{action}` is given the parsed term, where Spoofax gives the analysed one");
+        _ = writeln!(io::stderr(), "note: `{action}` is given the parsed term, where Spoofax gives the analysed one");
     }
     let grammar = GrammarFlags::default().in_project(project, first);
     let mut reader =
@@ -95,7 +96,7 @@ fn write_file(path: &Path, content: Term) -> CommandResult {
     output.commit()
 }
 
-fn write_content(content: Term, out: &mut dyn io::Write) -> io::Result<()> {
+fn write_content(content: Term, out: &mut dyn Write) -> io::Result<()> {
     match content.as_str() {
         Some(text) => out.write_all(text.as_bytes()),
         None => write_term(content, Format::Pretty, out).and_then(|()| out.write_all(b"\n")),

@@ -10,7 +10,8 @@ use stratego_frontend::{Defines, TypeChecking};
 use stratego_term::{FlatTerm, Heap, parse_term};
 use toml::Spanned;
 
-use super::{Problems, codes, spoofax};
+use super::{Problems, spoofax};
+use crate::codes;
 use crate::messages::parse_warning_code;
 
 pub const MANIFEST: &str = "stratego.toml";

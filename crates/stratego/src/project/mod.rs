@@ -1,7 +1,6 @@
 //! The project that a file belongs to: the nearest folder above it with `stratego.toml`, or with Spoofax's
 //! `metaborg.yaml` or `spoofaxc.cfg`. It supplies what the command line leaves out.
 
-pub mod codes;
 mod editor;
 mod manifest;
 mod settings;
@@ -85,7 +84,7 @@ impl Project {
     }
 
     /// Its choice of warnings, but for the codes that the flags speak of.
-    pub fn warnings_under(&self, flags: &WarningFilter) -> WarningFilter {
+    fn warnings_under(&self, flags: &WarningFilter) -> WarningFilter {
         let is_named =
             |code: &str| flags.on.iter().chain(&flags.off).any(|it| it == code || it == stratego_base::ALL_WARNINGS);
         let merged = |given: &[String], own: &[String]| {
@@ -100,8 +99,12 @@ impl Project {
         self.root.as_deref().filter(|root| root.join(MANIFEST).is_file())
     }
 
-    pub fn denies_warnings(&self) -> bool {
-        self.manifest.deny_warnings
+    /// These flags, and what it says where they are silent.
+    pub fn messages_under(&self, flags: &MessageFlags) -> MessageFlags {
+        let mut messages = flags.clone();
+        messages.deny_warnings |= self.manifest.deny_warnings;
+        messages.warnings = self.warnings_under(&flags.warnings.filter()).into();
+        messages
     }
 
     /// The module that `stratego.toml` names, which can be run.

@@ -9,7 +9,8 @@ use stratego_sdf::PlaceholderAffixes;
 
 use super::editor::{Action, EditorServices};
 use super::settings::Settings;
-use super::{Problems, Syntax, codes, entries_of, folders_above, is_source_folder};
+use super::{Problems, Syntax, entries_of, folders_above, is_source_folder};
+use crate::codes;
 
 const SPOOFAX_2: &str = "metaborg.yaml";
 const SPOOFAX_3: &str = "spoofaxc.cfg";

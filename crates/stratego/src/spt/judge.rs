@@ -18,7 +18,7 @@ use super::{Argument, Body, Callee, Expectation, Expected, Miss, Outcome, Suite,
 use crate::flags::CompileFlags;
 use crate::printing::Parsers;
 use crate::project::{Language, Problems, Project};
-use crate::testing::with_time_limit;
+use crate::time_limit::with_time_limit;
 use crate::transformation::{self, ENTRY};
 
 type Verdict<T = ()> = Result<T, Miss>;

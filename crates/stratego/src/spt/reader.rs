@@ -64,7 +64,7 @@ pub fn read(path: &Path, text: &str) -> Vec<Test> {
     while reader.peek() == "test" {
         let start = reader.at;
         reader.next();
-        let description = reader.rest().split(['[', '\n']).next().unwrap_or_default();
+        let description = reader.rest().lines().next().and_then(|line| line.split("[[").next()).unwrap_or_default();
         reader.at += description.len();
         let body = reader.body();
         if body.is_err() {

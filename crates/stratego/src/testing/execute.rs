@@ -5,8 +5,6 @@ use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 use std::{env, io, thread};
 
@@ -19,6 +17,7 @@ use stratego_command::{Captured, CommandError, CommandResult, Input, MachineFlag
 use stratego_vm::{Effect, Host, Settings, primitive_effect};
 
 use super::job::{Ending, Job, Observation};
+use crate::time_limit::with_time_limit;
 
 const PROGRAM_FILE: &str = "case.strbc";
 const JOB_FILE: &str = "job.json";
@@ -52,20 +51,13 @@ impl Execution<'_> {
     }
 
     fn on_this_thread(self) -> io::Result<Observation> {
-        let (captured, interrupt) = (Captured::default(), Arc::new(AtomicBool::new(false)));
-        let settings = Settings { interrupt: Some(interrupt.clone()), ..self.machine.settings() };
-        let (running, finished) = channel::<()>();
-        let timeout = self.timeout;
-        let watchdog = thread::Builder::new().spawn(move || {
-            let timed_out = finished.recv_timeout(timeout) == Err(RecvTimeoutError::Timeout);
-            interrupt.store(timed_out, Ordering::Relaxed);
-            timed_out
+        let captured = Captured::default();
+        let (ran, timed_out) = with_time_limit(self.timeout, self.machine.settings(), |settings| {
+            Runner::new(PROGRAM_FILE, self.program, captured.host(), settings).and_then(|it| self.job.run(it))
         })?;
-        let ran = Runner::new(PROGRAM_FILE, self.program, captured.host(), settings).and_then(|it| self.job.run(it));
-        drop(running);
         let (stdout, mut stderr) = captured.into_bytes();
         let status = ran.as_ref().map_or_else(|error| error.report(&mut stderr), |_| 0);
-        let ending = if watchdog.join().unwrap_or(false) { Ending::TimedOut } else { Ending::Status(status.into()) };
+        let ending = if timed_out { Ending::TimedOut } else { Ending::Status(status.into()) };
         Ok(Observation::new(ending, ran.ok().flatten(), &stdout, &stderr))
     }
 

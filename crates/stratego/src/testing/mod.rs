@@ -6,7 +6,6 @@ mod discover;
 mod execute;
 mod job;
 mod judge;
-mod time_limit;
 
 use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -23,7 +22,6 @@ use stratego_frontend::Source;
 
 pub use discover::{Found, discover};
 pub use execute::serve_parent;
-pub use time_limit::with_time_limit;
 
 use crate::flags::{CompileFlags, only_main};
 use crate::source_text::ObjectLanguage;

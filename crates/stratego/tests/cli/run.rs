@@ -31,7 +31,7 @@ fn exit_statuses() {
     assert_eq!((left.status, left.stdout.as_str()), (Some(7), "bye\n"));
     folder.stratego(&["run", "bad.str"]).fails(1, "bad.str:1:");
     folder.stratego(&["run", "absent.str"]).fails(1, "cannot read absent.str: No such file");
-    folder.stratego(&["run"]).fails(2, "Usage:");
+    folder.stratego(&["run"]).fails(2, "no program was given");
     folder.strvm(&["--jobs", "2", "p.strbc"]).fails(2, "--jobs needs --apply");
     folder.strvm(&["p.str"]).fails(1, "p.str is source");
 }

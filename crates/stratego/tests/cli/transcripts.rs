@@ -18,6 +18,16 @@ fn tutorial() {
 }
 
 #[test]
+fn projects() {
+    run_page("projects.md");
+}
+
+#[test]
+fn spoofax() {
+    run_page("spoofax.md");
+}
+
+#[test]
 fn grammars() {
     run_page("grammars.md");
 }

@@ -27,7 +27,7 @@ pub fn stratego_string(text: &str) -> String {
 }
 
 /// The pattern for a constructor with these arguments. The empty name is that of tuples.
-pub(super) fn application(constructor: &str, arguments: &[String]) -> String {
+pub(crate) fn application(constructor: &str, arguments: &[String]) -> String {
     let (count, arguments) = (arguments.len(), arguments.join(", "));
     match stratego_name(constructor) {
         Some(name) => format!("{name}({arguments})"),
@@ -37,17 +37,17 @@ pub(super) fn application(constructor: &str, arguments: &[String]) -> String {
 }
 
 /// The strategy that succeeds if one of these does, one a line.
-pub(super) fn any_of<'a>(tests: impl IntoIterator<Item = &'a String>) -> String {
+pub(crate) fn any_of<'a>(tests: impl IntoIterator<Item = &'a String>) -> String {
     let tests: Vec<&str> = tests.into_iter().map(String::as_str).collect();
     if tests.is_empty() { "fail".into() } else { tests.join("\n    <+ ") }
 }
 
 /// The variable for the child with this index.
-pub(super) fn variable(child: usize) -> String {
+pub(crate) fn variable(child: usize) -> String {
     format!("t{}", child + 1)
 }
 
 /// An `imports` section.
-pub(super) fn imports(modules: impl IntoIterator<Item = String>) -> String {
+pub(crate) fn imports(modules: impl IntoIterator<Item = String>) -> String {
     modules.into_iter().fold("imports\n".into(), |text, module| format!("{text}  {module}\n"))
 }

@@ -60,11 +60,16 @@ impl<'a> Resolver<'a> {
     }
 
     fn other_platform(&mut self, strategies: &[syntax::Strategy]) -> StrategyKind {
+        StrategyKind::OtherPlatform(self.unreported(|this| this.strategies(strategies)))
+    }
+
+    /// Resolves text that never runs, and so has no errors.
+    pub fn unreported<T>(&mut self, resolve: impl FnOnce(&mut Self) -> T) -> T {
         let (reported, problems) = (self.diagnostics.len(), self.current.problems.clone());
-        let strategies = self.strategies(strategies);
+        let resolved = resolve(self);
         self.diagnostics.truncate(reported);
         self.current.problems = problems;
-        StrategyKind::OtherPlatform(strategies)
+        resolved
     }
 
     fn callee(&mut self, name: &Name, meaning: &Meaning) -> Callee {

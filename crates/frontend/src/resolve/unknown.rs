@@ -32,6 +32,8 @@ impl Resolver<'_> {
     /// Reports a call that fits nothing, and resolves what it can of the arguments.
     pub fn unknown_call(&mut self, name: &tree::Name, arguments: &tree::Arguments) -> StrategyKind {
         if let Some(abort) = self.call_of_absent_library(name) {
+            // Editors still want to know what the names in the arguments mean.
+            self.unreported(|this| this.arguments(None, arguments));
             return abort;
         }
         let given = Signature::new(name.text.clone(), arguments.strategies.len(), arguments.terms.len());

@@ -5,6 +5,8 @@ use std::path::Path;
 use std::rc::Rc;
 
 use stratego_base::Span;
+use stratego_syntax::tree::{Definition, Module, Strategy, StrategyKind, Term, TermKind};
+use stratego_syntax::visit::{self, Visitor};
 
 use super::program::{Declared, Program};
 use super::workspace::{Cursor, Workspace};
@@ -71,5 +73,40 @@ impl Symbol<'_> {
         programs.retain(|program| program.root != cursor.program.root);
         programs.insert(0, cursor.program.clone());
         programs
+    }
+}
+
+/// The tokens that are part of a type. The compiler records no occurrences for the names among them.
+pub fn sorts_of(module: &Module) -> BTreeSet<Span> {
+    let declared = module.sorts.iter().chain(module.constructors.iter().map(|it| &it.declared_type));
+    let mut types = Types(declared.map(|it| it.span).collect());
+    let declarations = module.definition_types.iter().chain(&module.overlay_types);
+    types.0.extend(declarations.map(|it| Span { start: it.name.span.end, ..it.span }));
+    module.definitions.iter().for_each(|definition| types.definition(definition));
+    types.0.into_iter().flat_map(|span| module.leaves.of(span)).map(|leaf| leaf.span).collect()
+}
+
+struct Types(Vec<Span>);
+
+impl<'t> Visitor<'t> for Types {
+    fn definition(&mut self, node: &'t Definition) {
+        let strategies = node.parameters.strategies.iter().map(|parameter| &parameter.declared_type);
+        let terms = node.parameters.terms.iter().map(|parameter| &parameter.declared_type);
+        self.0.extend(strategies.chain(terms).flatten().map(|it| it.span));
+        visit::definition(self, node);
+    }
+
+    fn strategy(&mut self, node: &'t Strategy) {
+        if let StrategyKind::Is(tested) | StrategyKind::Cast(tested) = &node.kind {
+            self.0.push(tested.span);
+        }
+        visit::strategy(self, node);
+    }
+
+    fn term(&mut self, node: &'t Term) {
+        if let TermKind::Ascribed(_, ascribed) = &node.kind {
+            self.0.push(ascribed.span);
+        }
+        visit::term(self, node);
     }
 }

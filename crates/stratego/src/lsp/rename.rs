@@ -7,13 +7,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 use lsp_types::{PrepareRenameResponse, RenameParams, TextDocumentPositionParams, TextEdit, WorkspaceEdit};
-use stratego_base::{Diagnostic, FileId, SourceFile, Span};
+use stratego_base::{FileId, SourceFile, Span};
 use stratego_frontend::DeclarationKind;
-use stratego_syntax::tree::{Module, QuotationPart, Term, TermKind, Text};
+use stratego_syntax::tree::{LeafKind, Module, QuotationPart, Term, TermKind, Text};
 use stratego_syntax::visit::{self, Visitor};
 use stratego_syntax::{Dialect, Fragment};
 
-use super::lookup::{Symbol, symbol_at};
+use super::lookup::{Symbol, sorts_of, symbol_at};
 use super::program::{Program, is_library_copy};
 use super::protocol::range_of;
 use super::workspace::{Cursor, Workspace};
@@ -103,9 +103,9 @@ fn name_within(program: &Program, occurrence: Span, name: &str) -> Result<Span, 
 impl Renaming<'_> {
     fn add_places(&mut self, program: &Program, symbol: &Symbol) -> Result<(), String> {
         self.refuse_clash(program, symbol)?;
+        self.refuse_unresolved(program, symbol)?;
         let mut occurrences = symbol.uses(program);
         occurrences.extend(type_declarations(program, symbol));
-        self.refuse_unresolved(program, symbol, &occurrences)?;
         for occurrence in occurrences {
             let Some(path) = program.path(occurrence.file).filter(|path| !is_library_copy(path)) else {
                 return Err(format!(
@@ -137,23 +137,32 @@ impl Renaming<'_> {
         })
     }
 
-    /// Near a syntax error, or in a module that could not be read, the compiler has not seen every use.
-    fn refuse_unresolved(&self, program: &Program, symbol: &Symbol, known: &BTreeSet<Span>) -> Result<(), String> {
-        let errors = program.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).filter_map(Diagnostic::span);
-        let unread = program.trees().filter(|(_, tree)| tree.leaves.all().is_empty()).map(|(file, _)| file);
-        let doubtful: BTreeSet<FileId> = errors.map(|span| span.file).chain(unread).collect();
-        let resolved: BTreeSet<Span> = program.analysis.occurrences.iter().map(|occurrence| occurrence.span).collect();
-        for (file, tree) in program.trees().filter(|(file, _)| doubtful.contains(file)) {
+    /// Near an error, or in a module that could not be read, the compiler has not seen every use.
+    fn refuse_unresolved(&self, program: &Program, symbol: &Symbol) -> Result<(), String> {
+        let occurrences = program.analysis.occurrences.iter().map(|occurrence| occurrence.span);
+        let resolved: BTreeSet<Span> =
+            occurrences.chain(program.declarations().map(|it| it.declaration.name.span)).collect();
+        for (file, tree) in program.trees() {
             let starts: Vec<u32> = program.outline(file).iter().map(|it| it.span.start).collect();
             let definition_at = |span: Span| starts.iter().filter(|&&start| start <= span.start).max();
-            let may_be_use = |span: Span| match symbol {
-                Symbol::TopLevel(_) => !tree.constructors.iter().any(|it| it.span.touches(span.start)),
+            let is_in_scope = |span: Span| match symbol {
+                Symbol::TopLevel(_) => true,
                 Symbol::Other(local) => local.file == file && definition_at(*local) == definition_at(span),
             };
-            let mut names =
-                program.names(file).into_iter().filter(|name| *name.text == *self.old).map(|name| name.span);
-            if let Some(span) = names.find(|it| !resolved.contains(it) && !known.contains(it) && may_be_use(*it)) {
-                return Err(format!("an error hides what `{}` means at {}", self.old, describe(program, span)));
+            let sorts = sorts_of(tree);
+            let typed =
+                |span: &Span| tree.definition_types.iter().chain(&tree.overlay_types).any(|it| it.name.span == *span);
+            let leaves = tree.leaves.all();
+            let names = leaves.iter().filter(|leaf| leaf.kind == LeafKind::Name).map(|leaf| leaf.span);
+            let unread = leaves.is_empty().then(|| program.names(file)).into_iter().flatten().map(|name| name.span);
+            let mut namesakes = names.chain(unread).filter(|&span| program.sources.text(span) == self.old);
+            let is_known = |span: &Span| resolved.contains(span) || typed(span) || sorts.contains(span);
+            if let Some(span) = namesakes.find(|span| !is_known(span) && is_in_scope(*span)) {
+                return Err(format!(
+                    "the compiler cannot tell what `{}` means at {}",
+                    self.old,
+                    describe(program, span)
+                ));
             }
         }
         Ok(())

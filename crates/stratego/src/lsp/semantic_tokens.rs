@@ -9,6 +9,7 @@ use stratego_frontend::DeclarationKind;
 use stratego_syntax::tree::{Definition, LeafKind, Module, Strategy, StrategyKind};
 use stratego_syntax::visit::{self, Visitor};
 
+use super::lookup::sorts_of;
 use super::program::Program;
 use super::protocol::{path_of, range_of};
 use super::workspace::Workspace;
@@ -52,10 +53,7 @@ pub fn semantic_tokens(workspace: &mut Workspace, parameters: SemanticTokensPara
 }
 
 fn from_syntax(module: &Module, text: &str) -> Highlights {
-    let types = module.sorts.iter().chain(module.constructors.iter().map(|it| &it.declared_type)).map(|it| it.span);
-    let declarations = module.definition_types.iter().chain(&module.overlay_types);
-    let types = types.chain(declarations.map(|it| Span { start: it.name.span.end, ..it.span }));
-    let sorts: HashSet<Span> = types.flat_map(|span| module.leaves.of(span)).map(|leaf| leaf.span).collect();
+    let sorts = sorts_of(module);
     let kinds = module.leaves.all().iter().filter_map(|leaf| {
         // These are names elsewhere, in which case they get the kind of what they mean.
         let may_be_keyword = || {

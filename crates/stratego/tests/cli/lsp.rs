@@ -326,6 +326,14 @@ fn rename_follows_derived_names_stars_and_types() {
 }
 
 #[test]
+fn rename_reaches_the_arguments_of_a_library_that_is_absent() {
+    let mut editor =
+        Editor::with("n.str", "module n imports nabl2/runtime strategies\nf = id\ng(|x) = nabl2-analyze(f | x)");
+    assert_eq!(editor.rename("n.str", 1, 0, "h").unwrap(), ["n.str 1:0 h", "n.str 2:22 h"]);
+    assert_eq!(editor.rename("n.str", 2, 3, "y").unwrap(), ["n.str 2:26 y", "n.str 2:3 y"]);
+}
+
+#[test]
 fn rename_refuses_what_would_change_the_program() {
     let text = "module r imports libstratego-lib strategies
 f(s) = ?(x, y); g; try(s); !(y, x)
@@ -343,7 +351,7 @@ h = !$[a
     assert!(refusal(1, 20, "attempt").contains("belongs to a library"));
     assert!(refusal(3, 0, "hh").contains("move a string quotation"));
     editor.open("s.str", "module s strategies\ng = id\nf = if g");
-    assert_eq!(editor.rename("s.str", 1, 0, "h").unwrap_err(), "an error hides what `g` means at s.str:3:8");
+    assert_eq!(editor.rename("s.str", 1, 0, "h").unwrap_err(), "the compiler cannot tell what `g` means at s.str:3:8");
 }
 
 #[test]

@@ -1,12 +1,14 @@
-// Starts `stratego lsp` for Stratego documents and grammars.
+// Starts `stratego lsp` for Stratego documents and grammars, and `stratego dap` to debug them.
 
-const { workspace } = require("vscode");
+const { debug, DebugAdapterExecutable, workspace } = require("vscode");
 const { LanguageClient } = require("vscode-languageclient/node");
 
 let client;
 
-exports.activate = () => {
+exports.activate = (context) => {
   const settings = workspace.getConfiguration("stratego");
+  const createDebugAdapterDescriptor = () => new DebugAdapterExecutable(settings.get("path"), ["dap"]);
+  context.subscriptions.push(debug.registerDebugAdapterDescriptorFactory("stratego", { createDebugAdapterDescriptor }));
   const server = { command: settings.get("path"), args: ["lsp"] };
   client = new LanguageClient("stratego", "Stratego", server, {
     documentSelector: [

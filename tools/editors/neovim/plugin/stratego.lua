@@ -1,4 +1,5 @@
 -- Recognises Stratego files and grammars, and starts one `stratego lsp` for the current folder when the first is opened.
+-- If nvim-dap is installed, it also tells that about `stratego dap`.
 
 local client
 
@@ -26,6 +27,19 @@ vim.api.nvim_create_autocmd("FileType", {
     else -- before Neovim 0.8
       client = client or vim.lsp.start_client(config)
       vim.lsp.buf_attach_client(event.buf, client)
+    end
+  end,
+})
+
+vim.api.nvim_create_autocmd("FileType", {
+  pattern = "stratego",
+  once = true,
+  callback = function()
+    local is_installed, dap = pcall(require, "dap")
+    if is_installed then
+      dap.adapters.stratego = { type = "executable", command = vim.g.stratego_path or "stratego", args = { "dap" } }
+      dap.configurations.stratego = dap.configurations.stratego
+        or { { type = "stratego", request = "launch", name = "Run this module", program = "${file}" } }
     end
   end,
 })

@@ -21,6 +21,10 @@ pub struct InstrumentFlags {
     #[arg(long, value_name = "NAMES", num_args = 0..=1, require_equals = true, value_delimiter = ',')]
     pub trace: Option<Vec<String>>,
 
+    /// Trace only the calls that succeed, each on one line
+    #[arg(long, requires = "trace")]
+    pub hide_failures: bool,
+
     /// Report calls, failures and time, and write folded stacks to this file [default: stratego-profile.folded]
     #[arg(long, value_name = "FILE", num_args = 0..=1, require_equals = true)]
     pub profile: Option<Option<PathBuf>>,
@@ -45,7 +49,13 @@ impl InstrumentFlags {
         let names = self.trace.as_ref().filter(|names| !names.is_empty()).map(|names| names.join(","));
         let (problem, flag) = match names {
             Some(names) => ("what a compiled program traces is fixed".into(), format!("--trace={names}")),
-            None if self.trace.is_some() && !calls(program, "SSL_trace_enter") => {
+            None if self.hide_failures && !calls(program, "SSL_trace_begin") => {
+                (format!("{} was compiled without --hide-failures", path.display()), "--trace --hide-failures".into())
+            }
+            None if self.trace.is_some()
+                && !calls(program, "SSL_trace_enter")
+                && !calls(program, "SSL_trace_begin") =>
+            {
                 (format!("{} was compiled without --trace", path.display()), "--trace".into())
             }
             None if self.profile.is_some() && !calls(program, "SSL_profile_enter") => {

@@ -10,7 +10,7 @@ mod term;
 
 pub use intrinsic::Intrinsic;
 pub use nesting::with_deep_stack;
-pub use program::{Clause, Definition, DefinitionId, Entry, FileId, Position, Program, SourceFile};
+pub use program::{Clause, ClauseInfo, Definition, DefinitionId, Entry, FileId, Position, Program, SourceFile};
 pub use strategy::{Branch, Callee, Local, RuleOperation, Strategy, StrategyVar, Traversal};
 pub use term::{Build, Constructor, Literal, Pattern, Var};
 

@@ -43,6 +43,23 @@ pub struct Clause {
     pub term_params: Vec<Var>,
     pub body: Strategy,
     pub at: Position,
+    /// Only when compiling for the debugger, and only for a clause that is written in a source module.
+    pub info: Option<std::sync::Arc<ClauseInfo>>,
+}
+
+/// What the debugger needs to know of a clause. The positions are in the clause's file, whatever file they name.
+#[derive(Clone, Debug)]
+pub struct ClauseInfo {
+    /// From its name to its end.
+    pub text: Position,
+    /// For a rule.
+    pub left_side: Option<Position>,
+    /// The parts of a rule's `where` and `with` clauses, between their semicolons.
+    pub conditions: Vec<Position>,
+    /// Whether it is the text of a dynamic rule.
+    pub is_dynamic: bool,
+    /// The source names of the variables that it declares, apart from those of the clauses inside it.
+    pub variables: Vec<(Var, Name)>,
 }
 
 /// What a trace needs to know of a source file.
@@ -50,6 +67,8 @@ pub struct Clause {
 pub struct SourceFile {
     /// Relative to the include path, so that the output does not depend on the folder it was compiled in.
     pub name: String,
+    /// As messages have it: the path by which it was read, if it is a source module.
+    pub path: String,
     /// Empty if stripped.
     pub text: String,
     pub in_standard_library: bool,
@@ -64,6 +83,8 @@ pub struct Position {
     pub file: FileId,
     pub line: u32,
     pub column: u32,
+    /// Of the construct that starts here, in bytes. It is 0 in code from a compiled library.
+    pub length: u32,
 }
 
 impl Position {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use stratego_base::{Files, WarningFilter, suggest};
 use stratego_bytecode::{Attachment, Program};
 use stratego_frontend::{Compiler, Defines, Entries, Outcome, Source, SpoofaxProject, TypeChecking};
-use stratego_optimiser::{Instruments, Level, UnknownStrategy};
+use stratego_optimiser::{DebugSites, Error, Instruments, Level, UnknownStrategy};
 use stratego_term::OutOfMemory;
 use stratego_vm::{Effect, Native, primitive_effect};
 
@@ -38,39 +38,55 @@ pub struct Options {
 /// What is wrong with the source is in the outcome. The error is for the rest: a standard library that cannot be had,
 /// or a definition too large for the machine.
 pub fn compile(source: Source, options: &Options, files: &dyn Files) -> Result<Outcome<Program>, String> {
+    compile_keeping(source, options, files, |program, _| program)
+}
+
+/// As [`compile`], for what `keep` makes of the program and of the sites of the debugger's probes.
+pub fn compile_keeping<T>(
+    source: Source,
+    options: &Options,
+    files: &dyn Files,
+    keep: impl FnOnce(Program, DebugSites) -> T,
+) -> Result<Outcome<T>, String> {
     with_compiler(options, files, |compiler| {
         let main = if let Source::File(path) | Source::Text { path, .. } = &source { Some(path.clone()) } else { None };
         let Outcome { product, diagnostics, sources, inputs } = compiler.program(source, &options.entries);
-        let mut product = product.map(|core| optimise(core, options)).transpose()?;
-        if let Some(program) = product.as_mut().filter(|_| options.track_origins)
+        let mut product = product.map(|core| optimise(&core, options)).transpose()?;
+        if let Some((program, _)) = product.as_mut().filter(|_| options.track_origins)
             && let Some(layouts) = compiler.quotation_layouts(main.as_deref(), &inputs)
         {
             program.attach(Attachment::Quotations, &layouts);
         }
+        let product = product.map(|(program, sites)| keep(program, sites));
         Ok(Outcome { product, diagnostics, sources, inputs })
     })?
 }
 
-fn optimise(mut core: stratego_core::Program, options: &Options) -> Result<Program, String> {
-    if let Err(UnknownStrategy { name }) = options.instruments.attach(&mut core) {
-        let nearest = suggest::closest(&name, core.definitions.iter().map(|known| &*known.name));
-        let hint = nearest.map(|known| format!("; did you mean `{known}`?")).unwrap_or_default();
-        return Err(format!("cannot trace `{name}`: the program uses no top-level strategy of that name{hint}"));
-    }
+fn optimise(core: &stratego_core::Program, options: &Options) -> Result<(Program, DebugSites), String> {
     let level = [Level::O0, Level::O1, Level::O2][usize::from(options.level.min(HIGHEST_LEVEL))];
     let is_pure = |name: &str, arity| options.effect_of(name, arity) == Some(Effect::Pure);
+    let (track_origins, instruments) = (options.track_origins, &options.instruments);
     let compiled = stratego_optimiser::compile(
-        &core,
-        &stratego_optimiser::Options { level, is_pure: &is_pure, track_origins: options.track_origins },
+        core,
+        &stratego_optimiser::Options { level, is_pure: &is_pure, track_origins, instruments },
     );
-    let mut program = compiled.map_err(|error| match core.files.get(error.at.file.0 as usize) {
-        Some(file) if error.at.is_known() => format!("{}:{}:{}: {error}", file.name, error.at.line, error.at.column),
-        _ => error.to_string(),
+    let (mut program, sites) = compiled.map_err(|error| match error {
+        Error::CannotTrace(UnknownStrategy { name }) => {
+            let nearest = suggest::closest(&name, core.definitions.iter().map(|known| &*known.name));
+            let hint = nearest.map(|known| format!("; did you mean `{known}`?")).unwrap_or_default();
+            format!("cannot trace `{name}`: the program uses no top-level strategy of that name{hint}")
+        }
+        Error::TooManyRegisters(error) => match core.files.get(error.at.file.0 as usize) {
+            Some(file) if error.at.is_known() => {
+                format!("{}:{}:{}: {error}", file.name, error.at.line, error.at.column)
+            }
+            _ => error.to_string(),
+        },
     })?;
     if options.strip {
         program.strip();
     }
-    Ok(program)
+    Ok((program, sites))
 }
 
 /// Lends the front end, on a large stack. Drop any trees before returning.
@@ -85,6 +101,7 @@ pub fn with_compiler<T>(options: &Options, files: &dyn Files, work: impl FnOnce(
         compiler.defines.clone_from(&options.defines);
         compiler.keep_bindings = options.keep_bindings;
         compiler.types = options.types.unwrap_or_default();
+        compiler.debug_info = options.instruments.debug;
         compiler.warnings.clone_from(&options.warnings);
         compiler.spoofax = options.spoofax.as_ref();
         Ok(work(&compiler))

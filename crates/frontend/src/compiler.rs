@@ -36,6 +36,8 @@ pub struct Compiler<'a> {
     /// Leave variables bound after a failure, as Stratego/XT 0.17 does.
     pub keep_bindings: bool,
     pub types: TypeChecking,
+    /// Keep the names of variables and the parts of rules, for the debugger.
+    pub debug_info: bool,
     pub warnings: WarningFilter,
     /// The Spoofax project that the main module belongs to. Its folders are searched after those of `include`.
     pub spoofax: Option<&'a SpoofaxProject>,
@@ -69,6 +71,7 @@ impl<'a> Compiler<'a> {
             defines: Defines::default(),
             keep_bindings: false,
             types: TypeChecking::default(),
+            debug_info: false,
             warnings: WarningFilter::default(),
             spoofax: None,
         }
@@ -214,7 +217,7 @@ impl<'a> Compiler<'a> {
         check::check(&views, &mut resolved, self.keep_bindings, diagnostics);
         let typing = types::check(&views, &resolved, self.types, diagnostics);
         let lowered =
-            lower::lower(names.modules, &resolved, &typing.casts, &self.defines, self.keep_bindings, diagnostics);
+            lower::lower(names.modules, &resolved, &typing.casts, &self.defines, self.keep_bindings, self.debug_info, diagnostics);
         diagnostics.retain(|diagnostic| {
             let Some(file) = diagnostic.span().map(|span| span.file) else { return true };
             !names.modules.context_files.contains(&file) && (diagnostic.is_error() || !names.modules.is_generated(file))

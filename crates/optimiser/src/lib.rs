@@ -7,7 +7,8 @@
 //!
 //! | Module | From | To |
 //! |---|---|---|
-//! | `instrument`, `keep_bindings` | System S | System S, only if a flag asks |
+//! | `keep_bindings` | System S | System S, only if a flag asks |
+//! | `instrument` | System S | Probes for `--trace`, `--profile` and the debugger, only if a flag asks |
 //! | `analysis` | System S | Sizes, recursion, effects, free variables, the patterns that strategies begin with |
 //! | `lower` | System S and those facts | First-order functions over virtual registers (`code`) |
 //! | `assemble` | Those functions | Bytecode: dead code removed, registers allocated, tables compacted |
@@ -28,7 +29,9 @@ use std::fmt;
 use stratego_bytecode::MAX_REGISTERS;
 use stratego_core::{Name, Position};
 
-pub use instrument::{Instruments, UnknownStrategy};
+pub use instrument::{
+    DEBUG_ENTER, DEBUG_FAIL, DEBUG_LEAVE, DebugSite, DebugSites, Instruments, SiteKind, Step, UnknownStrategy,
+};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Level {
@@ -48,6 +51,12 @@ pub struct Options<'a> {
     pub is_pure: &'a dyn Fn(&str, usize) -> bool,
     /// Makes traversals pass origins on even if the program itself never asks for one.
     pub track_origins: bool,
+    pub instruments: &'a Instruments,
+}
+
+pub enum Error {
+    CannotTrace(UnknownStrategy),
+    TooManyRegisters(TooManyRegisters),
 }
 
 /// A definition has more live terms than a frame can hold.
@@ -57,15 +66,18 @@ pub struct TooManyRegisters {
     pub at: Position,
 }
 
+/// There are sites only if the instruments include the debugger.
 pub fn compile(
     program: &stratego_core::Program,
     options: &Options,
-) -> Result<stratego_bytecode::Program, TooManyRegisters> {
+) -> Result<(stratego_bytecode::Program, DebugSites), Error> {
     let mut program = Cow::Borrowed(program);
     if program.keep_bindings {
         keep_bindings::keep_bindings(program.to_mut());
     }
-    assemble::assemble(&program, lower::lower_program(&program, options))
+    let (probes, sites) = options.instruments.probes(&program).map_err(Error::CannotTrace)?;
+    let lowered = lower::lower_program(&program, Some(&probes).filter(|probes| !probes.is_empty()), options);
+    Ok((assemble::assemble(&program, lowered).map_err(Error::TooManyRegisters)?, sites))
 }
 
 /// Runs a step of a recursion over source, on a new stack segment if this one is nearly full.

@@ -111,7 +111,8 @@ fn parse_define(text: &str) -> Result<(String, FlatTerm), String> {
 }
 
 pub fn instruments(flags: &InstrumentFlags) -> Instruments {
-    Instruments { trace: flags.trace.clone(), profile: flags.profile.is_some(), ignore_unused_names: false }
+    let (trace, hide_failures) = (flags.trace.clone(), flags.hide_failures);
+    Instruments { trace, hide_failures, profile: flags.profile.is_some(), ..Instruments::default() }
 }
 
 /// The entries of a program that is only run.

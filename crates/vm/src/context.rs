@@ -1,5 +1,6 @@
 //! The state that primitives work on. Each machine has its own.
 
+use std::any::Any;
 use std::io::{BufRead, BufReader, BufWriter, IsTerminal, Write};
 
 use stratego_term::{Heap, Term, Trace, Tracer};
@@ -24,6 +25,8 @@ pub struct Context {
     pub findings: Findings,
     /// What a program that was compiled for profiling has gathered.
     pub profile: Profile,
+    /// What a debugger keeps about this machine's run.
+    pub observer: Option<Box<dyn Observer>>,
     pub(crate) traced_calls: TracedCalls,
     pub(crate) rules: RuleStore,
     pub(crate) names: Names,
@@ -34,6 +37,9 @@ pub struct Context {
     /// The hash table of the named tables, once one is used.
     pub(crate) named_tables: Option<Term>,
 }
+
+/// State of the machine's owner whose terms stay valid while the machine collects.
+pub trait Observer: Any + Trace {}
 
 /// The standard streams, which tests and embedders can replace.
 pub struct Host {
@@ -51,6 +57,7 @@ impl Context {
             tracks_origins: false,
             findings: Findings::default(),
             profile: Profile::default(),
+            observer: None,
             traced_calls: TracedCalls::default(),
             rules: RuleStore::default(),
             names: Names::default(),
@@ -62,13 +69,20 @@ impl Context {
         }
     }
 
+    /// Each dynamic rule that is in force: its name, a key, and the list of the instances for that key. The names are in
+    /// alphabetical order, and the keys of one name go from the innermost scope outwards.
+    pub fn dynamic_rules(&mut self) -> Vec<(String, Term, Term)> {
+        self.rules.visible()
+    }
+
     /// The heap, and everything else here that holds terms.
     pub(crate) fn heap_and_roots(&mut self) -> (&mut Heap, impl FnMut(&mut Tracer)) {
-        let Context { heap, rules, names, named_tables, .. } = self;
+        let Context { heap, rules, names, named_tables, observer, .. } = self;
         (heap, |tracer: &mut Tracer| {
             rules.trace(tracer);
             names.trace(tracer);
             named_tables.trace(tracer);
+            observer.iter_mut().for_each(|observer| observer.trace(tracer));
         })
     }
 }

@@ -11,9 +11,9 @@ mod primitives;
 mod rewriting;
 mod rules;
 
-pub use context::{Context, Host};
+pub use context::{Context, Host, Observer};
 pub use machine::{
-    Frame, Limit, Limits, LinkError, Machine, Native, NativeFunction, Place, Report, RunError, Settings,
+    Frame, Limit, Limits, LinkError, Machine, Native, NativeFunction, NestedMachine, Place, Report, RunError, Settings,
     primitive_effect,
 };
 pub use output_limit::LimitedWriter;

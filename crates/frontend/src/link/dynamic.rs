@@ -251,7 +251,7 @@ impl<'w, 'a> Writer<'w, 'a> {
 
     fn clause(&self, body: Strategy) -> Clause {
         let strategy_params = (0..self.arities.0).map(StrategyVar).collect();
-        Clause { strategy_params, term_params: (0..self.arities.1).map(Var).collect(), body, at: self.at }
+        Clause { strategy_params, term_params: (0..self.arities.1).map(Var).collect(), body, at: self.at, info: None }
     }
 
     fn standard(&mut self, name: &str, strategies: Vec<Strategy>, terms: Vec<Build>) -> Strategy {

@@ -215,7 +215,7 @@ impl<'a> Linker<'a> {
                 terms: term_params.iter().copied().map(Build::Var).collect(),
                 at,
             };
-            clauses.push(Clause { strategy_params, term_params, body, at });
+            clauses.push(Clause { strategy_params, term_params, body, at, info: None });
         }
         clauses
     }
@@ -246,7 +246,8 @@ impl<'a> Linker<'a> {
             let (source, in_standard_library) =
                 (modules.sources.file(modules.file(module)), module.unit == Unit::Standard);
             let name = if in_standard_library { source.name() } else { modules.file_name(module) };
-            files.push(Arc::new(SourceFile { name: name.into(), text: source.text().into(), in_standard_library }));
+            let (name, path, text) = (name.into(), source.name().into(), source.text().into());
+            files.push(Arc::new(SourceFile { name, path, text, in_standard_library }));
             FileId(files.len() as u32 - 1)
         })
     }

@@ -115,6 +115,7 @@ impl Linker<'_> {
             term_params: (0..signature.terms).map(Var).collect(),
             body,
             at: Position::default(),
+            info: None,
         };
         let Signature { name, strategies, terms } = signature.clone();
         self.add(Definition { name, strategy_arity: strategies, term_arity: terms, clauses: vec![clause] })

@@ -8,7 +8,7 @@ use super::linker::Linker;
 use crate::interface::{Sort, sort};
 use crate::unlinked::{congruence, parameterless, scoped, sequence, tuple};
 
-const NOWHERE: Position = Position { file: stratego_core::FileId(0), line: 0, column: 0 };
+const NOWHERE: Position = Position { file: stratego_core::FileId(0), line: 0, column: 0, length: 0 };
 
 impl Linker<'_> {
     /// Succeeds if the subject is made by one of the sort's constructors from children of the right sorts, or is of
@@ -32,7 +32,13 @@ impl Linker<'_> {
             }
         }
         let strategy_params = (0..arguments).map(StrategyVar).collect();
-        Clause { strategy_params, term_params: Vec::new(), body: Strategy::left_choice(alternatives), at: NOWHERE }
+        Clause {
+            strategy_params,
+            term_params: Vec::new(),
+            body: Strategy::left_choice(alternatives),
+            at: NOWHERE,
+            info: None,
+        }
     }
 
     fn open_sort(

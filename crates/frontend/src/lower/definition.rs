@@ -22,6 +22,9 @@ impl<'a> Lowering<'a> {
         let (name, is_rule) = (clause.name.text.clone(), matches!(clause.body, Body::Rule(_)));
         self.current =
             Current { dialect, name, is_rule, local_names: &definition.locals.strategies, ..Current::default() };
+        if self.debug_info {
+            self.current.variable_names = &definition.locals.variables;
+        }
         let clause = Some(self.clause(clause));
         Code { clause, ..mem::take(&mut self.current.code) }
     }
@@ -36,7 +39,7 @@ impl<'a> Lowering<'a> {
         written: &resolved::Clause,
         body: impl FnOnce(&mut Self, &mut Clause, &PatternParameters) -> Strategy,
     ) -> Clause {
-        let mut clause = self.empty_clause(written.name.span);
+        let (mut clause, outer_names) = (self.empty_clause(written.name.span), self.current.numbering.names.len());
         clause.strategy_params.extend(written.strategy_parameters.iter().map(|&local| self.declare_strategy(local)));
         let mut patterns = Vec::new();
         for parameter in &written.term_parameters {
@@ -51,11 +54,13 @@ impl<'a> Lowering<'a> {
         }
         let variables = self.declare_all(&written.variables);
         clause.body = scoped(variables, body(self, &mut clause, &patterns));
+        clause.info = self.debug_info.then(|| self.clause_info(written, outer_names));
         clause
     }
 
     pub fn empty_clause(&self, span: Span) -> Clause {
-        Clause { strategy_params: Vec::new(), term_params: Vec::new(), body: Strategy::Id, at: self.position(span) }
+        let at = self.position(span);
+        Clause { strategy_params: Vec::new(), term_params: Vec::new(), body: Strategy::Id, at, info: None }
     }
 
     pub fn body(&mut self, body: &Body, patterns: &PatternParameters) -> Strategy {
@@ -88,7 +93,8 @@ impl<'a> Lowering<'a> {
     /// A private top-level definition, which sees none of the variables around it.
     pub fn helper(&mut self, name: Name, clause: impl FnOnce(&mut Self) -> Clause) -> DefinitionId {
         let outer = mem::take(&mut self.current.numbering);
-        let clause = clause(self);
+        let mut clause = clause(self);
+        clause.info.iter_mut().for_each(|info| std::sync::Arc::make_mut(info).is_dynamic = true);
         self.current.numbering = outer;
         let (strategy_arity, term_arity) = (clause.strategy_params.len() as u32, clause.term_params.len() as u32);
         self.refer(Reference::Helper(Definition { name, strategy_arity, term_arity, clauses: vec![clause] }))

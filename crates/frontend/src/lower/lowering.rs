@@ -24,6 +24,7 @@ pub(super) struct Lowering<'a> {
     pub type_terms: FxHashMap<Type, Arc<FlatTerm>>,
     pub defines: &'a Defines,
     pub keep_bindings: bool,
+    pub debug_info: bool,
     pub diagnostics: Vec<Diagnostic>,
     pub expansions: FxHashMap<Member, Arc<Expansion>>,
     pub current: Current<'a>,
@@ -42,6 +43,8 @@ pub(super) struct Current<'a> {
     pub is_rule: bool,
     pub is_overlay: bool,
     pub local_names: &'a [stratego_syntax::tree::Name],
+    /// Empty unless debug information is wanted.
+    pub variable_names: &'a [stratego_syntax::tree::Name],
     pub code: Code,
     pub named_references: FxHashMap<Signature, DefinitionId>,
     pub numbering: Numbering,
@@ -54,6 +57,8 @@ pub(super) struct Current<'a> {
 pub(super) struct Numbering {
     variables: FxHashMap<VarId, Var>,
     strategies: FxHashMap<LocalId, StrategyVar>,
+    /// The source names of the variables that no clause has claimed yet.
+    pub names: Vec<(Var, Name)>,
     variable_count: u32,
     strategy_count: u32,
 }
@@ -73,6 +78,7 @@ impl<'a> Lowering<'a> {
             type_terms: FxHashMap::default(),
             defines,
             keep_bindings,
+            debug_info: false,
             diagnostics: Vec::new(),
             expansions: FxHashMap::default(),
             current: Current::default(),
@@ -91,6 +97,8 @@ impl<'a> Lowering<'a> {
     pub fn declare(&mut self, variable: VarId) -> Var {
         let var = self.temporary();
         self.current.numbering.variables.insert(variable, var);
+        let name = self.current.variable_names.get(variable.index());
+        self.current.numbering.names.extend(name.map(|name| (var, name.text.clone())));
         var
     }
 
@@ -120,7 +128,12 @@ impl<'a> Lowering<'a> {
     /// The linker fills in the file.
     pub fn position(&self, span: Span) -> Position {
         let place = self.modules.sources.line_column(span);
-        Position { file: stratego_core::FileId::default(), line: place.line, column: place.column }
+        Position {
+            file: stratego_core::FileId::default(),
+            line: place.line,
+            column: place.column,
+            length: span.end - span.start,
+        }
     }
 
     /// A call of the standard library's definition, whatever the program imports or defines.

@@ -9,6 +9,7 @@
 
 mod build;
 mod casts;
+mod debug_info;
 mod definition;
 mod dynamic;
 mod lowering;
@@ -43,9 +44,11 @@ pub(crate) fn lower(
     casts: &Casts,
     defines: &Defines,
     keep_bindings: bool,
+    debug_info: bool,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Vec<LoweredModule> {
     let mut lowering = Lowering::new(modules, program, casts, defines, keep_bindings);
+    lowering.debug_info = debug_info;
     let lowered = program.modules.iter().zip(&modules.source).enumerate().map(|(index, (module, source))| {
         let overlays =
             (0..source.interface.overlays.len()).map(|it| Member { module: ModuleId::source(index), index: it });

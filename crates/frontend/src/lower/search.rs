@@ -122,7 +122,7 @@ impl Lowering<'_> {
         let again = call(Build::List(vec![Build::Var(first)], Some(Box::new(Build::Var(skipped)))));
         let advance = scoped(vec![first], self.after_elements(vec![Pattern::Var(first)], again, at));
         let body = Strategy::left_choice(vec![attempt, advance]);
-        let clause = Clause { strategy_params: Vec::new(), term_params: vec![skipped], body, at };
+        let clause = Clause { strategy_params: Vec::new(), term_params: vec![skipped], body, at, info: None };
         let local = Local { var, name: "split".into(), clauses: vec![clause] };
         Strategy::Let(vec![local], Box::new(call(Build::List(Vec::new(), None))))
     }

@@ -156,7 +156,7 @@ impl<'p> Heads<'p> {
 }
 
 /// The first part that looks at the subject, if all before it has no effects and leaves the subject as it is.
-fn first_step(mut strategy: &Strategy) -> &Strategy {
+pub(crate) fn first_step(mut strategy: &Strategy) -> &Strategy {
     let only_names_subject = |step: &Strategy| {
         matches!(strip_wrappers(step), Strategy::Id | Strategy::Match(Pattern::Var(_) | Pattern::Wildcard, _))
     };

@@ -22,7 +22,7 @@ use std::rc::Rc;
 use stratego_bytecode::concerns_origins;
 use stratego_core::{Callee, Clause, DefinitionId, Intrinsic, Local, Program, Strategy, StrategyVar, Var};
 
-pub(crate) use heads::{Head, Heads, Roots, Test};
+pub(crate) use heads::{Head, Heads, Roots, Test, first_step};
 pub(crate) use memo::MEMO_MARKER;
 pub(crate) use taken_names::taken_names;
 pub(crate) use visit::strip_wrappers;

@@ -28,7 +28,8 @@ impl<'a> DebugBuilder<'a> {
         let chain = std::iter::successors(Some(old), |site| self.tables.sites[site.0 as usize].inlined_at);
         let missing: Vec<_> = chain.take_while(|site| !self.renumbered.contains_key(site)).collect();
         for &site in missing.iter().rev() {
-            let SiteKey { at: Position { file, line, column }, owner, inlined_at } = self.tables.sites[site.0 as usize];
+            let SiteKey { at: Position { file, line, column, .. }, owner, inlined_at } =
+                self.tables.sites[site.0 as usize];
             let owner = &self.source.definitions[owner.0 as usize];
             self.renumbered.insert(site, SiteId(self.sites.len() as u32));
             self.sites.push(Site {

@@ -26,6 +26,7 @@ use crate::tables::Set;
 use crate::with_stack;
 use flow::{Flow, State};
 use rewrite::Rewriter;
+pub(crate) use rewrite::is_bookkeeping;
 
 pub(crate) fn keep_bindings(program: &mut Program) {
     for clause in program.definitions.iter_mut().flat_map(|definition| &mut definition.clauses) {

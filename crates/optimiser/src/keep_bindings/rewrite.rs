@@ -15,6 +15,11 @@ const BIND: &str = "SSL_variable_bind";
 /// Fails if the reference is empty.
 const GET: &str = "SSL_variable_get";
 
+/// Whether this pass calls the primitive only to keep a variable, so that the call is no step of the user's.
+pub(crate) fn is_bookkeeping(primitive: &str) -> bool {
+    [NEW, SET, GET].contains(&primitive)
+}
+
 pub(super) struct Rewriter {
     /// After the rewrite, each of these is bound to its reference.
     kept: Set<Var>,

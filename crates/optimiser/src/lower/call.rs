@@ -38,7 +38,7 @@ impl<'p> Lowering<'_, 'p> {
             let closure = self.reify(callee);
             return self.call_closure(closure, arguments, blame, next);
         };
-        if self.decide_to_inline(&known) {
+        if self.decide_to_inline(&known, blame.site) {
             return self.lower_body(&known, arguments, blame.site, next);
         }
         let tuple = self.tuple_to_pass_in_parts(callee, arguments.subject);
@@ -56,7 +56,7 @@ impl<'p> Lowering<'_, 'p> {
         (self.compiler.arities(known.body) == (strategies, terms)).then(|| known.clone())
     }
 
-    pub(super) fn decide_to_inline(&mut self, known: &StaticClosure<'p>) -> bool {
+    pub(super) fn decide_to_inline(&mut self, known: &StaticClosure<'p>, site: Option<SiteId>) -> bool {
         let analysis = &mut self.compiler.analysis;
         let (is_candidate, is_higher_order) = match known.body {
             Body::Definition(id) => (analysis.definition(id).is_inlined, self.compiler.arities(known.body).0 > 0),
@@ -65,7 +65,7 @@ impl<'p> Lowering<'_, 'p> {
             Body::Normalise(_) | Body::Reduce(_) | Body::ByName { .. } => (false, false),
         };
         let is_small = known.weight <= SMALL || (is_higher_order && known.weight <= 2 * SMALL);
-        self.compiler.may_optimise(Level::O1) && is_candidate && (is_small || self.inlined.insert(known.body))
+        self.compiler.may_optimise(Level::O1) && is_candidate && (is_small || self.inlines_once(known.body, site))
     }
 
     /// Lowers the closure's body here.

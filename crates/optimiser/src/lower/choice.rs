@@ -10,6 +10,7 @@ use stratego_core::{Branch, Build, Clause, Intrinsic, Position, Strategy};
 use super::call::Arguments;
 use super::closure::{Body, StaticClosure};
 use super::facts::Binding;
+use super::probe::{Guarding, Mark, Probed};
 use super::value::Value;
 use super::{Context, Continuation, Lowering};
 use crate::analysis::strip_wrappers;
@@ -30,6 +31,7 @@ pub(super) struct FlatChoice<'p> {
     pub(super) subject: Value,
     /// Where the choice begins, for when no alternative fits the subject.
     pub(super) origin: Option<(Position, Context<'p>)>,
+    pub(super) marks: Vec<Mark<'p>>,
     /// If set, rule sets are flattened whatever their size, except for these, which are being flattened.
     forced: Option<Vec<Body<'p>>>,
 }
@@ -56,9 +58,13 @@ impl<'p> Lowering<'_, 'p> {
         inlined_at: Option<SiteId>,
         next: Continuation,
     ) -> Option<Value> {
-        if let Some([clause]) = self.compiler.clauses(known.body) {
+        if let Some(clauses @ [clause]) = self.compiler.clauses(known.body) {
             let context = self.bind_parameters(clause, arguments, &known.context(inlined_at));
-            return self.strategy(&clause.body, arguments.subject, &context, next);
+            let [outer, inner] = [self.definition_probes(clauses), self.clause_probes(clause)]
+                .map(|probes| Probed::new(probes, arguments.subject, arguments.terms, &context));
+            return self.probed(outer, next, |this, next| {
+                this.probed(inner, next, |this, next| this.strategy(&clause.body, arguments.subject, &context, next))
+            });
         }
         let join = self.open_join(next);
         let mut flat = FlatChoice::new(arguments.subject);
@@ -89,16 +95,15 @@ impl<'p> Lowering<'_, 'p> {
         next: Continuation,
     ) -> Option<Value> {
         let Alternative { guard, then, context } = alternative;
-        let tail = next.tail.filter(|_| then.is_none());
+        let is_last = otherwise == next.fail;
+        // A guard that may push a choicepoint has to come back to pop it.
+        let usual = Guarding { undoes_bindings: !is_last, may_end_function: is_last || !self.has_cells };
+        let guarding = self.guarding(alternative, usual);
+        let tail = next.tail.filter(|_| then.is_none() && guarding.may_end_function);
         let was_cleaning_up = self.code.is_cleaning_up;
         self.code.is_cleaning_up |= only_cleans_up(guard);
-        let result = if otherwise == next.fail {
-            self.strategy(guard, subject, context, Continuation { tail, ..next })
-        } else {
-            // A guard that may push a choicepoint has to come back to pop it.
-            let tail = tail.filter(|_| !self.has_cells);
-            self.guarded(otherwise, |this, fail| this.strategy(guard, subject, context, Continuation { fail, tail }))
-        };
+        let lower = |this: &mut Self, fail| this.strategy(guard, subject, context, Continuation { fail, tail });
+        let result = if guarding.undoes_bindings { self.guarded(otherwise, lower) } else { lower(self, otherwise) };
         self.code.is_cleaning_up = was_cleaning_up;
         then.map_or(result, |then| self.strategy(then, result?, context, next))
     }
@@ -158,6 +163,7 @@ impl<'p> Lowering<'_, 'p> {
 
     fn flatten(&mut self, strategy: &'p Strategy, context: &Context<'p>, flat: &mut FlatChoice<'p>) {
         self.compiler.spend_budget();
+        let part = flat.begin_part(self.strategy_probes(strip_wrappers(strategy)), &[], context);
         let is_flattened = with_stack(|| match strip_wrappers(strategy) {
             Strategy::Fail(at) => !at.is_known(),
             // Otherwise the failure of a `then` would have to skip the rest of the inner choice.
@@ -170,7 +176,11 @@ impl<'p> Lowering<'_, 'p> {
             call @ Strategy::Call { .. } => self.flatten_call(call, context, flat).is_some(),
             _ => false,
         });
-        if !is_flattened {
+        if is_flattened {
+            flat.end_part(part);
+        } else {
+            // It meets its probes when it is lowered.
+            flat.marks.pop_if(|_| part.is_some());
             flat.alternatives.push(Alternative { guard: strategy, then: None, context: context.clone() });
         }
     }
@@ -183,11 +193,11 @@ impl<'p> Lowering<'_, 'p> {
         let callee = self.compiler.callee(*callee, &context.env, context.owner);
         let known = self.with_arities(&callee, strategies.len(), terms.len())?;
         let is_forced = flat.forced.as_ref().is_some_and(|active| !active.contains(&known.body));
-        if !(known.has_source() && is_forced && self.compiler.may_optimise(Level::O2) || self.decide_to_inline(&known))
-        {
+        let site = self.blame(Reason::Call, *at, flat.subject, context, Continuation::failing_to(self.failure)).site;
+        let is_forced = is_forced && known.has_source() && self.compiler.may_optimise(Level::O2);
+        if !(is_forced || self.decide_to_inline(&known, site)) {
             return None;
         }
-        let site = self.blame(Reason::Call, *at, flat.subject, context, Continuation::failing_to(self.failure)).site;
         let arguments =
             Arguments { strategies: &self.arguments(strategies, context), terms: &terms, subject: flat.subject };
         self.flatten_body(&known, arguments, site, flat);
@@ -206,14 +216,19 @@ impl<'p> Lowering<'_, 'p> {
         if let Body::Argument(strategy) = known.body {
             self.flatten(strategy.0, &context, flat);
         }
-        let clauses: &[Clause] = self.compiler.clauses(known.body).unwrap_or_default();
+        let clauses: &'p [Clause] = self.compiler.clauses(known.body).unwrap_or_default();
         if let Some(first) = clauses.first() {
             flat.origin.get_or_insert((first.at, context.clone()));
         }
+        let definition = flat.begin_part(self.definition_probes(clauses), arguments.terms, &context);
         for index in self.candidates(clauses.iter().map(|clause| &clause.body), flat.subject) {
             let context = self.bind_parameters(&clauses[index], arguments, &context);
+            flat.begin_clause(definition);
+            let clause = flat.begin_part(self.clause_probes(&clauses[index]), &[], &context);
             self.flatten(&clauses[index].body, &context, flat);
+            flat.end_part(clause);
         }
+        flat.end_part(definition);
         flat.forced.iter_mut().for_each(|active| _ = active.pop());
     }
 
@@ -223,7 +238,7 @@ impl<'p> Lowering<'_, 'p> {
         alternatives: impl ExactSizeIterator<Item = &'p Strategy> + Clone,
         subject: Value,
     ) -> Vec<usize> {
-        match self.shape(subject).filter(|_| alternatives.len() >= LONG_CHOICE) {
+        match self.shape(subject).filter(|_| alternatives.len() >= LONG_CHOICE && self.probes.is_none()) {
             Some(shape) => self.compiler.heads.candidates(alternatives, shape.test, &mut self.compiler.tables),
             None => (0..alternatives.len()).collect(),
         }
@@ -247,7 +262,7 @@ impl<'p> Lowering<'_, 'p> {
 
 impl FlatChoice<'_> {
     fn new(subject: Value) -> Self {
-        FlatChoice { alternatives: Vec::new(), subject, origin: None, forced: None }
+        FlatChoice { alternatives: Vec::new(), subject, origin: None, marks: Vec::new(), forced: None }
     }
 }
 

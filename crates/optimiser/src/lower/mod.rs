@@ -25,6 +25,7 @@ mod innermost;
 mod join;
 mod origins;
 mod pattern;
+mod probe;
 mod scope;
 mod specialise;
 mod strategy;
@@ -39,12 +40,14 @@ use stratego_core::{DefinitionId, Position, Program};
 
 use crate::analysis::{Analysis, Heads};
 use crate::code::{Code, PendingNote, VirtualFunction};
+use crate::instrument::Probes;
 use crate::tables::{Set, SiteKey, Tables};
 use crate::{Level, Options};
 use call::Arguments;
 use closure::{Body, Closure, StaticClosure};
 use facts::{Binding, Facts};
 use innermost::{Normaliser, Normalisers};
+use probe::{OpenProbe, Pass};
 use scope::Env;
 use specialise::Key;
 use value::{Value, Values};
@@ -53,6 +56,8 @@ use value::{Value, Values};
 /// allowance. That keeps compile time and code size linear.
 const BUDGET_FACTOR: usize = 24;
 const BUDGET_ALLOWANCE: usize = 200_000;
+/// With probes no alternative is skipped, so the same decisions take more work.
+const PROBED_BUDGET_FACTOR: usize = 8;
 
 pub(crate) struct Lowered {
     pub(crate) tables: Tables,
@@ -65,6 +70,7 @@ pub(crate) struct Lowered {
 
 struct Compiler<'p> {
     program: &'p Program,
+    probes: Option<&'p Probes<'p>>,
     /// For the function that is being written.
     effort: Effort,
     /// For the functions that lead to an `innermost`; see [`Compiler::lower`].
@@ -97,6 +103,10 @@ struct Lowering<'c, 'p> {
     /// The oldest such value that the innermost guard has used.
     oldest_written_cell: Option<Value>,
     normaliser: Option<Normaliser<'p>>,
+    probes: Option<&'p Probes<'p>>,
+    /// Those around the code that is being written, outermost first.
+    open_probes: Vec<OpenProbe<'p>>,
+    pass: Pass<'p>,
 }
 
 /// Where in the source the evaluator is.
@@ -131,11 +141,16 @@ struct Blame {
     fail: Label,
 }
 
-pub(crate) fn lower_program<'p>(program: &'p Program, options: &Options<'p>) -> Lowered {
+pub(crate) fn lower_program<'p>(
+    program: &'p Program,
+    probes: Option<&'p Probes<'p>>,
+    options: &Options<'p>,
+) -> Lowered {
     let analysis = Analysis::new(program, options);
     let budget = analysis.weight * BUDGET_FACTOR + BUDGET_ALLOWANCE;
     let mut compiler = Compiler {
         program,
+        probes,
         effort: Effort { level: options.level, budget },
         innermost_effort: Effort { level: Level::O2, budget },
         analysis,
@@ -170,12 +185,29 @@ impl<'p> Compiler<'p> {
     fn lower(&mut self, key: Rc<Key<'p>>) -> VirtualFunction {
         let target = Closure::Static(key.target.clone());
         if !key.arguments.iter().chain([&target]).any(|closure| self.leads_to_innermost(closure)) {
-            return Lowering::function(self, key);
+            return Lowering::function(self, key, Pass::Only).0;
         }
         std::mem::swap(&mut self.effort, &mut self.innermost_effort);
-        let unallocated = Lowering::function(self, key);
+        let unallocated = match self.probes {
+            None => Lowering::function(self, key, Pass::Only).0,
+            Some(_) => self.lower_as_without_probes(key),
+        };
         std::mem::swap(&mut self.effort, &mut self.innermost_effort);
         unallocated
+    }
+
+    fn lower_as_without_probes(&mut self, key: Rc<Key<'p>>) -> VirtualFunction {
+        let before = self.effort.budget;
+        let (_, Pass::Recording(decisions)) =
+            Lowering::function(self, key.clone(), Pass::Recording(Default::default()))
+        else {
+            unreachable!("a function is lowered in one pass from start to end")
+        };
+        let after = self.effort.budget;
+        self.effort.budget = if after == 0 { before } else { before.saturating_mul(PROBED_BUDGET_FACTOR) };
+        let (function, _) = Lowering::function(self, key, Pass::Repeating(decisions));
+        self.effort.budget = after;
+        function
     }
 
     /// Whether to do what makes code faster and larger.
@@ -190,10 +222,13 @@ impl<'p> Compiler<'p> {
 
 impl<'c, 'p> Lowering<'c, 'p> {
     /// The parameters are the subject or its children, the term arguments, and then the key's slots.
-    fn function(compiler: &'c mut Compiler<'p>, key: Rc<Key<'p>>) -> VirtualFunction {
+    fn function(compiler: &'c mut Compiler<'p>, key: Rc<Key<'p>>, pass: Pass<'p>) -> (VirtualFunction, Pass<'p>) {
         let mut code = Code::default();
         let mut this = Lowering {
             has_cells: compiler.analysis.has_references || key.cells.contains(&true) || key.has_runtime_closures(),
+            probes: compiler.probes.filter(|_| !matches!(pass, Pass::Recording(_))),
+            open_probes: Vec::new(),
+            pass,
             compiler,
             key: key.clone(),
             failure: code.label(),
@@ -224,11 +259,12 @@ impl<'c, 'p> Lowering<'c, 'p> {
         if this.code.place_if_targeted(this.failure) {
             this.emit(Instruction::ReturnFailure {});
         }
-        this.code.into_function(key.target.owner, parameters.len() as u32)
+        (this.code.into_function(key.target.owner, parameters.len() as u32), this.pass)
     }
 
     /// Ends the function with a result.
     fn emit_return(&mut self, result: Value, tail: Tail) {
+        self.leave_probes(0, result);
         let result = match tail {
             Tail::Return => Some(result),
             Tail::Normalise => self.normalise_and_return(result),
@@ -257,7 +293,7 @@ impl<'c, 'p> Lowering<'c, 'p> {
     }
 
     fn blame(&mut self, reason: Reason, at: Position, subject: Value, context: &Context, next: Continuation) -> Blame {
-        let key = SiteKey { at, owner: context.owner, inlined_at: context.inlined_at };
+        let key = SiteKey { at: Position { length: 0, ..at }, owner: context.owner, inlined_at: context.inlined_at };
         let site = if at.is_known() { Some(self.compiler.tables.site(key)) } else { context.inlined_at };
         Blame { site, reason, subject, fail: next.fail }
     }

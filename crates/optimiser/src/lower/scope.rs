@@ -56,8 +56,12 @@ impl<'p> Env<'p> {
     }
 
     pub(super) fn slot(&self, var: Var) -> Slot {
-        let found = self.scopes().find_map(|env| find(&env.0.vars, var));
-        *found.expect("the front end declares every variable")
+        self.find_slot(var).expect("the front end declares every variable")
+    }
+
+    /// `None` in a closure that does not use the variable.
+    pub(super) fn find_slot(&self, var: Var) -> Option<Slot> {
+        self.scopes().find_map(|env| find(&env.0.vars, var)).copied()
     }
 
     /// The meaning, and the scope that has it.

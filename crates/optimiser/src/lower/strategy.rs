@@ -7,6 +7,7 @@ use super::call::Arguments;
 use super::closure::{Body, Closure, StaticClosure};
 use super::facts::Binding;
 use super::origins::TRACKING_TEST;
+use super::probe::Probed;
 use super::value::{Shape, Value};
 use super::{Blame, Context, Continuation, Lowering};
 use crate::analysis::{MEMO_MARKER, Test};
@@ -22,7 +23,10 @@ impl<'p> Lowering<'_, 'p> {
         next: Continuation,
     ) -> Option<Value> {
         self.compiler.spend_budget();
-        with_stack(|| self.strategy_on_this_stack(strategy, subject, context, next))
+        let part = Probed::new(self.strategy_probes(strategy), subject, &[], context);
+        with_stack(|| {
+            self.probed(part, next, |this, next| this.strategy_on_this_stack(strategy, subject, context, next))
+        })
     }
 
     fn strategy_on_this_stack(

@@ -22,6 +22,7 @@ use stratego_bytecode::{Goto, Instruction, Label, Reason};
 
 use super::choice::FlatChoice;
 use super::join::Join;
+use super::probe::Mark;
 use super::value::{Shape, Value};
 use super::{Blame, Continuation, Lowering};
 use crate::analysis::{Head, Test};
@@ -42,6 +43,8 @@ struct Automaton<'a, 'p> {
     join: Join,
     /// For when no alternative fits.
     blame: Blame,
+    /// How many probes were open before the choice.
+    outer_probes: usize,
 }
 
 impl<'p> Lowering<'_, 'p> {
@@ -52,13 +55,40 @@ impl<'p> Lowering<'_, 'p> {
             None => Blame { site: None, reason: Reason::NoAlternative, subject, fail: next.fail },
         };
         let rows = flat.alternatives.iter().enumerate().map(|(alternative, found)| {
-            let head = self.compiler.heads.head(found.guard);
+            let head = self.head_of(found);
             Row { alternative, tests: head.map(|head| (subject, head)).into_iter().collect() }
         });
         let rows = rows.collect();
-        let mut automaton = Automaton { flat, join, blame };
-        self.rows(rows, next.fail, &mut automaton);
+        let mut automaton = Automaton { flat, join, blame, outer_probes: self.open_probes.len() };
+        if flat.marks.is_empty() {
+            self.rows(rows, next.fail, &mut automaton);
+        } else {
+            self.marked_rows(rows.into(), &mut automaton);
+            self.open_probes.truncate(automaton.outer_probes);
+        }
         self.close_join(automaton.join)
+    }
+
+    /// The rows between two marks are matched together.
+    fn marked_rows(&mut self, mut rows: VecDeque<Row<'p>>, automaton: &mut Automaton<'_, 'p>) {
+        let fail = automaton.join.next.fail;
+        for mark in &automaton.flat.marks {
+            let (Mark::Enter(next, _) | Mark::Fail(next)) = mark;
+            let before: Vec<_> = std::iter::from_fn(|| rows.pop_front_if(|row| row.alternative < *next)).collect();
+            if !before.is_empty() {
+                let (otherwise, checkpoint) = (self.code.label(), self.facts.checkpoint());
+                self.rows(before, otherwise, automaton);
+                self.facts.roll_back(checkpoint);
+                if !self.code.place_if_targeted(otherwise) {
+                    return;
+                }
+            }
+            match mark {
+                Mark::Enter(_, part) => self.enter_probes(part.clone()),
+                Mark::Fail(_) => self.fail_probes(),
+            }
+        }
+        if rows.is_empty() { self.code.jump(fail) } else { self.rows(rows.into(), fail, automaton) }
     }
 
     fn rows(&mut self, rows: Vec<Row<'p>>, fail: Label, automaton: &mut Automaton<'_, 'p>) {
@@ -86,7 +116,12 @@ impl<'p> Lowering<'_, 'p> {
 
     fn row(&mut self, row: &Row, otherwise: Label, automaton: &mut Automaton<'_, 'p>) {
         let (flat, next): (_, Continuation) = (automaton.flat, automaton.join.next);
+        self.note_alternative(automaton.outer_probes, row.alternative);
         if let Some(result) = self.alternative(&flat.alternatives[row.alternative], flat.subject, otherwise, next) {
+            // The end of the function leaves all open probes.
+            if next.tail.is_none() {
+                self.leave_probes(automaton.outer_probes, result);
+            }
             self.jump_to_join(&mut automaton.join, result);
         }
     }

@@ -61,6 +61,10 @@ pub struct Arguments {
     #[arg(conflicts_with = "library")]
     trace: Option<Vec<String>>,
 
+    /// Trace only the calls that succeed, each on one line
+    #[arg(long, requires = "trace")]
+    hide_failures: bool,
+
     /// Make the program report calls, failures and time when it ends
     #[arg(long, conflicts_with = "library")]
     profile: bool,
@@ -112,8 +116,8 @@ fn compile(arguments: &Arguments, path: &Path) -> CommandResult<(Vec<u8>, Inputs
             || arguments.standalone,
         exports: Some(arguments.export.clone()).filter(|names| !names.is_empty()),
     };
-    let instruments =
-        Instruments { trace: arguments.trace.clone(), profile: arguments.profile, ignore_unused_names: false };
+    let (trace, hide_failures) = (arguments.trace.clone(), arguments.hide_failures);
+    let instruments = Instruments { trace, hide_failures, profile: arguments.profile, ..Instruments::default() };
     let (strip, track_origins) = (arguments.strip, arguments.grammar.is_some());
     let options = pipeline::Options { strip, track_origins, instruments, ..arguments.compile.options(entries) };
     let (source, messages) = (Source::File(path.into()), &arguments.compile.messages);

@@ -9,8 +9,8 @@ use super::{Heap, Term};
 use crate::hash::hash_bytes;
 
 /// From the hash of a stem and the first number of a run, to the last number of that run.
-#[derive(Default)]
-pub(super) struct NumberedStrings(BTreeMap<(u64, u64), u64>);
+#[derive(Clone, Default)]
+pub struct NumberedStrings(BTreeMap<(u64, u64), u64>);
 
 const RUN_BYTES: usize = 48;
 /// Longer strings are text rather than names.
@@ -25,6 +25,19 @@ impl Heap {
         // A string that is shared is not noted again.
         self.short_strings.clear();
         taken.iter().for_each(|text| self.note_text(text));
+    }
+
+    /// What fresh strings avoid at present, for [`Heap::restore_watched_strings`].
+    pub fn watched_strings(&self) -> Option<NumberedStrings> {
+        self.numbered.clone()
+    }
+
+    /// Forgets the strings that were made since, which the program must then never get to see.
+    pub fn restore_watched_strings(&mut self, earlier: Option<NumberedStrings>) {
+        let bytes = |runs: &Option<NumberedStrings>| runs.as_ref().map_or(0, |runs| runs.0.len() * RUN_BYTES);
+        self.pool.symbol_bytes = self.pool.symbol_bytes + bytes(&earlier) - bytes(&self.numbered);
+        self.numbered = earlier;
+        self.short_strings.clear();
     }
 
     #[inline]

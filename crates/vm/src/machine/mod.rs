@@ -6,6 +6,7 @@ mod error;
 mod explain;
 mod link;
 mod native;
+mod nested;
 mod op;
 mod run;
 mod safe_point;
@@ -23,6 +24,7 @@ use stratego_term::{OutOfMemory, Term};
 
 pub use error::{Frame, Limit, LinkError, Place, Report, RunError};
 pub use native::primitive_effect;
+pub use nested::NestedMachine;
 pub use settings::{Limits, Native, NativeFunction, Settings};
 
 use crate::rules::{Depths, RuleStore};
@@ -45,6 +47,7 @@ struct State {
     saved_rules: Vec<RuleStore>,
     /// Set while collecting. If memory runs out then, no term can be trusted again.
     heap_is_poisoned: bool,
+    may_collect: bool,
 }
 
 impl Machine {
@@ -59,7 +62,8 @@ impl Machine {
         context.heap.set_limit(settings.limits.memory);
         let linked = link(program, &mut context, &settings, true)?;
         let (stacks, held, saved_rules) = Default::default();
-        Ok(Machine { state: State { context, settings, stacks, held, saved_rules, heap_is_poisoned: false }, linked })
+        let state = State { context, settings, stacks, held, saved_rules, heap_is_poisoned: false, may_collect: true };
+        Ok(Machine { state, linked })
     }
 
     /// Changes the program, and keeps terms, tables and dynamic rules.

@@ -40,7 +40,7 @@ impl Run<'_> {
         if forced && self.safe_points.is_multiple_of(FORCED_MAJOR_EVERY) {
             self.heap().request_major_collection();
         }
-        let collects = forced || self.heap().wants_collection();
+        let collects = self.state.may_collect && (forced || self.heap().wants_collection());
         if collects {
             self.collect(at);
         }

@@ -18,12 +18,17 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
 
 #[derive(Default)]
 pub(crate) struct Names {
+    pub(crate) counters: Counters,
+    /// Terms move, so their "addresses" are serial numbers.
+    addresses: TermMap<Address>,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Counters {
     /// How many names `new` has tried.
     tried: usize,
     /// How many names `newname` has tried, by prefix.
     tried_with: FxHashMap<Box<str>, usize>,
-    /// Terms move, so their "addresses" are serial numbers.
-    addresses: TermMap<Address>,
 }
 
 struct Address(usize);
@@ -32,8 +37,8 @@ fn new(context: &mut Context, _: &[Term]) -> Outcome {
     const PREFIXES: &str = "a_b_c_d_e_f_g_h_i_j_k_l_m_n_o_p_q_r_s_t_u_v_w_x_y_z_";
     const LETTERS: usize = PREFIXES.len() / 2;
     loop {
-        let serial = context.names.tried;
-        context.names.tried += 1;
+        let serial = context.names.counters.tried;
+        context.names.counters.tried += 1;
         if let Some(name) = context.heap.fresh_string(&PREFIXES[serial % LETTERS * 2..][..2], serial / LETTERS) {
             return Ok(name);
         }
@@ -42,7 +47,7 @@ fn new(context: &mut Context, _: &[Term]) -> Outcome {
 
 fn new_name(context: &mut Context, args: &[Term]) -> Outcome {
     let prefix = text(&args[0])?;
-    let tried = context.names.tried_with.entry(prefix.into()).or_default();
+    let tried = context.names.counters.tried_with.entry(prefix.into()).or_default();
     loop {
         *tried += 1;
         if let Some(name) = context.heap.fresh_string(prefix, *tried - 1) {

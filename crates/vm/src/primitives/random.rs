@@ -18,6 +18,7 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
 const LONG_LAG: usize = 31;
 const SHORT_LAG: usize = 3;
 
+#[derive(Clone)]
 pub(crate) struct Random {
     recent: [u32; LONG_LAG],
     /// Where the value of `SHORT_LAG` steps ago is.

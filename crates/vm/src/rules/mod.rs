@@ -130,6 +130,18 @@ impl RuleStore {
         self.set_of(rule).lookup(key).unwrap_or_else(Term::nil)
     }
 
+    /// See [`crate::Context::dynamic_rules`].
+    pub(crate) fn visible(&mut self) -> Vec<(String, Term, Term)> {
+        let mut rules: Vec<_> = self.ids.iter().map(|(name, &rule)| (name.to_string(), rule)).collect();
+        rules.sort_by(|first, second| first.0.cmp(&second.0));
+        let mut visible = Vec::new();
+        for (name, rule) in rules {
+            let keys = self.set_of(rule).keys();
+            visible.extend(keys.into_iter().map(|key| (name.clone(), key, self.lookup(rule, key))));
+        }
+        visible
+    }
+
     pub(crate) fn depths(&self) -> Depths {
         let layers = self.bindings.iter().map(|set| self.sets[set.0 as usize].layers()).collect();
         Depths { layers, common_scopes: self.common_scopes }

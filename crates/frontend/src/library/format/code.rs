@@ -46,9 +46,9 @@ stored_struct!(Clause for core::Clause {
     term_params: Vec<u32>,
     body: Strategy,
     at: Position,
-});
+} without info);
 
-stored_struct!(Position for core::Position { file: u32, line: u32, column: u32 });
+stored_struct!(Position for core::Position { file: u32, line: u32, column: u32 } without length);
 
 stored_enum!(nested Strategy for core::Strategy {
     Id,

@@ -86,9 +86,9 @@ impl Stored<Vec<u8>> for ByteBuf {
     }
 }
 
-/// Declares the stored form of a struct.
+/// Declares the stored form of a struct. The fields after `without` are not stored, and load as their defaults.
 macro_rules! stored_struct {
-    ($stored:ident for $own:ty { $($field:ident: $kind:ty),* $(,)? }) => {
+    ($stored:ident for $own:ty { $($field:ident: $kind:ty),* $(,)? } $(without $($dropped:ident),*)?) => {
         #[derive(serde::Serialize, serde::Deserialize)]
         pub(super) struct $stored { $($field: $kind),* }
 
@@ -99,7 +99,7 @@ macro_rules! stored_struct {
 
             fn load(self) -> $own {
                 type Own = $own;
-                Own { $($field: self.$field.load()),* }
+                Own { $($field: self.$field.load(),)* $($($dropped: Default::default(),)*)? }
             }
         }
     };

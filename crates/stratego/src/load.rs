@@ -7,11 +7,13 @@ use std::sync::Arc;
 use stratego_base::Files;
 use stratego_bytecode::{Program, Verified, file};
 use stratego_command::messages::is_sarif;
-use stratego_command::{CommandError, CommandResult, InstrumentFlags};
+use stratego_command::{CommandError, CommandResult, InstrumentFlags, MachineFlags};
 use stratego_driver::pipeline;
 use stratego_frontend::{Entries, Source};
+use stratego_vm::Settings;
 
 use crate::cache::{Cache, Snapshot};
+use crate::debugger::Debugger;
 use crate::flags::{CompileFlags, instruments};
 use crate::messages::colour_for;
 
@@ -26,6 +28,9 @@ pub struct LoadFlags {
 
     #[command(flatten)]
     instruments: InstrumentFlags,
+
+    #[arg(skip)]
+    pub debugger: Option<Debugger>,
 }
 
 impl LoadFlags {
@@ -39,11 +44,20 @@ impl LoadFlags {
         self.load_with(path, entries, true)
     }
 
+    /// For a machine that runs the program once it is loaded.
+    pub fn settings(&self, machine: &MachineFlags) -> Settings {
+        self.debugger.iter().fold(machine.settings(), |settings, debugger| debugger.attach(settings))
+    }
+
     fn load_with(&self, path: &Path, entries: Entries, track_origins: bool) -> CommandResult<Arc<Verified>> {
         self.instruments.start();
         let files = Snapshot::default();
         let bytes = files.read(path).map_err(|error| CommandError::reading(path.display(), &error))?;
         if file::has_magic(&bytes) || path.extension().is_some_and(|extension| extension == "strbc") {
+            if self.debugger.is_some() {
+                let problem = format!("{} is compiled, and the debugger needs the source", path.display());
+                return Err(CommandError::Usage(problem));
+            }
             let program = stratego_command::load(path.display(), &bytes)?;
             return self.instruments.check(path, &program).map(|()| program);
         }
@@ -54,6 +68,9 @@ impl LoadFlags {
             ..compile.options(entries)
         };
         let messages = &compile.messages;
+        if let Some(debugger) = &self.debugger {
+            return debugger.load(path, options, files, messages);
+        }
         let style = format!("{messages:?} {:?}", colour_for(&io::stderr()));
         let cache = if self.no_cache { None } else { Cache::for_compilation(path, &options, &style) };
         if let Some((program, warnings)) = cache.as_ref().and_then(|cache| cache.get(&files)) {

@@ -4,6 +4,7 @@ mod cache;
 mod catalogue;
 mod codes;
 mod commands;
+mod debugger;
 mod depfile;
 mod documentation;
 mod embedding;

@@ -31,7 +31,7 @@ pub struct Arguments {
     text: TextFlags,
 
     #[command(flatten)]
-    load: LoadFlags,
+    pub load: LoadFlags,
 
     #[command(flatten)]
     machine: MachineFlags,
@@ -53,5 +53,5 @@ pub fn run(mut arguments: Arguments) -> CommandResult {
     )?;
     let function = stratego_command::entry(&program, strategy.as_deref())?;
     let source = &text.load(flags, &load.compile)?;
-    Apply { program, function, settings: machine.settings(), flags, source }.run(files)
+    Apply { program, function, settings: load.settings(machine), flags, source }.run(files)
 }

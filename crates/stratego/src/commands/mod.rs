@@ -5,6 +5,8 @@ mod check;
 mod check_grammar;
 mod compile;
 mod completions;
+mod dap;
+mod debug;
 mod disasm;
 mod doc;
 mod eval;
@@ -65,6 +67,8 @@ commands! {
     Eval => eval,
     /// Try strategies on a term, one entry at a time
     Repl => repl,
+    /// Step through a program, and find out why a rule does not fire
+    Debug => debug,
     /// Run test cases, sunit suites and .spt files
     Test => test,
     #[command(hide = true)]
@@ -89,6 +93,8 @@ commands! {
     Explain => explain,
     /// Serve an editor, by the Language Server Protocol on standard input and output
     Lsp => lsp,
+    /// Let an editor debug programs, by the Debug Adapter Protocol on standard input and output
+    Dap => dap,
     /// Write the script that makes a shell complete commands and flags
     Completions => completions,
 }

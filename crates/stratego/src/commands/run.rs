@@ -23,7 +23,7 @@ pub struct Arguments {
     main: Option<String>,
 
     #[command(flatten)]
-    load: LoadFlags,
+    pub load: LoadFlags,
 
     #[command(flatten)]
     machine: MachineFlags,
@@ -45,5 +45,5 @@ pub fn run(arguments: Arguments) -> CommandResult {
     let name = arguments.main.as_deref();
     let program = arguments.load.load(path, name.map_or_else(|| only_main("main"), only_export))?;
     let main = stratego_command::entry(&program, name)?;
-    Runner::new(path.display(), program, Host::default(), arguments.machine.settings())?.run(main, rest)
+    Runner::new(path.display(), program, Host::default(), arguments.load.settings(&arguments.machine))?.run(main, rest)
 }

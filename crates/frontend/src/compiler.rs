@@ -216,8 +216,15 @@ impl<'a> Compiler<'a> {
         let mut resolved = resolve::resolve(&views, diagnostics);
         check::check(&views, &mut resolved, self.keep_bindings, diagnostics);
         let typing = types::check(&views, &resolved, self.types, diagnostics);
-        let lowered =
-            lower::lower(names.modules, &resolved, &typing.casts, &self.defines, self.keep_bindings, self.debug_info, diagnostics);
+        let lowered = lower::lower(
+            names.modules,
+            &resolved,
+            &typing.casts,
+            &self.defines,
+            self.keep_bindings,
+            self.debug_info,
+            diagnostics,
+        );
         diagnostics.retain(|diagnostic| {
             let Some(file) = diagnostic.span().map(|span| span.file) else { return true };
             !names.modules.context_files.contains(&file) && (diagnostic.is_error() || !names.modules.is_generated(file))

@@ -4,8 +4,10 @@
 //! that the module can, quotations included. For `<gt> (i, 0)` that is
 //!
 //! ```text
-//! debugger-expression = ?(debugger-subject, (), i); !debugger-subject; (<gt> (i, 0))
+//! debugger-expression = ?(debugger-subject, (), i); !debugger-subject; (id; <gt> (i, 0))
 //! ```
+//!
+//! The `id` keeps the parentheses from counting as part of the strategy's text.
 //!
 //! It runs on a nested machine, which shares the terms and the dynamic rules of the one that has stopped.
 
@@ -184,8 +186,9 @@ impl Evaluator {
     fn compile(&self, request: &Request) -> Result<Compiled, Refused> {
         let variables: String = request.variables.iter().map(|name| format!(", {name}")).collect();
         let ending = format!("{}\n)\n", request.strategy);
-        let addition =
-            format!("\nstrategies\n{EXPRESSION} = ?(debugger-subject, (){variables}); !debugger-subject; (\n{ending}");
+        let addition = format!(
+            "\nstrategies\n{EXPRESSION} = ?(debugger-subject, (){variables}); !debugger-subject; (id;\n{ending}"
+        );
         let files = Extended { files: &self.files, module: &request.module, addition: &addition };
         let instruments = Instruments { debug: request.explains_failure, ..Instruments::default() };
         let options = Options { instruments, ..self.options.clone() };

@@ -122,7 +122,12 @@ impl Stopped<'_> {
             (Event::Failed, _) => 1,
             (_, Reason::Step) => {
                 let new = roots(failures).take_while(|&root| failures[root].serial >= self.session.failures_seen);
-                let new: Vec<_> = new.collect();
+                // What has failed only because of a failure that was shown before is no news.
+                let has_new_cause = |&root: &usize| {
+                    let mut tree = failures[root + 1 - failures[root].size..=root].iter();
+                    tree.any(|failure| failure.size == 1 && failure.serial >= self.session.failures_seen)
+                };
+                let new: Vec<_> = new.take_while(has_new_cause).collect();
                 let is_other_rule = |&root: &usize| {
                     failures[root].is_trivial
                         && !matches!(self.code().kind(failures[root].state.site), SiteKind::Step { .. })

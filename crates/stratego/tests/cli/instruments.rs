@@ -107,3 +107,25 @@ fn a_module_reports_only_if_it_was_compiled_to() {
     assert_eq!(counts(&ran, "step"), "2 0");
     folder.strvm(&["p.strbc"]).fails(0, "folded stacks are in stratego-profile.folded");
 }
+
+#[test]
+fn instruments_do_not_change_which_subterms_innermost_tries_again() {
+    let program = r#"module i imports libstratego-lib
+        signature constructors A : X  F : X -> X  G : X -> X
+        rules
+          R : F(x) -> G(x)
+          R : A() -> A() where <echo> "tried"; fail
+        strategies main = <innermost(R)> F(F(A()))"#;
+    let folder = Folder::new().file("i.str", program);
+    for flag in ["-O2", "--trace", "--profile"] {
+        assert_eq!(folder.stratego(&["run", flag, "i.str"]).succeeds(), "tried\nG(G(A))\n", "{flag}");
+    }
+}
+
+#[test]
+fn a_trace_without_failures_is_kept_by_a_compiled_program() {
+    let folder = folder();
+    folder.stratego(&["compile", "--trace=step,never", "--hide-failures", "p.str"]).succeeds();
+    assert_eq!(folder.stratego(&["run", "--trace", "p.strbc"]).stderr, "step(|2) : 1 -> 3\nstep(|2) : 3 -> 5\n");
+    folder.stratego(&["run", "--hide-failures", "p.str"]).fails(2, "--trace");
+}

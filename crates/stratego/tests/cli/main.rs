@@ -5,6 +5,8 @@ mod bytecode;
 mod cache;
 mod compile;
 mod concrete_syntax;
+mod dap;
+mod debug;
 mod doc;
 mod embedding;
 mod failures;

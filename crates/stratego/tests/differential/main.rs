@@ -1,5 +1,5 @@
 //! Generated programs must mean the same to a plain evaluator of the semantics and to the machine, at every
-//! optimisation level and after storage: the same result or failure, and the same side effects in the same order.
+//! optimisation level, with probes and after storage: the same result or failure, and the same side effects in the same order.
 //! Where the language leaves the result open, the levels must agree with each other.
 //!
 //! `SEEDS=0..100000 cargo test --release --test differential` is the long mode; `SEEDS=12,40` repeats two findings.
@@ -9,6 +9,7 @@ mod generate;
 mod language;
 mod library;
 mod origins;
+mod probes;
 mod rules;
 mod term;
 mod unbound;
@@ -140,7 +141,7 @@ fn compile_every_way(
     program: &language::Program,
     source: &str,
     log: &Log,
-) -> Result<[(&'static str, Program); 4], stratego::Error> {
+) -> Result<[(&'static str, Program); 6], stratego::Error> {
     let log = log.clone();
     let record = Primitive::new("log", 1, move |arguments| {
         log.lock().unwrap().push(arguments[0].to_string());
@@ -153,9 +154,19 @@ fn compile_every_way(
     let optimised = at_level(2)?;
     let to_store =
         if program.replaces_primitives { plain.compile_source("generated.str", source)? } else { optimised.clone() };
-    let stored =
-        replacements().chain([record]).fold(Program::from_bytes(&to_store.to_bytes())?, Program::with_primitive);
-    Ok([("-O2", optimised), ("-O1", at_level(1)?), ("-O0", at_level(0)?), ("stored", stored)])
+    let load = |bytes: Vec<u8>| {
+        let primitives = replacements().chain([record.clone()]).chain(probes::stand_ins());
+        Program::from_bytes(&bytes).map(|loaded| primitives.fold(loaded, Program::with_primitive))
+    };
+    let [profiled, debugged] = probes::compile(source, program.keeps_bindings).map(load);
+    Ok([
+        ("-O2", optimised),
+        ("-O1", at_level(1)?),
+        ("-O0", at_level(0)?),
+        ("stored", load(to_store.to_bytes())?),
+        ("profiled", profiled?),
+        ("debugged", debugged?),
+    ])
 }
 
 impl Write for Output {

@@ -106,7 +106,7 @@ impl Lowering<'_> {
             }
             Kind::Is(tested) => self.type_test(&tested.ascribed, span),
             Kind::Cast(tested) => self.cast(&tested.ascribed, span),
-            Kind::Abort(message) => self.aborting(Strategy::Fail(Position::default()), message, span),
+            Kind::Abort(message) => self.aborting(Strategy::Fail(self.position(span)), message, span),
         }
     }
 

@@ -213,7 +213,14 @@ impl<'a> Subtyping<'a> {
     fn aliased_by(&self, sort: &Type) -> Option<Type> {
         let mut sources = self.visible(self.signatures.injected_from.get(sort));
         let only = sources.next()?;
-        (sources.all(|other| other == only) && self.constructors_of(sort).next().is_none()).then(|| only.clone())
+        // SDF3 gives even a lexical sort a constructor for a hole in a program, which does not make it less of a string.
+        let is_placeholder = |member: Member| {
+            self.view.names.modules.interface(member.module).constructors[member.index]
+                .constructor
+                .name
+                .ends_with("-Plhdr")
+        };
+        (sources.all(|other| other == only) && self.constructors_of(sort).all(is_placeholder)).then(|| only.clone())
     }
 
     fn visible(&self, injections: Option<&'a Vec<(ModuleId, Type)>>) -> impl Iterator<Item = &'a Type> + use<'a> {

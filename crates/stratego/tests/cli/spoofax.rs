@@ -145,7 +145,7 @@ fn spoofax_3_has_its_sources_in_one_folder() {
     let settings = "name = \"My Sums\"\nfile-extensions = [\"sum\"]\nparser { default-start-symbol = sort Exp }\n";
     let printer = "module pp imports strategolib gpp pp/start-pp pp/mysums-parenthesize signatures/-
         strategies show = parenthesize-mysums; prettyprint-mysums-start-symbols; !V([], <id>); box2text-string(|120)
-        rules name :: Exp -> ID  name : Var(x) -> x";
+        rules name :: Exp -> string  name : Var(x) -> x";
     let folder = Folder::new()
         .file("spoofaxc.cfg", settings)
         .file("src/start.sdf3", GRAMMAR.replace("module Sums", "module start"))

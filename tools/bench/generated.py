@@ -63,7 +63,7 @@ def tiger_program(megabytes):
      total
   end
 """
-    return "let\n" + "".join(function % n for n in range(1 + megabytes * 10**6 // len(function))) + "in f0(1, 2) end\n"
+    return "let\n" + "".join(function % n for n in range(1 + int(megabytes * 10**6) // len(function))) + "in f0(1, 2) end\n"
 
 
 def java_dialect(added):

@@ -80,6 +80,7 @@ impl Changes {
             phrases: vec![Phrase::new(term, slot, Changes::ROOT)],
             uses: vec![Use::default(); outline.nodes().len()],
         };
+        let node_of = |term: Term| outline.node_of_origin(term.origin().filter(|it| it.source.is(source))?.phrase);
         let (mut waiting, mut parts) = (vec![Changes::ROOT], Vec::new());
         while let Some(&id) = waiting.last() {
             if changes[id].is_being_analysed {
@@ -88,8 +89,7 @@ impl Changes {
                 continue;
             }
             let Phrase { term, slot, .. } = changes[id];
-            let origin = term.origin().filter(|origin| origin.source.is(source));
-            let node = origin.and_then(|origin| outline.node_of_origin(origin.phrase));
+            let node = node_of(term);
             // A list is always taken apart, since the comments of its first and last elements lie outside it.
             if let Some(node) = node.filter(|&node| term.is_parsed() && outline.shape(node) != Shape::List) {
                 changes.phrase_mut(id).is_empty = outline.outer_span(node).is_empty();
@@ -97,7 +97,9 @@ impl Changes {
                 waiting.pop();
                 continue;
             }
-            let Some(form) = language.form(slot, term, &mut parts) else {
+            let rebuilt = || term.fields().iter().find_map(|&field| outline.parent(node_of(field)?));
+            let preferred = node.or_else(rebuilt).map(|node| outline.shape(node));
+            let Some(form) = language.form(slot, term, preferred, &mut parts) else {
                 return Err(Unwritable { term, slot, near: node.or_else(|| changes.nearest_node(id)) });
             };
             if let Some(node) = node.filter(|_| form.shape != Shape::List) {

@@ -102,6 +102,12 @@ impl<'a> Comments<'a> {
         (outline.shape(larger) != Shape::List).then(|| outline.outer_span(larger))
     }
 
+    /// Whether an offset is at the end of a comment that would take in what is put there.
+    pub fn is_in_line_comment(&self, offset: usize) -> bool {
+        let end = self.outline.text()[..offset].trim_end_matches([' ', '\t']).len();
+        self.ending_at(end).is_some_and(|comment| comment.ends_line)
+    }
+
     pub fn starts_line(&self, offset: usize) -> bool {
         self.outline.text()[..offset].trim_end_matches([' ', '\t']).bytes().next_back().is_none_or(is_line_end)
     }

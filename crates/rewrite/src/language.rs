@@ -24,15 +24,22 @@ pub trait Language {
     /// The slot of a whole text that is this term.
     fn root_slot(&mut self, term: Term) -> Slot;
 
-    /// How a term is written in a slot, if it can be. Adds its parts in the order of the text.
-    fn form(&mut self, slot: Slot, term: Term, parts: &mut Vec<(Term, Slot)>) -> Option<Rc<Form>>;
+    /// How a term is written in a slot, if it can be. Adds its parts in the order of the text. Where several
+    /// texts give the term, such as `f` and `f()`, it is one of the `preferred` shape if that is among them.
+    fn form(
+        &mut self,
+        slot: Slot,
+        term: Term,
+        preferred: Option<Shape>,
+        parts: &mut Vec<(Term, Slot)>,
+    ) -> Option<Rc<Form>>;
 
     /// What a slot is for, in a message: `Exp`.
     fn slot_name(&self, slot: Slot) -> String;
 
-    /// A well laid-out phrase of the same form as a term that is neither a token nor a list. The text of its parts
+    /// A well laid-out phrase of this shape, for a term that is neither a token nor a list. The text of its parts
     /// does not matter, but a list among them should have two elements, to show what goes between them.
-    fn sample(&mut self, slot: Slot, term: Term) -> Rc<Outline>;
+    fn sample(&mut self, slot: Slot, term: Term, shape: Shape) -> Rc<Outline>;
 
     /// Adds the comments in one of an outline's stretches of layout.
     fn find_comments(&mut self, text: &str, layout: Range<usize>, comments: &mut Vec<Comment>);

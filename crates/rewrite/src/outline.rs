@@ -166,8 +166,13 @@ impl Outline {
         children
     }
 
-    pub(crate) fn descendants(&self, node: NodeId) -> usize {
-        node.index() - self.nodes[node.index()].first.index()
+    pub(crate) fn is_element(&self, node: NodeId) -> bool {
+        self.parent(node).is_some_and(|parent| self.shape(parent) == Shape::List)
+    }
+
+    /// The nodes below one.
+    pub(crate) fn descendants(&self, node: NodeId) -> impl ExactSizeIterator<Item = NodeId> + use<> {
+        (self.nodes[node.index()].first.0..node.0).map(NodeId)
     }
 
     pub(crate) fn contains(&self, node: NodeId, inner: NodeId) -> bool {

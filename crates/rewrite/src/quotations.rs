@@ -48,7 +48,7 @@ impl Quotations {
             let [start, end, outer_start, outer_end] = [inner.start, inner.end, outer.start, outer.end].map(offset);
             let fields = [
                 store_shape(heap, module.shape(node)),
-                Term::count(module.descendants(node)),
+                Term::count(module.descendants(node).len()),
                 start,
                 end,
                 outer_start,

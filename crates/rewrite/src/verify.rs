@@ -31,7 +31,7 @@ pub(crate) fn misreadings(language: &mut dyn Language, changes: &Changes, read: 
             continue;
         }
         parts.clear();
-        let form = language.form(phrase.slot, read, &mut parts);
+        let form = language.form(phrase.slot, read, phrase.shape(), &mut parts);
         let is_alike = form.as_ref().map(|form| form.shape) == phrase.shape() && parts.len() == phrase.parts().len();
         match (form, &parts[..]) {
             (Some(form), _) if is_alike && (form.shape != Shape::Token || phrase.is_spelled(&form.spelling(&read))) => {
@@ -98,7 +98,7 @@ fn candidates(language: &mut dyn Language, changes: &Changes, region: PhraseId) 
     let (mut found, mut waiting) = (Vec::new(), vec![region]);
     while let Some(id) = waiting.pop() {
         let phrase = &changes[id];
-        let form = phrase.form.clone().or_else(|| language.form(phrase.slot, phrase.term, &mut Vec::new()));
+        let form = phrase.form.clone().or_else(|| language.form(phrase.slot, phrase.term, None, &mut Vec::new()));
         let can_close = form.is_some_and(|it| it.is_open && it.bracketed.as_ref().is_some_and(|b| *b != it.required));
         found.extend((can_close && id != Changes::ROOT).then_some(id));
         waiting.extend(phrase.parts());

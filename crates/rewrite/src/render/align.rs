@@ -38,6 +38,12 @@ pub(super) fn align(changes: &Changes, list: PhraseId, old: &Outline, elements: 
     partners
 }
 
+/// The index of the element that is a node, or has it inside.
+pub(super) fn index_around(old: &Outline, elements: &[NodeId], node: NodeId) -> Option<usize> {
+    let index = elements.partition_point(|&element| element < node);
+    elements.get(index).is_some_and(|&element| old.contains(element, node)).then_some(index)
+}
+
 fn pair_leftovers(
     changes: &Changes,
     old: &Outline,
@@ -46,11 +52,9 @@ fn pair_leftovers(
 ) {
     for (position, (&id, partner)) in new.iter().zip(partners).enumerate() {
         let phrase = &changes[id];
-        let held = phrase.source.node().and_then(|node| {
-            let index = elements.partition_point(|&element| element < node);
-            elements.get(index).is_some_and(|&element| old.contains(element, node)).then_some(index)
-        });
-        let is_moved = phrase.source.place().is_some_and(|node| held.is_some_and(|index| elements[index] == node));
+        let held = phrase.source.node().and_then(|node| index_around(old, elements, node));
+        // An element that was moved here has comments of its own.
+        let is_moved = phrase.source.place().is_some_and(|node| old.is_element(node));
         let is_free = |index: &usize| !is_moved && !changes.use_of(elements[*index]).is_element;
         let mut near = gone.clone().take(WINDOW).filter(is_free);
         let has_enough = gone.len() >= new.len() - position;

@@ -7,9 +7,11 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::align::align;
+use fxhash::FxHashMap;
+
+use super::align::{align, index_around};
 use super::writer::{Indentation, Shifted, Text};
-use super::{Frame, Model, Renderer};
+use super::{Frame, Job, Model, Renderer};
 use crate::changes::{Changes, PhraseId};
 use crate::comments::Trailing;
 use crate::outline::line_ends_in;
@@ -78,14 +80,13 @@ impl<'a> Renderer<'a> {
         match (frame.previous, frame.previous.and_then(|previous| previous.home).zip(home)) {
             (Some(previous), Some((left, right))) if old.next_sibling(left) == Some(right) => {
                 let gap = old.outer_span(left).end..old.outer_span(right).start;
-                let is_alike = previous.is_in_place == is_in_place && self.has_separator(left, &frame.form);
                 match frame.old_text().filter(|_| is_in_place) {
-                    _ if !is_alike && !(is_in_place && previous.is_in_place) => self.separate(&frame, partner, home),
-                    Some(within) => self.writer.copy(within, gap),
-                    None => {
+                    Some(within) if previous.is_in_place => self.writer.copy(within, gap),
+                    None if !previous.is_in_place && self.has_separator(left, &frame.form) => {
                         let line = if previous.starts_line { gap.end } else { old.outer_span(left).start };
                         self.writer.copy(&Shifted::new(Text::Old(old), line, previous.indentation), gap);
                     }
+                    _ => self.separate(&frame, partner, home),
                 }
             }
             (Some(_), _) => self.separate(&frame, partner, home),
@@ -94,7 +95,7 @@ impl<'a> Renderer<'a> {
                 if let Some(space) = self.write_free_comments(&frame, partner, false) {
                     self.writer.write(&space);
                 }
-                self.write_leading(home);
+                self.write_leading(&frame, home);
             }
         }
         self.writer.may_separate |= frame.form.allows_layout && frame.index > 0;
@@ -108,7 +109,15 @@ impl<'a> Renderer<'a> {
 
     /// Decides what becomes of the comments of the old elements that lose their places.
     fn release_old_elements(&mut self, frame: &ListFrame) {
-        let (comments, old) = (self.job.comments, self.job.old);
+        let Job { changes, comments, old, .. } = self.job;
+        if let Some(list) = frame.elements.first().and_then(|&first| old.parent(first)) {
+            self.vacate(old.span(list), frame.id);
+        }
+        // An element has not been deleted if a part of it is left in the list, as after `-e -> e`.
+        let inserted = changes[frame.id].parts().zip(&frame.partners).filter(|(_, partner)| partner.is_none());
+        let heirs: FxHashMap<usize, PhraseId> = inserted
+            .filter_map(|(id, _)| Some((index_around(old, &frame.elements, changes[id].source.node()?)?, id)))
+            .collect();
         let mut partners = frame.partners.iter().flatten().peekable();
         for (index, &element) in frame.elements.iter().enumerate() {
             if partners.next_if(|&&partner| partner as usize == index).is_some() {
@@ -116,10 +125,21 @@ impl<'a> Renderer<'a> {
                 continue;
             }
             let extent = comments.leading_start(element)..comments.trailing(element).end;
-            let usage = self.job.changes.use_of(element);
-            match usage.user() {
-                None if !usage.is_replaced => self.is_deleted[comments.within(extent)].fill(true),
-                user => self.vacate(extent, user.unwrap_or(frame.id)),
+            let (indices, usage) = (comments.within(extent.clone()), changes.use_of(element));
+            // Nor has a block whose statements take its place.
+            let survivor = || {
+                let inner = old.descendants(element).take_while(|_| !indices.is_empty());
+                let mut uses = inner.filter(|&node| old.is_element(node)).map(|node| changes.use_of(node));
+                uses.find_map(|usage| usage.user().or(usage.is_replaced.then_some(frame.id)))
+            };
+            match usage
+                .user()
+                .or(heirs.get(&index).copied())
+                .or(usage.is_replaced.then_some(frame.id))
+                .or_else(survivor)
+            {
+                Some(heir) => self.vacate(extent, heir),
+                None => self.is_deleted[indices].fill(true),
             }
         }
         // The comments before the first element have been written as part of the parent.
@@ -138,7 +158,7 @@ impl<'a> Renderer<'a> {
     fn move_in(&mut self, element: PhraseId) -> Option<NodeId> {
         let (changes, old) = (self.job.changes, self.job.old);
         let node = changes[element].source.place()?;
-        let is_free = old.shape(old.parent(node)?) == Shape::List && !changes.use_of(node).is_copied;
+        let is_free = old.is_element(node) && !changes.use_of(node).is_copied;
         (is_free && !std::mem::replace(&mut self.is_housed[node.index()], true)).then_some(node)
     }
 
@@ -162,7 +182,7 @@ impl<'a> Renderer<'a> {
         }
         let space = self.write_free_comments(frame, partner, true);
         self.writer.write(&space.unwrap_or(spacing.after));
-        self.write_leading(home);
+        self.write_leading(frame, home);
     }
 
     fn end_list(&mut self, frame: &ListFrame<'a>) {
@@ -190,9 +210,10 @@ impl<'a> Renderer<'a> {
         trailing
     }
 
-    fn write_leading(&mut self, home: Option<NodeId>) {
-        let Some(home) = home else { return };
+    fn write_leading(&mut self, frame: &ListFrame, home: Option<NodeId>) {
+        let Some((element, home)) = self.job.changes[frame.id].part(frame.index).zip(home) else { return };
         let leading = self.job.comments.leading_start(home)..self.job.old.outer_span(home).start;
+        self.write_rescued_before(element, leading.start);
         if !leading.is_empty() && !self.is_any_written(leading.clone()) {
             self.write_comments(leading);
         }

@@ -132,7 +132,7 @@ impl<'a> Renderer<'a> {
         let place = old_partner.map(|partner| partner.node);
         let wants_brackets = self.job.bracketed.contains(&id);
         if self.rescued.contains_key(&id) {
-            self.write_rescued_before(id);
+            self.write_rescued_before(id, usize::MAX);
             self.frames.push(Frame::RescuedComments(id));
         }
         if let Some(partner) = old_partner.filter(|it| phrase.source == Source::Unchanged(it.node) && !wants_brackets) {
@@ -163,7 +163,9 @@ impl<'a> Renderer<'a> {
 
     fn form(&mut self, id: PhraseId) -> Result<Rc<Form>, Unwritable> {
         let (changes, phrase) = (self.job.changes, &self.job.changes[id]);
-        let form = phrase.form.clone().or_else(|| self.writer.language.form(phrase.slot, phrase.term, &mut Vec::new()));
+        let shape = phrase.source.place().map(|node| self.job.old.shape(node));
+        let form =
+            phrase.form.clone().or_else(|| self.writer.language.form(phrase.slot, phrase.term, shape, &mut Vec::new()));
         form.ok_or_else(|| Unwritable { term: phrase.term, slot: phrase.slot, near: changes.nearest_node(id) })
     }
 
@@ -195,7 +197,8 @@ impl<'a> Renderer<'a> {
 
     /// The language's own model for a phrase.
     fn sample(&mut self, id: PhraseId) -> Option<(Text<'a>, NodeId)> {
-        let sample = self.writer.language.sample(self.job.changes[id].slot, self.job.changes[id].term);
+        let phrase = &self.job.changes[id];
+        let sample = self.writer.language.sample(phrase.slot, phrase.term, phrase.shape()?);
         Some((Text::Sample(sample.clone()), sample.root()?))
     }
 }

@@ -10,8 +10,6 @@ pub(crate) struct Output {
     /// What came from the old text, in order. Those bytes are not encoded again.
     pub copies: Vec<Copied>,
     line_start: usize,
-    /// Where the comments end that nothing may follow on their line, in order.
-    line_comment_ends: Vec<usize>,
 }
 
 pub(crate) struct Copied {
@@ -43,15 +41,6 @@ impl Output {
     /// The offset in the old text, if the output ends with a copy of what is before it.
     pub fn copied_up_to(&self) -> Option<usize> {
         self.copies.last().filter(|last| last.at + last.from.len() == self.len()).map(|last| last.from.end)
-    }
-
-    /// Says that a comment which runs to the end of its line ends at this offset.
-    pub fn end_line_comment(&mut self, at: usize) {
-        self.line_comment_ends.push(at);
-    }
-
-    pub fn is_in_line_comment(&self) -> bool {
-        self.line_comment_ends.last().is_some_and(|&end| end >= self.line_start)
     }
 
     /// The blanks at the start of the last line.
@@ -86,7 +75,6 @@ impl Output {
         if let Some(last) = self.copies.last_mut() {
             last.from.end = last.from.end.min(last.from.start + length - last.at);
         }
-        while self.line_comment_ends.pop_if(|end| *end > length).is_some() {}
         if self.line_start > length {
             self.line_start = self.text.bytes().rposition(is_line_end).map_or(0, |line_end| line_end + 1);
         }

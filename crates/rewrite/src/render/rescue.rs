@@ -56,9 +56,13 @@ impl Renderer<'_> {
         rescued
     }
 
-    pub(super) fn write_rescued_before(&mut self, id: PhraseId) {
-        let comments = self.job.comments;
-        for &index in &self.rescued[&id].before {
+    /// Writes those that go before a phrase, and stood before an offset.
+    pub(super) fn write_rescued_before(&mut self, id: PhraseId, offset: usize) {
+        let (comments, rescued) = (self.job.comments, self.rescued);
+        for &index in rescued.get(&id).into_iter().flat_map(|rescued| &rescued.before) {
+            if comments.all[index].span.start >= offset || self.writer.is_written[index] {
+                continue;
+            }
             let (comment, indentation) = (&comments.all[index], self.writer.indentation());
             let has_line = self.writer.output.is_at_line_start() && comments.ends_line(comment.span.end);
             self.writer.may_separate = true;

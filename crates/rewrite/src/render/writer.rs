@@ -155,15 +155,7 @@ impl<'a> Writer<'a> {
         self.copy_plainly(model, start..range.end);
         self.old_neighbour = text[range.end..].chars().next();
         if model.text.is_old() {
-            let comments = self.comments.within(range.clone());
-            self.is_written[comments.clone()].fill(true);
-            // What follows the last comment in the range is white space as it was, or a line end.
-            if let Some(last) = self.comments.all[comments].last().filter(|last| last.ends_line) {
-                let rest = &text[last.span.end.min(range.end)..range.end];
-                if rest.trim_ascii().is_empty() {
-                    self.output.end_line_comment(self.output.text.trim_ascii_end().len());
-                }
-            }
+            self.is_written[self.comments.within(range)].fill(true);
         }
     }
 
@@ -210,12 +202,17 @@ impl<'a> Writer<'a> {
         line_end_at(text, at)
     }
 
+    fn is_in_line_comment(&self) -> bool {
+        self.output.copies.last().is_some_and(|last| {
+            let since = &self.output.text[last.at + last.from.len()..];
+            leading_blanks(since) == since && self.comments.is_in_line_comment(last.from.end)
+        })
+    }
+
     /// Keeps the next text out of a comment or a token that the output ends in. `old_neighbour` was before it.
     fn separate(&mut self, next: &str, old_neighbour: Option<char>) {
         let may_separate = std::mem::take(&mut self.may_separate);
-        if self.output.is_in_line_comment()
-            && next.trim_start_matches([' ', '\t']).starts_with(|c| c != '\n' && c != '\r')
-        {
+        if self.is_in_line_comment() && next.trim_start_matches([' ', '\t']).starts_with(|c| c != '\n' && c != '\r') {
             let line = [self.line_end(), self.output.indentation()].concat();
             return self.output.push(&line);
         }

@@ -24,6 +24,8 @@ mod programs;
 mod projects;
 mod repl;
 mod reports;
+mod rewrite;
+mod rewrite_at_random;
 mod rml;
 mod rtree;
 mod run;

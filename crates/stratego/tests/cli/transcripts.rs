@@ -63,6 +63,16 @@ fn repl() {
 }
 
 #[test]
+fn rewriting() {
+    run_page("rewriting.md");
+}
+
+#[test]
+fn refactoring_tutorial() {
+    run_page("refactoring-tutorial.md");
+}
+
+#[test]
 fn printing() {
     run_page("printing.md");
 }

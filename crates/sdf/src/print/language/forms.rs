@@ -37,7 +37,7 @@ impl<'g> Forms<'g> {
         Forms { grammar, routes, automata, candidates: FxHashMap::default() }
     }
 
-    pub fn choose(&mut self, slot: Slot, term: Term) -> Option<Rc<Candidate>> {
+    pub fn choose(&mut self, slot: Slot, term: Term, preferred: Option<PhraseShape>) -> Option<Rc<Candidate>> {
         let (grammar, candidates) = (self.grammar, self.candidates(slot, term));
         let mut matching = candidates.iter().filter(|it| it.take_apart(grammar, term, 0, &mut |_, _| ()));
         let first = matching.next()?;
@@ -45,8 +45,9 @@ impl<'g> Forms<'g> {
         if second.is_none() && term.as_str().is_none() {
             return Some(first.clone());
         }
-        let mut all = [first].into_iter().chain(second).chain(matching);
-        let fitting = all.find(|candidate| self.parts_fit(candidate, term, LEVELS)).cloned();
+        let all = [first].into_iter().chain(second).chain(matching);
+        let mut in_order = all.clone().filter(|candidate| Some(candidate.form.shape) == preferred).chain(all);
+        let fitting = in_order.find(|candidate| self.parts_fit(candidate, term, LEVELS)).cloned();
         fitting.or_else(|| self.in_quotes(first, term)).or_else(|| Some(first.clone()))
     }
 

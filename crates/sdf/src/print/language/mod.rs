@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 use fxhash::{FxHashMap, FxHashSet};
 use stratego_base::{Diagnostic, FileId, SourceFile};
-use stratego_rewrite::{Comment, Form, Language, Outline, Slot};
+use stratego_rewrite::{Comment, Form, Language, Outline, Shape, Slot};
 use stratego_term::{Heap, Term};
 
 use super::lexical::Automaton;
@@ -116,8 +116,14 @@ impl Language for SdfLanguage<'_> {
         if symbols().count() > 1 { self.first_slot(symbols(), &[term]).unwrap_or(first) } else { first }
     }
 
-    fn form(&mut self, slot: Slot, term: Term, parts: &mut Vec<(Term, Slot)>) -> Option<Rc<Form>> {
-        let Some(candidate) = self.forms.choose(routes::Slot(slot.0), term) else {
+    fn form(
+        &mut self,
+        slot: Slot,
+        term: Term,
+        preferred: Option<Shape>,
+        parts: &mut Vec<(Term, Slot)>,
+    ) -> Option<Rc<Form>> {
+        let Some(candidate) = self.forms.choose(routes::Slot(slot.0), term, preferred) else {
             return (self.takes_strings_as_text && term.as_str().is_some()).then(|| Rc::new(Form::token()));
         };
         candidate.take_apart(self.grammar, term, usize::MAX, &mut |part, slot| parts.push((part, Slot(slot.0))));
@@ -128,8 +134,8 @@ impl Language for SdfLanguage<'_> {
         self.grammar.symbol_name(self.forms.routes.symbol(routes::Slot(slot.0)))
     }
 
-    fn sample(&mut self, slot: Slot, term: Term) -> Rc<Outline> {
-        let candidate = self.forms.choose(routes::Slot(slot.0), term);
+    fn sample(&mut self, slot: Slot, term: Term, shape: Shape) -> Rc<Outline> {
+        let candidate = self.forms.choose(routes::Slot(slot.0), term, Some(shape));
         let Some(routes::Target::Production(production)) = candidate.map(|candidate| candidate.target) else {
             return Rc::new(Outline::new(Arc::new(SourceFile::new("", ""))));
         };

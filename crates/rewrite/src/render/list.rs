@@ -116,6 +116,7 @@ impl<'a> Renderer<'a> {
         // An element has not been deleted if a part of it is left in the list, as after `-e -> e`.
         let inserted = changes[frame.id].parts().zip(&frame.partners).filter(|(_, partner)| partner.is_none());
         let heirs: FxHashMap<usize, PhraseId> = inserted
+            .rev()
             .filter_map(|(id, _)| Some((index_around(old, &frame.elements, changes[id].source.node()?)?, id)))
             .collect();
         let mut partners = frame.partners.iter().flatten().peekable();

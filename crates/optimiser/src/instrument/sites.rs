@@ -245,6 +245,12 @@ impl<'p> Walk<'_, 'p> {
             {
                 return None;
             }
+            // `--keep-bindings` makes its references at the name of the clause.
+            Strategy::Match(Pattern::Var(_), at)
+                if self.top_level.is_some_and(|clause| self.found.sites[clause].at == *at) =>
+            {
+                return None;
+            }
             Strategy::Match(Pattern::Appl(constructor, held), _) if self.is_unpacking(&constructor.name) => {
                 let name = |it: &Pattern| if let Pattern::Var(var) = it { self.names.get(var).cloned() } else { None };
                 let names = held.iter().map(|it| name(it).unwrap_or_default()).collect();

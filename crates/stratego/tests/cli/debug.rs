@@ -66,13 +66,13 @@ fn a_condition_sees_the_subject_and_waits_for_variables() {
 
 #[test]
 fn steps_go_in_over_and_out() {
-    let to_call = "next | next | next | next | next";
+    let to_call = "next | next | next | next";
     let output = run("main", &format!("{to_call} | next")).succeeds();
     assert_has(&output, "`main` rewrote [\"p.str\"] to Add(Int(3),Add(Int(3),Int(0)))\n");
     assert!(stops(&output).iter().all(|stop| stop.starts_with("main")), "{output}");
-    let output = run("main", &format!("{to_call} | step | step | step | finish | backtrace")).succeeds();
-    assert_eq!(stops(&output)[5], "simplify (p.str:10:14)");
-    assert_has(&output, "  1 in simplify (p.str:10:23) on Int(1)\n");
+    let output = run("main", &format!("{to_call} | step | step | step | backtrace")).succeeds();
+    assert_eq!(stops(&output)[4], "simplify (p.str:10:14)");
+    assert_has(&output, "  1 in simplify (p.str:10:23) on 1\n");
     let output = run("main", "break 6 | continue | finish").succeeds();
     assert_has(&output, "`Fold` rewrote Add(Int(1),Int(2)) to Int(3)\n");
 }
@@ -130,6 +130,17 @@ fn evaluating_changes_nothing_for_the_program() {
 }
 
 #[test]
+fn a_variable_that_failure_leaves_bound_is_shown() {
+    let program = "module k imports libstratego-lib strategies\nmain = !(1, 2); try(?(v, 3))\n; try(v := 0)";
+    let folder = Folder::new().file("k.str", program);
+    for (flag, state) in [("-O2", "v is unbound\n"), ("--keep-bindings", "v = 1\n")] {
+        let output = debug(&folder, &[flag, "k.str"], "next | next | next | variables").succeeds();
+        assert_eq!(stops(&output), ["main (k.str:2:9)", "main (k.str:2:17)", "main (k.str:3:3)"]);
+        assert_has(&output, state);
+    }
+}
+
+#[test]
 fn terms_survive_collections() {
     let arguments = ["--collect-always", "-m", "long", "p.str"];
     let output = debug(&folder(), &arguments, "break 7 if <eq> (i, 100) | continue | variables | backtrace").succeeds();
@@ -161,7 +172,7 @@ fn the_program_does_not_read_the_commands() {
 #[test]
 fn mistakes_are_reported_and_the_session_goes_on() {
     let mistakes = [
-        ("brake 1", "did you mean `break`?"),
+        ("braek 1", "did you mean `break`?"),
         ("break Flod", "did you mean `Fold`?"),
         ("break 2", "line 2 of p.str is in no definition"),
         ("break q.str:1", "no code from a source module q.str"),

@@ -40,7 +40,7 @@ impl Lowering<'_> {
         }
         let (at, message, constant) = (self.position(span), self.temporary(), self.type_constant(wanted));
         let headline = self.in_definition(&format!("cast to `{wanted}` failed"));
-        let test = self.standard("has-type", Vec::new(), vec![constant.clone()], span);
+        let test = self.type_test(wanted, span);
         let describe = self.standard("describe-failed-cast", Vec::new(), vec![constant, string(&headline)], span);
         let abort = Strategy::Intrinsic {
             which: Intrinsic::FailWith,

@@ -4,6 +4,7 @@ use stratego_base::{Diagnostic, Span};
 
 use super::casts::{Check, Proxy, Site};
 use super::checker::{Callable, Checker, Expected};
+use super::constructors::erased;
 use super::convert::with_declaration;
 use super::instance::{Instance, OnDynamic};
 use super::subtyping::Conversion;
@@ -72,7 +73,7 @@ impl Checker<'_> {
         by: Option<Span>,
     ) {
         let needs_parameters = parameter.as_ref().is_some_and(|it| it.arities() != (0, 0));
-        if let Some(named) = self.passed_by_name(argument, needs_parameters) {
+        if let Some(named) = self.passed_by_name(argument, parameter) {
             return self.named_argument(argument, &named, parameter, instance, by);
         }
         match parameter {
@@ -96,15 +97,17 @@ impl Checker<'_> {
     }
 
     /// What the argument names, if it passes that on with its parameters rather than calls it.
-    fn passed_by_name(&mut self, argument: &Strategy, needs_parameters: bool) -> Option<Callable> {
+    fn passed_by_name(&mut self, argument: &Strategy, parameter: &StrategyType) -> Option<Callable> {
         match &argument.kind {
             StrategyKind::Reference(callee) => Some(self.callable(callee)),
             StrategyKind::CongruenceReference(_, arity) => Some(Callable::undeclared((*arity, 0))),
             StrategyKind::Call(callee @ Callee::Local(_), _, given)
                 if given.strategies.is_empty() && given.terms.is_empty() =>
             {
-                Some(self.callable(callee))
-                    .filter(|it| it.declared.as_ref().map_or(needs_parameters, |it| it.arities() != (0, 0)))
+                let has_parameters = |strategy: &StrategyType| strategy.as_ref().map(|it| it.arities() != (0, 0));
+                let local = self.callable(callee);
+                let is_passed = has_parameters(&local.declared).or(has_parameters(parameter)) == Some(true);
+                (is_passed || parameter.is_none()).then_some(local)
             }
             _ => None,
         }
@@ -123,7 +126,12 @@ impl Checker<'_> {
         };
         // The name's own variables follow from what it is given, and then the callee's from what the name gives.
         let mut own = Instance::default();
-        let given = map(&named.declared, &mut |part| if named.is_generic { own.open(part) } else { part.clone() });
+        let given = map(&named.declared, &mut |part| match parameter {
+            _ if named.is_generic => own.open(part),
+            // No proxy can test a rigid variable, and that must not keep typed code from using an untyped traversal.
+            None => erased(part),
+            Some(_) => part.clone(),
+        });
         self.infer_between(&given, &map(parameter, &mut |part| instance.close(part)), &mut own, OnDynamic::Widen);
         let given = map(&given, &mut |part| own.close(part));
         self.infer_between(&given, parameter, instance, self.on_dynamic());

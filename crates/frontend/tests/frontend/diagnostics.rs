@@ -1,15 +1,16 @@
 //! Each file in `diagnostics/` holds cases: `=== FILE` and the main module's text, any other files after `+++ FILE`,
-//! then `---` and what a user is shown. A main module whose name starts with `opt-in` has all warnings turned on.
+//! then `---` and what a user is shown. A main module whose name starts with `opt-in` has all warnings turned on, and
+//! one whose name starts with `strict` has its types checked strictly.
 
 use std::path::{Path, PathBuf};
 
 use expect_test::expect_file;
 use stratego_base::{ALL_WARNINGS, Disk};
-use stratego_frontend::{Entries, Source, StandardLibrary, codes};
+use stratego_frontend::{Entries, Source, StandardLibrary, TypeChecking, codes};
 
 use crate::{compiler, files, program, rendered, standard_folder};
 
-const GROUPS: [&str; 4] = ["modules", "names", "variables", "stratego2"];
+const GROUPS: [&str; 5] = ["modules", "names", "variables", "stratego2", "types"];
 
 fn read(group: &str) -> (PathBuf, String) {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/frontend/diagnostics/{group}.txt"));
@@ -24,6 +25,9 @@ fn messages(case: &str) -> String {
     compiler.primitive_exists =
         Some(&|name, arity| if name == "SSL_addi" { arity == 2 } else { name.starts_with("SSL_") });
     compiler.warnings.on.extend(texts[0].0.starts_with("opt-in").then(|| ALL_WARNINGS.into()));
+    if texts[0].0.starts_with("strict") {
+        compiler.types = TypeChecking::Strict;
+    }
     rendered(&compiler.program(Source::File(texts[0].0.into()), &Entries { require_main: true, ..Entries::default() }))
 }
 

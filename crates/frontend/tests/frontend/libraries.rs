@@ -61,6 +61,24 @@ fn any_changed_byte_with_a_right_checksum_is_refused_or_compiles() {
 }
 
 #[test]
+fn any_changed_byte_of_the_types_is_refused_or_checks() {
+    let text = "module shapes signature sorts T(*) constructors P : a * int -> T(a)  : int -> T(a)
+        overlays O(int) :: T(int)  O(x) = P(x, 1)  strategies go((|a) TP | a) :: T(a) -> ?  go(s|t) = id";
+    let bytes = succeeded(compiler(&files(&[("shapes.str2", text)])).library(Source::File("shapes.str2".into())));
+    let body = file::unwrap(Kind::Library, &bytes).unwrap();
+    let main = "module m imports shapes strategies keep(|t) = id  main = !O(1); ?P(x, _); go(keep|x); is(T(int))";
+    let start = body.windows(5).rposition(|window| window == b"types").unwrap() + 5;
+    let refused =
+        (start..body.len()).flat_map(|index| [1, 255].map(|change| (index, change))).filter(|&(index, change)| {
+            let mut changed = body.to_vec();
+            changed[index] = changed[index].wrapping_add(change);
+            rendered(&program(&[("m.str2", main.as_bytes()), ("shapes.strbc", &file::wrap(Kind::Library, &changed))]))
+                .contains("E0203")
+        });
+    assert!(refused.count() > (body.len() - start) / 2);
+}
+
+#[test]
 fn code_nested_past_the_limit_is_refused() {
     const WHERE: u8 = 7;
     let bytes = library("module shapes strategies go = where(where(where(id)))");

@@ -42,6 +42,20 @@ fn many_rules_steps_and_branches() {
 }
 
 #[test]
+fn types_that_double_and_calls_that_are_checked_again() {
+    let doubling = repeated(200, "; ", |_| "!(<id>, <id>)".into());
+    let (open, close) = ("<try(".repeat(300), "; !\"a\")> 1".repeat(300));
+    let (deep_open, deep_close) = ("Some(".repeat(5_000), ")".repeat(5_000));
+    let text = format!(
+        "module m imports strategolib strategies f = !1; {doubling}  g = {open}id{close}
+        h :: int -> ?  h : n -> {deep_open}n{deep_close}  main = f; g; <h> 1"
+    );
+    let outcome = program(&[("m.str2", text)]);
+    assert_eq!(rendered(&outcome), "");
+    with_deep_stack(|| drop(outcome));
+}
+
+#[test]
 fn overlays_that_nest_too_deeply_are_refused() {
     let (open, close) = ("S(".repeat(1_000), ")".repeat(1_000));
     let text = format!("{HEADER}main = !{}1{} overlays O(x) = {open}x{close}", "O(".repeat(100), ")".repeat(100));

@@ -261,6 +261,17 @@ fn hover_shows_doc_comments() {
 }
 
 #[test]
+fn types_are_checked_and_shown_beside_text_that_does_not_parse() {
+    let text = "module main imports strategolib strategies\n  \
+        size :: List(string) -> int\n  size : [word | _] -> word\n  broken = map(size; ";
+    let mut editor = Editor::with("main.str2", text);
+    assert_eq!(editor.hover("main.str2", 2, 11), "```stratego\nword :: string\n```");
+    assert!(editor.hover("main.str2", 3, 16).starts_with("```stratego\nsize :: List(string) -> int\n```"));
+    assert!(editor.hover("main.str2", 3, 12).contains("map(s) :: (a -> b) List(a) -> List(b)"));
+    assert!(format!("{:?}", editor.problems("main.str2")).contains("E0420"));
+}
+
+#[test]
 fn half_typed_code_is_completed_and_followed() {
     let mut editor =
         Editor::with("main.str", &format!("{MAIN}  f(|top-term) = if Eval then map(top-\n  g = id\nimports lang/"));

@@ -38,6 +38,8 @@ mod test;
 mod tiger;
 mod transcripts;
 mod two_parsers;
+mod type_soundness;
+mod types;
 mod xtc;
 
 use folder::Folder;

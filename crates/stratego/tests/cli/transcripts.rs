@@ -92,6 +92,11 @@ fn xt_libraries() {
     run_page("xt-libraries.md");
 }
 
+#[test]
+fn types() {
+    run_page("types.md");
+}
+
 fn run_page(name: &str) {
     let (page, folder) = (fs::read_to_string(project().join("docs").join(name)).unwrap(), Folder::new());
     let mut commands = 0;

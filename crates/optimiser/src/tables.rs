@@ -1,12 +1,13 @@
 //! What instructions refer to by number, each entered once.
 
 use std::hash::Hash;
+use std::sync::Arc;
 
 use fxhash::{FxBuildHasher, FxHashMap};
 use indexmap::IndexSet;
 use stratego_bytecode::{ConstructorId, PrimitiveId, RuleId, SiteId};
 use stratego_core::{Constructor, DefinitionId, Literal, Name, Position};
-use stratego_term::{FlatBuilder, FlatNode, NodeId};
+use stratego_term::{FlatBuilder, FlatNode, FlatTerm, NodeId};
 
 pub(crate) type Set<T> = IndexSet<T, FxBuildHasher>;
 pub(crate) type Map<K, V> = FxHashMap<K, V>;
@@ -19,6 +20,8 @@ const FIRST_NAMED: u32 = 2;
 pub(crate) struct Tables {
     constructors: Set<(Constructor, usize)>,
     pub(crate) constants: FlatBuilder,
+    /// By address. Each term is kept, so that no other gets its address.
+    data: Map<*const FlatTerm, (Arc<FlatTerm>, NodeId)>,
     pub(crate) primitives: Set<(Name, usize)>,
     pub(crate) rules: Set<Name>,
     pub(crate) sites: Set<SiteKey>,
@@ -55,6 +58,11 @@ impl Tables {
             Literal::Real(bits) => FlatNode::Real(*bits),
             Literal::String(text) => FlatNode::String(text.clone()),
         })
+    }
+
+    /// Inlining may bring up one large term many times, as every cast does with the program's signature.
+    pub(crate) fn data(&mut self, term: &Arc<FlatTerm>) -> NodeId {
+        self.data.entry(Arc::as_ptr(term)).or_insert_with(|| (term.clone(), self.constants.add_flat(term))).1
     }
 
     /// For a list cell, the second child must be a list.

@@ -18,7 +18,7 @@ impl<'p> Lowering<'_, 'p> {
                 Some(self.constant(node))
             }
             Build::Data(data) => {
-                let node = self.compiler.tables.constants.add_flat(data);
+                let node = self.compiler.tables.data(data);
                 Some(self.constant(node))
             }
             Build::Appl(constructor, children) => {

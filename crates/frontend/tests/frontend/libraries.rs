@@ -50,11 +50,13 @@ fn any_changed_byte_with_a_right_checksum_is_refused_or_compiles() {
         let outcome = against(&file::wrap(Kind::Library, &changed));
         refused += usize::from(rendered(&outcome).contains("E0203"));
         if let Some(program) = outcome.product {
-            stratego_optimiser::compile(
-                &program,
-                &Options { level: Level::O2, is_pure: &|_, _| false, track_origins: false },
-            )
-            .unwrap();
+            let options = Options {
+                level: Level::O2,
+                is_pure: &|_, _| false,
+                track_origins: false,
+                instruments: &Default::default(),
+            };
+            assert!(stratego_optimiser::compile(&program, &options).is_ok());
         }
     }
     assert!(refused > body.len() / 2, "only {refused} were refused");

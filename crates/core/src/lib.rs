@@ -4,14 +4,19 @@
 
 mod intrinsic;
 mod nesting;
+mod position;
 mod program;
 mod strategy;
 mod term;
 
 pub use intrinsic::Intrinsic;
 pub use nesting::with_deep_stack;
-pub use program::{Clause, ClauseInfo, Definition, DefinitionId, Entry, FileId, Position, Program, SourceFile};
-pub use strategy::{Branch, Callee, Local, RuleOperation, Strategy, StrategyVar, Traversal};
+pub use position::Position;
+pub use program::{Definition, Entry, Program, TraceFile};
+pub use stratego_base::FileId;
+pub use strategy::{
+    Branch, Callee, Clause, ClauseInfo, DefinitionId, Local, RuleOperation, Strategy, StrategyVar, Traversal,
+};
 pub use term::{Build, Constructor, Literal, Pattern, Var};
 
 /// An identifier, cheap to copy.

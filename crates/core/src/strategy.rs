@@ -1,7 +1,38 @@
 //! Strategies: each takes the subject to a new subject, or fails. Failure undoes variable bindings, unless
 //! [`crate::Program::keep_bindings`] is set.
 
-use crate::{Build, Clause, Constructor, DefinitionId, Name, Pattern, Position, Var};
+use crate::{Build, Constructor, Name, Pattern, Position, Var};
+
+/// An index into [`crate::Program::definitions`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct DefinitionId(pub u32);
+
+/// One definition or rule as written. Each [`Var`] and [`StrategyVar`] in a top-level clause is declared exactly
+/// once in it: as a parameter, by [`Strategy::Scope`] or by [`Strategy::Let`]. Other clauses may reuse the numbers.
+#[derive(Clone, Debug)]
+pub struct Clause {
+    pub strategy_params: Vec<StrategyVar>,
+    pub term_params: Vec<Var>,
+    pub body: Strategy,
+    pub at: Position,
+    /// Only when compiling for the debugger, and only for a clause that is written in a source module.
+    pub info: Option<std::sync::Arc<ClauseInfo>>,
+}
+
+/// What the debugger needs to know of a clause. The positions are in the clause's file, whatever file they name.
+#[derive(Clone, Debug)]
+pub struct ClauseInfo {
+    /// From its name to its end.
+    pub text: Position,
+    /// For a rule.
+    pub left_side: Option<Position>,
+    /// The parts of a rule's `where` and `with` clauses, between their semicolons.
+    pub conditions: Vec<Position>,
+    /// Whether it is the text of a dynamic rule.
+    pub is_dynamic: bool,
+    /// The source names of the variables that it declares, apart from those of the clauses inside it.
+    pub variables: Vec<(Var, Name)>,
+}
 
 /// A strategy parameter or a `let`-bound strategy.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

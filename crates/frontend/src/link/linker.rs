@@ -7,7 +7,7 @@ use std::sync::Arc;
 use fxhash::{FxBuildHasher, FxHashMap, FxHashSet};
 use indexmap::{IndexMap, IndexSet};
 use stratego_base::Diagnostic;
-use stratego_core::{Build, Callee, Clause, Definition, DefinitionId, FileId, Name, Position, Program, SourceFile};
+use stratego_core::{Build, Callee, Clause, Definition, DefinitionId, FileId, Name, Position, Program, TraceFile};
 use stratego_core::{Strategy, StrategyVar, Var};
 use stratego_term::FlatTerm;
 
@@ -247,7 +247,7 @@ impl<'a> Linker<'a> {
                 (modules.sources.file(modules.file(module)), module.unit == Unit::Standard);
             let name = if in_standard_library { source.name() } else { modules.file_name(module) };
             let (name, path, text) = (name.into(), source.name().into(), source.text().into());
-            files.push(Arc::new(SourceFile { name, path, text, in_standard_library }));
+            files.push(Arc::new(TraceFile { name, path, text, in_standard_library }));
             FileId(files.len() as u32 - 1)
         })
     }

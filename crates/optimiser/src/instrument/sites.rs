@@ -11,7 +11,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use stratego_core::{
-    Branch, Build, Clause, ClauseInfo, Name, Pattern, Position, Program, RuleOperation, SourceFile, Strategy, Var,
+    Branch, Build, Clause, ClauseInfo, Name, Pattern, Position, Program, RuleOperation, Strategy, TraceFile, Var,
 };
 
 use super::{Event, Operand, Probe, Probes, is_own, looks_up_dynamic_rules};
@@ -31,7 +31,7 @@ pub const DEBUG_FAIL: &str = "debugger-fail";
 pub struct DebugSites {
     pub sites: Vec<DebugSite>,
     /// What positions refer to.
-    pub files: Vec<Arc<SourceFile>>,
+    pub files: Vec<Arc<TraceFile>>,
     /// By the constructor of a dynamic rule's instances: the site of its clause, and the names of what they hold.
     pub instances: BTreeMap<Name, (usize, Vec<Name>)>,
 }

@@ -189,7 +189,9 @@ impl<'a> Writer<'a> {
     /// Changes the steps by which a quotation or a sample indents into those of the file.
     fn in_own_units<'b>(&self, blanks: &'b str, model: &Outline) -> Cow<'b, str> {
         match self.unit.filter(|_| !blanks.is_empty()).and_then(|own| Some((own, model.indentation_unit()?))) {
-            Some((own, theirs)) if blanks.len() % theirs.len() == 0 => own.repeat(blanks.len() / theirs.len()).into(),
+            Some((own, theirs)) if blanks.len().is_multiple_of(theirs.len()) => {
+                own.repeat(blanks.len() / theirs.len()).into()
+            }
             _ => blanks.into(),
         }
     }

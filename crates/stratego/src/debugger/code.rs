@@ -26,7 +26,7 @@ struct File {
 
 impl Code {
     pub fn new(sites: DebugSites) -> Code {
-        let file = |file: &stratego_core::SourceFile| File {
+        let file = |file: &stratego_core::TraceFile| File {
             source: SourceFile::new(&*file.path, &*file.text),
             absolute_path: std::path::absolute(&file.path).unwrap_or_else(|_| file.path.clone().into()),
             canonical_path: Path::new(&file.path).canonicalize().ok().filter(|_| !file.in_standard_library),

@@ -27,6 +27,30 @@ def digits():
     ]) + "\n"
 
 
+def wide_language(constructors, passes):
+    """A front end for a language of many constructors: each pass walks the whole tree and rewrites a few of them."""
+    arity = lambda c: 1 + c % 3
+    node = lambda c, children: f"N{c}({', '.join(children[:arity(c)])})"
+    rules = []
+    for p in range(passes):
+        for c in range(p * 7 % constructors, constructors, 101):
+            rules.append(f"  Pass{p} : {node(c, 'abc')} -> {node((c + 3 * p + 3) % (constructors // 3 * 3), 'abc')}{{Lowered({p})}}")
+    traversals = ["topdown(try({}))", "bottomup(try({}))", "alltd({})"]
+    return "\n".join([
+        "module wide imports libstratego-lib tiger signature constructors  Lowered : Int -> Note",
+        *(f"  N{c} : {' * '.join(['Exp'] * arity(c))} -> Exp" for c in range(constructors)),
+        "rules",
+        *rules,
+        *(f"  make(s) : ({c}, seed) -> {node(c, [f'<step(|{k}); s> seed' for k in (11, 7919, 104729)])}" for c in range(constructors)),
+        "strategies",
+        "  tree(|depth) = if <eq> (depth, 0) then !Var(<mod; name(|\"variable\")> (<id>, 500))",
+        f"    else !(<mod> (<id>, {constructors}), <id>); make(tree(|<dec> depth)) end",
+        "  lower = " + "; ".join(traversals[p % 3].format(f"Pass{p}") for p in range(passes)),
+        "  main = ?[_, <string-to-int>]; range; map(tree(|8)); lower",
+        "    ; !(<count-vars>, <collect-all(has-annos, conc); length>)",
+    ]) + "\n"
+
+
 def large_program(rules):
     """Four lines a rule, in sets of 25 that traversals and `innermost` use."""
     kinds, sets = rules // 5, rules // 25

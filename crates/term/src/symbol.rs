@@ -87,16 +87,19 @@ impl Symbol {
         *PLACEHOLDER
     }
 
+    #[inline]
     pub fn name(self) -> &'static str {
         const RESERVED: [&str; Symbol::RESERVED] =
             ["[]", "[|]", "string", "real", "int", "handle", "cell", "closure", "sealed"];
         self.entry().map_or_else(|| RESERVED[self.index()], |entry| entry.name)
     }
 
+    #[inline]
     pub fn is_quoted(self) -> bool {
         self.entry().is_some_and(|entry| entry.quoted)
     }
 
+    #[inline]
     pub fn is_tuple(self) -> bool {
         self.entry().is_some_and(|entry| entry.name.is_empty() && !entry.quoted)
     }

@@ -89,5 +89,8 @@ impl Boxes {
 }
 
 fn last_line_width(text: &str) -> usize {
+    if text.bytes().fold(true, |plain, byte| plain & byte.is_ascii() & (byte != b'\n')) {
+        return text.len();
+    }
     text.chars().rev().take_while(|&character| character != '\n').count()
 }

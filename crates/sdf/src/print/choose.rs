@@ -17,7 +17,9 @@ pub(super) struct Chooser<'a> {
     pub(super) subject: &'a Subject,
     pub(super) routes: Routes<'a>,
     pub(super) automata: TokenAutomata<'a>,
-    fits: FxHashMap<Goal, Fit>,
+    /// For whole subterms, by their identity, so that a shared one is rated once.
+    fits: FxHashMap<(u64, Slot), Fit>,
+    fits_of_parts: FxHashMap<Goal, Fit>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -55,13 +57,23 @@ pub(super) struct ListSyntax<'g> {
 impl<'a> Chooser<'a> {
     pub(super) fn new(grammar: &'a Grammar, subject: &'a Subject) -> Chooser<'a> {
         let (routes, automata) = (Routes::new(grammar), TokenAutomata::new(grammar));
-        Chooser { grammar, subject, routes, automata, fits: FxHashMap::default() }
+        Chooser { grammar, subject, routes, automata, fits: FxHashMap::default(), fits_of_parts: FxHashMap::default() }
     }
 
     /// The best choice. If none fits all the way down, it is one that fits at the top, which leads to the culprit.
     pub(super) fn choose(&mut self, goal: Goal, wants_bracket: bool) -> Option<Choice> {
         let mut choices = self.choices(goal);
-        choices.sort_by_key(|choice| (wants_bracket && !choice.route.is_bracketed, choice.route.cost));
+        let rank = |choice: &Choice| (wants_bracket && !choice.route.is_bracketed, choice.route.cost);
+        if let [first, others @ ..] = &choices[..]
+            && others.len() <= 1
+            && others
+                .iter()
+                .all(|other| other.route.target == first.route.target && !Rc::ptr_eq(&other.route, &first.route))
+        {
+            // The usual case: one production, with and without a bracket.
+            return choices.into_iter().min_by_key(rank);
+        }
+        choices.sort_by_key(rank);
         let mut targets = Vec::new();
         choices.retain(|choice| {
             // Matches of one pattern share their route; other routes to the same target only cost more.
@@ -153,6 +165,10 @@ impl<'a> Chooser<'a> {
         count_fits.then_some(goals)
     }
 
+    fn whole(&self, goal: Goal) -> Option<(u64, Slot)> {
+        goal.piece.is_whole().then(|| (self.subject.term(goal.piece.place).identity(), goal.slot))
+    }
+
     fn fit_of(&mut self, goal: Goal, choice: &Choice, children: &[Fit]) -> Fit {
         if let Target::Token(symbol) = choice.route.target {
             let text = self.token_text(goal.piece, symbol).unwrap_or_default();
@@ -168,7 +184,7 @@ impl Fold for Chooser<'_> {
     type Error = Infallible;
 
     fn enter(&mut self, goal: &Goal, parts: &mut Vec<Goal>) -> Result<Option<Fit>, Infallible> {
-        if let Some(&fit) = self.fits.get(goal) {
+        if let Some(&fit) = self.whole(*goal).map_or_else(|| self.fits_of_parts.get(goal), |key| self.fits.get(&key)) {
             return Ok(Some(fit));
         }
         parts.extend(self.choices(*goal).iter().flat_map(|choice| &choice.children).map(|&(_, child)| child));
@@ -182,7 +198,10 @@ impl Fold for Chooser<'_> {
             best = best.max(self.fit_of(goal, &choice, own));
             parts = rest;
         }
-        self.fits.insert(goal, best);
+        match self.whole(goal) {
+            Some(key) => self.fits.insert(key, best),
+            None => self.fits_of_parts.insert(goal, best),
+        };
         Ok(best)
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use stratego_term::Term;
 
-use super::subject::{Place, Subject};
+use super::subject::{Place, Subject, is_ambiguity};
 use crate::grammar::{AstPattern, Grammar, ProductionId, Shape, Symbol};
 
 /// A subterm, or what an `ast` pattern has left of one.
@@ -22,6 +22,10 @@ pub(super) type Parts = Vec<(usize, Piece)>;
 impl Piece {
     pub(super) fn whole(place: Place) -> Piece {
         Piece { place, segment: None, annotations_used: 0 }
+    }
+
+    pub(super) fn is_whole(self) -> bool {
+        self.segment.is_none() && self.annotations_used == 0
     }
 
     pub(super) fn elements(self, subject: &Subject) -> impl Iterator<Item = Place> + Clone {
@@ -54,7 +58,7 @@ pub(super) fn match_production(grammar: &Grammar, subject: &Subject, id: Product
             }
             _ => Vec::new(),
         },
-        Shape::Pattern(pattern) => {
+        Shape::Pattern(pattern) if may_match(pattern, term) => {
             let positions: Vec<usize> = positions().collect();
             // A pattern that gives a sort the very piece that it was given would never finish.
             let loops = |&(position, part): &(usize, Piece)| {
@@ -70,6 +74,13 @@ pub(super) fn match_production(grammar: &Grammar, subject: &Subject, id: Product
         }
         _ => Vec::new(),
     }
+}
+
+/// A quick test of the constructors alone. Many patterns share their outermost one, as `BinOp(PLUS, <1>, <2>)` does.
+fn may_match(pattern: &AstPattern, term: Term) -> bool {
+    let AstPattern::Application { name, quoted, children } = pattern else { return true };
+    let arguments_may_match = || children.iter().zip(term.fields()).all(|(child, &field)| may_match(child, field));
+    has_name(term, name, *quoted) && (is_ambiguity(term) || arguments_may_match())
 }
 
 /// By the number of the child.

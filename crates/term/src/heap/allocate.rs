@@ -35,6 +35,7 @@ impl Heap {
         self.appl(Symbol::new(name, false, children.len()), children)
     }
 
+    #[inline]
     pub fn tuple(&mut self, children: &[Term]) -> Term {
         self.appl(Symbol::tuple(children.len()), children)
     }

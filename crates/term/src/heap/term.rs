@@ -146,9 +146,10 @@ impl Term {
     }
 
     /// The children of `name(..)`, if it has `N` of them.
+    #[inline]
     pub fn as_named<const N: usize>(self, name: &str) -> Option<[Term; N]> {
         let (symbol, children) = self.as_appl()?;
-        (symbol.name() == name && !symbol.is_quoted()).then(|| children.try_into().ok())?
+        (children.len() == N && symbol.name() == name && !symbol.is_quoted()).then(|| children.try_into().ok())?
     }
 
     #[inline]

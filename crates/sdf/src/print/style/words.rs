@@ -22,6 +22,10 @@ pub(super) const CONTINUING_KEYWORDS: &str = "else elif elsif elseif catch excep
 pub(super) const CONTROL_KEYWORDS: &str = "if elif elsif elseif while for foreach switch case match catch until unless when with do try let return synchronized";
 
 /// Whether it is among the blank-separated words, in either case.
+#[inline]
 pub(super) fn is_one_of(literal: &[u8], words: &str) -> bool {
-    !literal.is_empty() && words.split(' ').any(|word| word.as_bytes().eq_ignore_ascii_case(literal))
+    let Some(first) = literal.first().map(u8::to_ascii_lowercase) else { return false };
+    // Most literals fail the first test, which is far quicker than splitting. The words are in lower case.
+    words.as_bytes().contains(&first)
+        && words.as_bytes().split(|&byte| byte == b' ').any(|word| word.eq_ignore_ascii_case(literal))
 }

@@ -85,7 +85,7 @@ impl Apply<'_> {
         Runner::new(input, self.program.clone(), host, self.settings.clone())?.finish_with(|runner| {
             self.source.for_each_term(input, runner, &mut |runner, subject| {
                 let result = runner.apply(self.function, subject)?;
-                match self.source.text_of(input, runner, result)? {
+                match runner.bounded(|runner| self.source.text_of(input, runner, result))? {
                     Some(text) => emit(runner, &|out| out.write_all(text.as_bytes())),
                     None => emit(runner, &|out| self.flags.writing.write(result, out)),
                 }
@@ -119,9 +119,9 @@ impl Apply<'_> {
         let (captured, mut results) = (Captured::default(), Vec::new());
         let ended = self.apply_to(input, captured.host(), |runner, write| match to_file {
             false => runner.print(write),
-            true => {
+            true => runner.bounded(|runner| {
                 write(&mut runner.limited(&mut results)).map_err(|e| CommandError::message(format!("{input}: {e}")))
-            }
+            }),
         });
         let (stdout, mut stderr) = captured.into_bytes();
         let status = ended.map_or_else(|error| error.report(&mut stderr), |()| 0);

@@ -3,6 +3,7 @@
 //!
 //! This crate serves those two commands and has no stable API. To embed Stratego, use the `stratego` crate.
 
+mod allocator;
 mod apply;
 pub mod codes;
 mod error;
@@ -20,6 +21,7 @@ mod source_files;
 pub mod standalone;
 mod streams;
 
+pub use allocator::Allocator;
 pub use apply::{Apply, ApplyFlags, TermSource};
 pub use error::{CommandError, CommandResult};
 pub use exit::{exit_code, print_instead_of_running};

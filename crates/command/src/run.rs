@@ -116,8 +116,14 @@ impl Runner {
     pub fn emit(&mut self, output: &mut Output, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> CommandResult {
         match output {
             Output::Stdout(_) => self.print(write),
-            Output::File(..) => output.write(|out| write(&mut self.limited(out))),
+            Output::File(..) => self.bounded(|runner| output.write(|out| write(&mut runner.limited(out)))),
         }
+    }
+
+    /// Does work on a result, such as printing it, within the limit on steps.
+    pub fn bounded<T>(&mut self, work: impl FnOnce(&mut Runner) -> CommandResult<T>) -> CommandResult<T> {
+        let outcome = self.machine.budget_for_result().run(|| work(self));
+        outcome.unwrap_or_else(|halt| Err(self.report(self.machine.halted(halt))))
     }
 
     /// Bounds a result that does not go through the machine's own streams.
@@ -127,6 +133,10 @@ impl Runner {
 
     /// Writes a result after what the program printed, unless the program has closed standard output.
     pub fn print(&mut self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> CommandResult {
+        self.bounded(|runner| runner.print_unbounded(write))
+    }
+
+    fn print_unbounded(&mut self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> CommandResult {
         let context = self.machine.context();
         if context.stdout_is_closed() {
             return Ok(());

@@ -32,7 +32,7 @@ use clap::{CommandFactory, FromArgMatches, Parser};
 use stratego_command::{CommandResult, exit_code, print_instead_of_running, standalone};
 
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: stratego_command::Allocator = stratego_command::Allocator;
 
 /// Compiles and runs Stratego, a language for transforming programs by rewrite rules and strategies
 #[derive(Parser)]

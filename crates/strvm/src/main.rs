@@ -14,7 +14,7 @@ use stratego_command::{
 use stratego_vm::Host;
 
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: stratego_command::Allocator = stratego_command::Allocator;
 
 /// Runs a Stratego program that `stratego compile` wrote
 #[derive(Parser)]

@@ -12,13 +12,14 @@ mod list;
 mod map;
 mod origin;
 mod symbol;
+pub mod work;
 
 pub use flat::{FlatBuilder, FlatNode, FlatTerm, NodeId};
 pub use format::{
     Format, Position, ReadError, TermReader, abbreviated, format_real, parse_term, quote_string, read_term,
     read_term_prefix, write_term,
 };
-pub use heap::{Foreign, Heap, ListBuilder, OutOfMemory, Term, Trace, Tracer, View};
+pub use heap::{Foreign, Heap, ListBuilder, OutOfMemory, Room, Term, Trace, Tracer, View};
 pub use list::Elements;
 pub use map::TermMap;
 pub use origin::{Origin, Source};

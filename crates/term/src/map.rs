@@ -2,7 +2,7 @@
 
 use hashbrown::HashTable;
 
-use crate::{Term, Trace, Tracer};
+use crate::{OutOfMemory, Term, Trace, Tracer};
 
 /// Iterates in the order of insertion. Hashes are structural, so moving the keys does not disturb it.
 #[derive(Clone)]
@@ -88,10 +88,12 @@ impl<V> TermMap<V> {
 
     fn append(&mut self, key: Term, value: V) -> &mut V {
         let entries = &mut self.entries;
-        let has_room = entries.try_reserve(1).is_ok() && entries.len() < u32::MAX as usize;
+        if entries.len() == entries.capacity() {
+            OutOfMemory::unless_granted(|| entries.len() < u32::MAX as usize / 2 && entries.try_reserve(1).is_ok());
+        }
         let rehash = |&at: &u32| entries[at as usize].as_ref().map_or(0, |(key, _)| key.hash_code());
-        if !has_room || self.positions.try_reserve(1, rehash).is_err() {
-            crate::OutOfMemory::System.raise();
+        if self.positions.len() == self.positions.capacity() {
+            OutOfMemory::unless_granted(|| self.positions.try_reserve(1, rehash).is_ok());
         }
         self.positions.insert_unique(key.hash_code(), entries.len() as u32, rehash);
         &mut entries.push_mut(None).insert((key, value)).1

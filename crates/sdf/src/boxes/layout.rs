@@ -66,27 +66,28 @@ struct Progress {
 
 impl Layout<'_> {
     fn write(&mut self, heap: &Heap, root: BoxId) -> String {
-        let mut text = String::new();
-        let repeat = |text: &mut String, character: char, count: usize| {
+        let mut text = Vec::new();
+        let repeat = |text: &mut Vec<u8>, byte: u8, count: usize| {
             if count > text.capacity() - text.len() {
                 let mut larger = heap.buffer::<u8>(text.len().saturating_add(count).saturating_mul(2));
-                larger.extend_from_slice(text.as_bytes());
-                *text = String::from_utf8(larger).expect("the bytes are those of a string");
+                larger.extend_from_slice(text);
+                *text = larger;
             }
-            text.extend(std::iter::repeat_n(character, count));
+            text.resize(text.len() + count, byte);
         };
         let mut column = 0_usize;
         // Each box being written, and its next member.
         let mut open = vec![(Placed { id: root, column: 0, margin: 0 }, 0)];
         while let Some((placed, next)) = open.pop() {
+            stratego_term::work::spend(1);
             match self.boxes.shape(placed.id) {
                 Shape::Text(string) | Shape::Comment(string) => {
                     heap.ensure_room(text.len());
-                    text.push_str(string.as_str().unwrap_or_default());
+                    text.extend_from_slice(string.as_str().unwrap_or_default().as_bytes());
                     column += self.boxes.advance(placed.id);
                 }
                 Shape::Blanks(count) => {
-                    repeat(&mut text, ' ', *count);
+                    repeat(&mut text, b' ', *count);
                     column += count;
                 }
                 Shape::Either(first, second) => {
@@ -94,7 +95,7 @@ impl Layout<'_> {
                     open.push((placed.part(*chosen, column), 0));
                 }
                 Shape::Indented(blanks, body) => {
-                    repeat(&mut text, ' ', *blanks);
+                    repeat(&mut text, b' ', *blanks);
                     column += blanks;
                     open.push((placed.indented(*blanks, *body), 0));
                 }
@@ -105,10 +106,10 @@ impl Layout<'_> {
                         let wraps = *direction == Direction::Wrapping && !self.fits(placed.part(member, beside));
                         if wraps || *direction == Direction::Vertical {
                             column = spacing.line_start(placed);
-                            repeat(&mut text, '\n', spacing.empty_lines.saturating_add(1));
-                            repeat(&mut text, ' ', column);
+                            repeat(&mut text, b'\n', spacing.empty_lines.saturating_add(1));
+                            repeat(&mut text, b' ', column);
                         } else {
-                            repeat(&mut text, ' ', spacing.blanks);
+                            repeat(&mut text, b' ', spacing.blanks);
                             column = beside;
                         }
                     }
@@ -116,7 +117,7 @@ impl Layout<'_> {
                 }
             }
         }
-        text
+        String::from_utf8(text).expect("the text is made of strings, blanks and newlines")
     }
 
     fn fits(&mut self, placed: Placed) -> bool {

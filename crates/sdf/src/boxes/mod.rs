@@ -43,15 +43,27 @@ fn number(term: Term) -> Option<usize> {
 /// The elements of nested lists, in order. Any other term stands for itself.
 fn spliced(term: Term) -> Vec<Term> {
     let mut flat = Vec::new();
-    let mut waiting = vec![term];
-    while let Some(term) = waiting.pop() {
-        match term.as_cons() {
-            Some((head, tail)) => waiting.extend([tail, head]),
-            None if term.is_nil() => {}
-            None => flat.push(term),
+    // The rest of each list that is being read, but for the innermost.
+    let mut outer = Vec::new();
+    let mut rest = term;
+    loop {
+        match rest.as_cons() {
+            Some((head, tail)) if head.is_list() => {
+                stratego_term::work::spend(1);
+                outer.push(tail);
+                rest = head;
+            }
+            Some((head, tail)) => {
+                flat.push(head);
+                rest = tail;
+            }
+            None => {
+                flat.extend((!rest.is_nil()).then_some(rest));
+                let Some(next) = outer.pop() else { return flat };
+                rest = next;
+            }
         }
     }
-    flat
 }
 
 #[cfg(test)]

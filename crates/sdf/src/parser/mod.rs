@@ -44,7 +44,7 @@ use std::sync::Arc;
 
 use fxhash::FxHashMap;
 use stratego_base::{DecodeError, decode_keeping_line_ends, decode_text};
-use stratego_term::{Heap, Term};
+use stratego_term::{Heap, Room, Term};
 
 pub use error::{ParseError, Refusal, RefusalCause, SyntaxError, Unfinished};
 pub use options::{Filters, ParseOptions};
@@ -61,7 +61,7 @@ pub struct Parser {
     grammar: Arc<Grammar>,
     /// By whether rejects and priorities count.
     tables: FxHashMap<(bool, bool), Tables>,
-    memory_limit: Option<usize>,
+    room: Option<Room>,
 }
 
 /// A grammar with its tables.
@@ -78,12 +78,12 @@ struct Tables {
 
 impl Parser {
     pub fn new(grammar: impl Into<Arc<Grammar>>) -> Parser {
-        Parser { grammar: grammar.into(), tables: FxHashMap::default(), memory_limit: None }
+        Parser { grammar: grammar.into(), tables: FxHashMap::default(), room: None }
     }
 
     /// Bounds the forest and the stack of each parse. One that needs more raises [`stratego_term::OutOfMemory`].
-    pub fn set_memory_limit(&mut self, bytes: Option<usize>) {
-        self.memory_limit = bytes;
+    pub fn set_room(&mut self, room: Option<Room>) {
+        self.room = room;
     }
 
     pub fn grammar(&self) -> &Arc<Grammar> {
@@ -120,10 +120,10 @@ impl Parser {
         if text.len() > Child::LIMIT {
             return Err(ParseError::TooLarge);
         }
-        let memory_limit = self.memory_limit;
+        let room = self.room;
         let tables = self.tables(options.filters, start);
         let root = tables.root(start, options.start);
-        let mut forest = Forest::with_memory_limit(memory_limit);
+        let mut forest = Forest::with_room(room);
         let (engine, environment) = tables.token_engine_for(text.as_bytes(), options.filters, &mut forest);
         let mut run = engine.start(environment, root, 0);
         run.up_to(text.len());
@@ -139,7 +139,7 @@ impl Parser {
             return Err(ParseError::Syntax(error));
         }
 
-        forest = Forest::with_memory_limit(memory_limit);
+        forest = Forest::with_room(room);
         let (engine, environment) = tables.token_engine_for(text.as_bytes(), Filters::NONE, &mut forest);
         let mut run = engine.start(environment, root, 0);
         run.error_trace = Some(ErrorTrace::near(stopped_at));

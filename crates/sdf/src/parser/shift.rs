@@ -2,6 +2,8 @@
 
 use std::cmp::Reverse;
 
+use stratego_term::work;
+
 use super::agenda::Shift;
 use super::run::{Buffers, Run};
 use super::stack::NodeId;
@@ -24,12 +26,14 @@ impl Run<'_> {
             }
             self.collect_garbage();
             self.environment.forest.check_memory_limit(|| self.buffers.stack.bytes());
+            let bytes_before = self.environment.forest.bytes();
             self.begin_offset(end as usize);
             while let Some(&Reverse(shift)) = self.buffers.shifts.peek().filter(|shift| shift.0.end == end) {
                 self.buffers.shifts.pop();
                 self.push_state(shift.target, shift.below, shift.child);
             }
             self.complete_phrases();
+            work::spend(1 + self.environment.forest.bytes().saturating_sub(bytes_before) / 8);
         }
     }
 

@@ -4,7 +4,10 @@
 use std::ops::Range;
 
 use fxhash::FxHashMap;
-use stratego_term::{Heap, OutOfMemory, Term};
+use stratego_term::{Heap, OutOfMemory, Term, work};
+
+/// About what the stages of printing take together.
+const BYTES_PER_PLACE: usize = 400;
 
 /// A place in preorder, so the places within a subterm are a range.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -31,6 +34,10 @@ impl Place {
 impl Subject {
     pub(super) fn new(heap: &Heap, root: Term) -> Subject {
         let size = unshared_size(root);
+        work::spend(size);
+        if let Some(room) = heap.room() {
+            room.ensure(size.saturating_mul(BYTES_PER_PLACE));
+        }
         if size >= u32::MAX as usize {
             OutOfMemory::System.raise();
         }

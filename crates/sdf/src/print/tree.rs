@@ -69,6 +69,7 @@ impl Tree {
     pub(super) fn derive(chooser: &mut Chooser, root: Goal, bracketed: &FxHashSet<Place>) -> Tree {
         let mut builder = Builder { chooser, tree: Tree::default(), waiting: vec![Task::Derive(root)] };
         while let Some(task) = builder.waiting.pop() {
+            stratego_term::work::spend(1);
             match task {
                 Task::Derive(goal) => match builder.chooser.choose(goal, bracketed.contains(&goal.piece.place)) {
                     Some(choice) => builder.expand(goal, &choice),

@@ -9,7 +9,7 @@
 
 use std::ops::Range;
 
-use stratego_term::OutOfMemory;
+use stratego_term::Room;
 
 use crate::Grammar;
 use crate::grammar::{ProductionId, SymbolId};
@@ -19,8 +19,8 @@ pub(crate) struct Forest {
     words: Vec<Child>,
     /// Whether readings were dropped for being too many.
     is_given_up: bool,
-    /// The bytes that the running program may use, if it has a limit.
-    memory_limit: Option<usize>,
+    /// Set if the running program has a memory limit.
+    room: Option<Room>,
 }
 
 /// A token, or a reference to a node.
@@ -75,15 +75,15 @@ impl Forest {
     /// Far enough below [`Child::LIMIT`] that it can be checked between steps.
     pub const BYTE_LIMIT: usize = 2 << 30;
 
-    pub fn with_memory_limit(memory_limit: Option<usize>) -> Forest {
-        Forest { memory_limit, ..Forest::default() }
+    pub fn with_room(room: Option<Room>) -> Forest {
+        Forest { room, ..Forest::default() }
     }
 
-    /// Raises [`OutOfMemory`] if the forest and these other bytes together pass the limit.
+    /// Raises [`stratego_term::OutOfMemory`] if the forest and these other bytes together pass the limit.
     #[inline]
     pub fn check_memory_limit(&self, other_bytes: impl FnOnce() -> usize) {
-        if let Some(limit) = self.memory_limit.filter(|&limit| self.bytes() + other_bytes() > limit) {
-            OutOfMemory::Limit(limit).raise();
+        if let Some(room) = self.room {
+            room.ensure(self.bytes() + other_bytes());
         }
     }
 

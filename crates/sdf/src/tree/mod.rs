@@ -39,6 +39,11 @@ pub struct Ambiguity {
 }
 
 impl<'t> Tree<'t> {
+    /// The memory that it takes.
+    pub fn bytes(&self) -> usize {
+        self.forest.bytes()
+    }
+
     pub(crate) fn new(grammar: Arc<Grammar>, input: Cow<'t, [u8]>, forest: Forest, root: Phrase) -> Self {
         Tree { grammar, input, forest, root }
     }

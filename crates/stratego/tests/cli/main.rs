@@ -15,6 +15,7 @@ mod folder;
 mod generated;
 mod instruments;
 mod libraries;
+mod limits;
 mod lost_work;
 mod lsp;
 mod parse;

@@ -124,6 +124,7 @@ impl<'a> Buffered<'a> {
     }
 
     pub(super) fn pass_on(&mut self) -> io::Result<()> {
+        crate::work::spend(self.bytes.len() / 4);
         self.out.write_all(&self.bytes)?;
         self.passed_on += self.bytes.len();
         self.bytes.clear();

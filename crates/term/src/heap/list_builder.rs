@@ -26,6 +26,13 @@ impl ListBuilder<'_> {
         self.last = Some(cell);
     }
 
+    /// `make` must not collect.
+    #[inline]
+    pub fn push_with(&mut self, make: impl FnOnce(&mut Heap) -> Term) {
+        let element = make(self.heap);
+        self.push(element);
+    }
+
     #[inline]
     pub fn push_tuple(&mut self, children: &[Term]) {
         let tuple = self.heap.appl(Symbol::tuple(children.len()), children);

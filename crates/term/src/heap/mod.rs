@@ -35,6 +35,8 @@ mod tests;
 mod tracer;
 mod trailer;
 
+use std::cell::Cell;
+
 pub use foreign::Foreign;
 pub(crate) use header::Header;
 pub use list_builder::ListBuilder;
@@ -71,6 +73,8 @@ pub struct Heap {
     external_bytes: usize,
     /// The same, from the last major collection up to the last collection.
     promoted_external_bytes: usize,
+    /// How much must be allocated before being near the limit brings on another major collection.
+    pause_near_limit: usize,
     minor_threshold: usize,
     major_threshold: usize,
 }
@@ -85,7 +89,19 @@ pub enum OutOfMemory {
     Symbols,
 }
 
+/// The working space that a primitive may take beside the heap, as the parser does for its forest.
+#[derive(Clone, Copy)]
+pub struct Room {
+    bytes: usize,
+    limit: usize,
+}
+
+thread_local!(static REFUSAL_IS_EXPECTED: Cell<bool> = const { Cell::new(false) });
+
 impl Heap {
+    /// The size of the blocks that a heap grows by.
+    pub const CHUNK_BYTES: usize = space::CHUNK_WORDS * 8;
+
     pub fn new() -> Heap {
         Heap {
             young: Space::default(),
@@ -102,6 +118,7 @@ impl Heap {
             numbered: None,
             external_bytes: 0,
             promoted_external_bytes: 0,
+            pause_near_limit: 0,
             minor_threshold: collect::LEAST_NURSERY,
             major_threshold: collect::LEAST_OLD_SPACE,
         }
@@ -124,6 +141,26 @@ impl Heap {
         self.ensure_room(0);
     }
 
+    /// What is counted against the limit, garbage included.
+    pub fn bytes(&self) -> usize {
+        self.pool.bytes_counted()
+    }
+
+    /// `None` without a limit. A primitive cannot collect, so it may pass the limit by a margin.
+    pub fn room(&self) -> Option<Room> {
+        let room =
+            |limit: usize| Room { bytes: limit.saturating_add(margin(limit)).saturating_sub(self.bytes()), limit };
+        self.limit.map(room)
+    }
+
+    /// Counts working space against the limit while a primitive builds terms from it.
+    pub fn with_working_space<T>(&mut self, bytes: usize, build: impl FnOnce(&mut Heap) -> T) -> T {
+        self.pool.working_bytes = bytes.saturating_sub(self.limit.map_or(0, margin));
+        let built = build(self);
+        self.pool.working_bytes = 0;
+        built
+    }
+
     /// Call before making a buffer whose size the running program chose.
     pub fn ensure_room(&self, bytes: usize) {
         self.pool.ensure_room(bytes);
@@ -133,10 +170,22 @@ impl Heap {
     pub fn buffer<T>(&self, count: usize) -> Vec<T> {
         self.ensure_room(count.saturating_mul(size_of::<T>()));
         let mut buffer = Vec::new();
-        if buffer.try_reserve_exact(count).is_err() {
-            OutOfMemory::System.raise();
-        }
+        OutOfMemory::unless_granted(|| buffer.try_reserve_exact(count).is_ok());
         buffer
+    }
+}
+
+/// How far the collector and the working space of a primitive may go beyond a limit.
+fn margin(limit: usize) -> usize {
+    limit / 4
+}
+
+impl Room {
+    #[inline]
+    pub fn ensure(self, bytes: usize) {
+        if bytes > self.bytes {
+            OutOfMemory::Limit(self.limit).raise();
+        }
     }
 }
 
@@ -150,6 +199,22 @@ impl OutOfMemory {
     #[cold]
     pub fn raise(self) -> ! {
         std::panic::resume_unwind(Box::new(self))
+    }
+
+    /// Raises [`OutOfMemory::System`] unless `allocate` says that it got its memory.
+    #[inline(never)]
+    pub fn unless_granted(allocate: impl FnOnce() -> bool) {
+        REFUSAL_IS_EXPECTED.set(true);
+        let is_granted = allocate();
+        REFUSAL_IS_EXPECTED.set(false);
+        if !is_granted {
+            OutOfMemory::System.raise();
+        }
+    }
+
+    /// Tells an allocator whether this thread is in [`OutOfMemory::unless_granted`], and so can take a refusal.
+    pub fn is_expected() -> bool {
+        REFUSAL_IS_EXPECTED.get()
     }
 
     /// After an error the heap is sound, but what was being built or updated is incomplete.

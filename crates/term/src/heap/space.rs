@@ -6,7 +6,7 @@ use std::ptr::{NonNull, null_mut};
 
 use super::OutOfMemory;
 
-const CHUNK_WORDS: usize = 1 << 14;
+pub(super) const CHUNK_WORDS: usize = 1 << 14;
 
 pub(super) struct Space {
     next: *mut u64,
@@ -30,7 +30,10 @@ pub(super) struct ChunkPool {
     pub(super) stack_bytes: usize,
     pub(super) table_bytes: usize,
     pub(super) symbol_bytes: usize,
+    pub(super) working_bytes: usize,
     pub(super) limit: Option<usize>,
+    /// Neither the limit nor a halt may interrupt a collection.
+    pub(super) is_collecting: bool,
 }
 
 impl Space {
@@ -71,14 +74,38 @@ impl Space {
 
     /// The stretches of memory that hold objects.
     pub(super) fn filled(&mut self) -> impl Iterator<Item = Range<*mut u64>> {
+        self.note_end();
+        self.chunks.iter().map(|chunk| chunk.start.as_ptr()..chunk.end)
+    }
+
+    fn note_end(&mut self) {
         if let Some(current) = self.chunks.last_mut() {
             current.end = self.next;
         }
-        self.chunks.iter().map(|chunk| chunk.start.as_ptr()..chunk.end)
+    }
+
+    /// Splits off the last chunks, as many as fit in `bytes` but at least one. Neither part is filled any further.
+    pub(super) fn split_off(&mut self, bytes: usize) -> Space {
+        self.note_end();
+        let mut part = Space::default();
+        while let Some(chunk) = self.chunks.pop_if(|last| part.bytes == 0 || part.bytes + last.layout.size() <= bytes) {
+            part.bytes += chunk.layout.size();
+            part.chunks.push(chunk);
+        }
+        self.bytes -= part.bytes;
+        for space in [self, &mut part] {
+            space.next = space.chunks.last().map_or(null_mut(), |chunk| chunk.end);
+            space.limit = space.next;
+        }
+        part
     }
 
     /// Takes over the other's objects, and goes on filling its last chunk.
     pub(super) fn adopt(&mut self, mut other: Space) {
+        if other.chunks.is_empty() {
+            return;
+        }
+        self.note_end();
         self.chunks.append(&mut other.chunks);
         (self.next, self.limit, self.bytes) = (other.next, other.limit, self.bytes + other.bytes);
     }
@@ -105,7 +132,7 @@ impl Default for Space {
 
 impl ChunkPool {
     pub(super) fn bytes_counted(&self) -> usize {
-        self.bytes_in_use + self.stack_bytes + self.table_bytes + self.symbol_bytes
+        self.bytes_in_use + self.stack_bytes + self.table_bytes + self.symbol_bytes + self.working_bytes
     }
 
     pub(super) fn ensure_room(&self, bytes: usize) {
@@ -121,7 +148,10 @@ impl ChunkPool {
     }
 
     fn take(&mut self, words: usize) -> Chunk {
-        self.ensure_room(words.saturating_mul(8));
+        if !self.is_collecting {
+            self.ensure_room(words.saturating_mul(8));
+            crate::work::spend(words / 4);
+        }
         let chunk = self.spare.pop_if(|_| words == CHUNK_WORDS).unwrap_or_else(|| Chunk::new(words));
         self.bytes_in_use += chunk.layout.size();
         chunk
@@ -131,8 +161,9 @@ impl ChunkPool {
 impl Chunk {
     fn new(words: usize) -> Chunk {
         let Ok(layout) = Layout::array::<u64>(words) else { OutOfMemory::System.raise() };
+        let mut start = NonNull::dangling();
         // SAFETY: a chunk is never smaller than `CHUNK_WORDS`, so the layout is not empty.
-        let Some(start) = NonNull::new(unsafe { alloc(layout) }.cast()) else { OutOfMemory::System.raise() };
+        OutOfMemory::unless_granted(|| NonNull::new(unsafe { alloc(layout) }).map(|new| start = new.cast()).is_some());
         Chunk { start, layout, end: start.as_ptr() }
     }
 }

@@ -70,6 +70,33 @@ fn collection_keeps_terms_and_their_hashes() {
 }
 
 #[test]
+fn an_old_space_near_the_limit_is_copied_in_parts() {
+    let (mut heap, mut rng, alive) = (Heap::new(), Rng::with_seed(2), Rc::new(()));
+    heap.set_limit(Some(8 << 20));
+    let mut roots = vec![Term::nil(); 40];
+    let row = |heap: &mut Heap, number: i32| {
+        let text = heap.string(&number.to_string().repeat(9));
+        let annotations = heap.list(&[text]);
+        let annotated = heap.with_annotations(Term::int(number), annotations);
+        heap.list(&[annotated; 6000])
+    };
+    let mut numbers = vec![0; roots.len()];
+    for number in 0..52 {
+        let index = if (number as usize) < roots.len() { number as usize } else { rng.usize(..roots.len()) };
+        let term = row(&mut heap, number);
+        (roots[index], numbers[index]) = (heap.new_foreign(Holder { term, _alive: alive.clone() }), number);
+        collect(&mut heap, &mut roots, false);
+    }
+    collect(&mut heap, &mut roots, true);
+    assert!(heap.bytes() > 5 << 20, "a whole copy would have fitted");
+    assert_eq!(Rc::strong_count(&alive), 1 + roots.len());
+    for (&root, number) in roots.iter().zip(numbers) {
+        let mut other = Heap::new();
+        assert_eq!(heap.foreign::<Holder>(root).unwrap().term, row(&mut other, number));
+    }
+}
+
+#[test]
 fn old_cells_and_foreign_values_keep_young_terms_alive() {
     let mut heap = Heap::new();
     let mut roots = [heap.cell(Term::ZERO), heap.new_foreign(Holder { term: Term::ZERO, _alive: Rc::new(()) })];

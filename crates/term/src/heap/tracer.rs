@@ -17,6 +17,8 @@ pub struct Tracer<'a> {
     to: Option<&'a mut Space>,
     pool: &'a mut ChunkPool,
     ages: Ages,
+    /// Whether only young objects are copied, and the condemned ones marked.
+    pub(super) copies_part: bool,
     /// Fields of survivors that are still to be followed.
     pending: Vec<*mut Term>,
     pub(super) visits: usize,
@@ -34,13 +36,27 @@ pub(super) struct Ages {
 
 impl<'a> Tracer<'a> {
     pub(super) fn new(to: Option<&'a mut Space>, pool: &'a mut ChunkPool, ages: Ages) -> Self {
-        Tracer { to, pool, ages, pending: Vec::new(), visits: 0, marked_words: 0, reached_foreign: Vec::new() }
+        Tracer {
+            to,
+            pool,
+            ages,
+            copies_part: false,
+            pending: Vec::new(),
+            visits: 0,
+            marked_words: 0,
+            reached_foreign: Vec::new(),
+        }
     }
 
     #[inline]
     pub fn visit(&mut self, term: &mut Term) {
         self.visits += 1;
-        if term.header().is_some_and(|header| header.is_forwarding_address() || header.has_age(self.ages.condemned)) {
+        if self.copies_part {
+            self.copy_part_from(term);
+        } else if term
+            .header()
+            .is_some_and(|header| header.is_forwarding_address() || header.has_age(self.ages.condemned))
+        {
             if self.to.is_some() { self.copy_all_from(term) } else { self.mark_all_from(*term) }
         }
     }
@@ -87,6 +103,34 @@ impl<'a> Tracer<'a> {
             }
             let Some(next) = pending.pop() else { return };
             place = next;
+        }
+    }
+
+    #[inline(never)]
+    fn copy_part_from(&mut self, root: &mut Term) {
+        let Tracer { to: Some(to), pool, ages, pending, reached_foreign, .. } = self else { return };
+        // SAFETY: the root is a term.
+        unsafe { queue(pending, std::ptr::from_mut(root).cast()) };
+        while let Some(place) = pending.pop() {
+            // SAFETY: each place is the root or a field of a survivor. The rest is as in `copy_all_from`.
+            unsafe {
+                let term = place.read();
+                let Some(header) = term.header() else { continue };
+                if header.is_forwarding_address() {
+                    place.write(Term::from_bits(header.0));
+                } else if header.has_age(Age::Young) || header.has_age(ages.condemned) {
+                    reached_foreign.extend(term.foreign_slot());
+                    let (fields, mut survivor) = (term.terms_within(header), term.address());
+                    if header.has_age(Age::Young) {
+                        survivor = to.allocate(fields.end, pool);
+                        survivor.copy_from_nonoverlapping(term.address(), fields.end);
+                        term.address().write(Term::at(survivor).0);
+                        place.write(Term::at(survivor));
+                    }
+                    survivor.write(header.with_age(ages.survivor).0);
+                    fields.rev().for_each(|index| queue(pending, survivor.add(index)));
+                }
+            }
         }
     }
 
@@ -137,10 +181,18 @@ impl<'a> Tracer<'a> {
 }
 
 /// A term that leans to the left queues a field for each of its levels, which may be more than the system gives.
+///
+/// # Safety
+/// The field must hold a term.
 #[inline(always)]
-fn queue(pending: &mut Vec<*mut Term>, field: *mut u64) {
-    if pending.len() == pending.capacity() && pending.try_reserve(1).is_err() {
-        OutOfMemory::System.raise();
+unsafe fn queue(pending: &mut Vec<*mut Term>, field: *mut u64) {
+    // SAFETY: by the caller's promise.
+    let term = unsafe { field.cast::<Term>().read() };
+    if term.as_plain_int().is_some() || term.is(Term::nil()) {
+        return;
+    }
+    if pending.len() == pending.capacity() {
+        OutOfMemory::unless_granted(|| pending.try_reserve(1).is_ok());
     }
     pending.push(field.cast());
 }

@@ -3,6 +3,9 @@
 use std::fmt;
 
 use stratego_bytecode::Reason;
+use stratego_term::work::Halt;
+
+use super::Limits;
 
 /// `Display` gives a headline, then the report on further lines, without a final newline.
 #[derive(Clone, Debug)]
@@ -71,6 +74,16 @@ pub struct Place {
 }
 
 impl RunError {
+    pub(super) fn halted(halt: Halt, limits: Limits, report: Report) -> RunError {
+        match halt {
+            Halt::Interrupted => RunError::Interrupted(report),
+            Halt::Steps => {
+                let message = format!("the limit of {} steps was reached", limits.steps.unwrap_or(u64::MAX));
+                RunError::Limit { limit: Limit::Steps, message, report }
+            }
+        }
+    }
+
     pub fn report(&self) -> Option<&Report> {
         match self {
             RunError::Failed(report)

@@ -20,6 +20,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 
 use stratego_bytecode::{FunctionId, Verified};
+use stratego_term::work::{Budget, Halt};
 use stratego_term::{OutOfMemory, Term};
 
 pub use error::{Frame, Limit, LinkError, Place, Report, RunError};
@@ -93,15 +94,33 @@ impl Machine {
             return Err(out_of_memory(OutOfMemory::System, Report::default()));
         }
         let rule_depths = self.state.context.rules.depths();
+        let (budget, limits) = (self.budget(0), self.state.settings.limits);
         let mut run = Run::new(&mut self.state, &self.linked);
         // An embedder's primitive or stream may panic, and the embedder may catch that and apply the machine again.
         let outcome = catch_unwind(AssertUnwindSafe(|| {
-            let result = OutOfMemory::catch(|| run.start(function, subject));
+            let result = budget.run(|| OutOfMemory::catch(|| run.start(function, subject)));
+            let result = result.map_err(|halt| RunError::halted(halt, limits, run.report_last_safe_point()))?;
             result.unwrap_or_else(|error| Err(out_of_memory(error, run.report_last_safe_point())))
         }));
         let was_cut_short = !matches!(outcome, Ok(Ok(_) | Err(RunError::Failed(_))));
         self.state.end_run(was_cut_short, &rule_depths);
         outcome.unwrap_or_else(|panic| resume_unwind(panic))
+    }
+
+    /// For printing or writing a result. Beyond the limit it allows a step for each byte of the heap, so only a
+    /// result that is far larger written out than it is in memory can pass it.
+    pub fn budget_for_result(&self) -> Budget {
+        self.budget(self.state.context.heap.bytes() as u64)
+    }
+
+    fn budget(&self, more_steps: u64) -> Budget {
+        let Settings { limits, interrupt, .. } = &self.state.settings;
+        Budget { steps: limits.steps.map(|steps| steps.saturating_add(more_steps)), interrupt: interrupt.clone() }
+    }
+
+    /// The error for a halt under [`Machine::budget_for_result`].
+    pub fn halted(&self, halt: Halt) -> RunError {
+        RunError::halted(halt, self.state.settings.limits, Report::default())
     }
 
     pub fn context(&mut self) -> &mut Context {

@@ -25,8 +25,7 @@ pub(super) struct Run<'a> {
     /// The addresses of the op that failed last and of its frame. They are checked before they are believed.
     pub(super) last_failure: (usize, usize),
     pub(super) last_safe_point: Option<Point>,
-    /// The steps taken up to the last safe point, and how many more it allowed.
-    pub(super) steps: u64,
+    /// How many steps the last safe point allowed.
     pub(super) fuel: u64,
     pub(super) safe_points: u64,
 }
@@ -73,7 +72,6 @@ impl<'a> Run<'a> {
             operands: [Term::ZERO; 2],
             last_failure: (0, 0),
             last_safe_point: None,
-            steps: 0,
             fuel: 0,
             safe_points: 0,
         }

@@ -5,6 +5,7 @@
 
 use std::sync::atomic::Ordering;
 
+use stratego_term::work::{self, Halt};
 use stratego_term::{OutOfMemory, Term, Trace};
 
 use super::run::{Point, Run};
@@ -26,12 +27,12 @@ impl Run<'_> {
     #[inline(never)]
     pub(super) fn safe_point(&mut self, at: Point, steps_left: i64) -> Result<i64, Box<RunError>> {
         self.last_safe_point = Some(at);
-        self.steps += (self.fuel as i64 - steps_left) as u64;
+        let steps = work::add_steps((self.fuel as i64 - steps_left) as u64);
         self.safe_points += 1;
         let settings = &self.state.settings;
         let limits = settings.limits;
-        if let Some(most) = limits.steps.filter(|&most| self.steps > most) {
-            return Err(self.limit_reached(at, Limit::Steps, format!("the limit of {most} steps was reached")));
+        if limits.steps.is_some_and(|most| steps > most) {
+            return Err(Box::new(RunError::halted(Halt::Steps, limits, self.report_calls(at))));
         }
         if settings.interrupt.as_ref().is_some_and(|flag| flag.swap(false, Ordering::Relaxed)) {
             return Err(Box::new(RunError::Interrupted(self.report_calls(at))));
@@ -48,10 +49,8 @@ impl Run<'_> {
             self.fit_stack(at)?;
         }
         let stacks = &mut self.state.stacks;
-        if !(stacks.walks.reserve(FUEL as usize) && stacks.trail.reserve(FUEL as usize)) {
-            OutOfMemory::System.raise();
-        }
-        self.fuel = if forced { 0 } else { limits.steps.map_or(FUEL, |most| FUEL.min(most - self.steps)) };
+        OutOfMemory::unless_granted(|| stacks.walks.reserve(FUEL as usize) && stacks.trail.reserve(FUEL as usize));
+        self.fuel = if forced { 0 } else { limits.steps.map_or(FUEL, |most| FUEL.min(most - steps)) };
         Ok(self.fuel as i64)
     }
 
@@ -67,6 +66,12 @@ impl Run<'_> {
         self.last_failure = (0, 0);
         let State { context, stacks, held, saved_rules, heap_is_poisoned, .. } = &mut *self.state;
         stacks.frames.truncate(top);
+        // What an earlier, deeper recursion has touched no longer counts against the limit, so it must be given back.
+        if context.heap.limit().is_some_and(|limit| size_of_val(stacks.frames.spare_capacity_mut()) > limit / 8)
+            && stacks.frames.capacity() > 3 * top
+        {
+            stacks.frames.shrink_to(top + top / 2);
+        }
         stacks.scratch.clear();
         let (heap, mut trace_context) = context.heap_and_roots();
         *heap_is_poisoned = true;
@@ -104,9 +109,9 @@ impl Run<'_> {
         let State { context, stacks, .. } = &mut *self.state;
         let more = length.saturating_sub(stacks.frames.len());
         context.heap.set_stack_bytes(stacks.bytes() + more * size_of::<Term>());
-        if stacks.frames.try_reserve(more).is_err() && stacks.frames.try_reserve_exact(more).is_err() {
-            OutOfMemory::System.raise();
-        }
+        OutOfMemory::unless_granted(|| {
+            stacks.frames.try_reserve(more).is_ok() || stacks.frames.try_reserve_exact(more).is_ok()
+        });
         stacks.frames.resize(length, Term::ZERO);
         Ok(())
     }

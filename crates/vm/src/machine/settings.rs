@@ -28,7 +28,7 @@ pub struct Limits {
     pub memory: Option<usize>,
     /// Calls in progress. Inlined calls and tail calls do not count.
     pub depth: usize,
-    /// Calls made and children visited in one run.
+    /// Calls made and children visited in one run, and the work of long primitives.
     pub steps: Option<u64>,
     /// Bytes written to standard output, and likewise to standard error.
     pub output: Option<usize>,

@@ -1,12 +1,12 @@
 //! Lists. Each primitive is one loop, and fails on an argument of the wrong kind.
 
-use stratego_term::{Elements, Heap, Symbol, Term};
+use stratego_term::{Elements, Heap, Symbol, Term, work};
 
 use crate::{OrFail, Outcome, Primitive};
 
 pub(crate) const PRIMITIVES: &[Primitive] = &[
-    Primitive::pure("SSL_get_list_length", 1, |_, args| Ok(Term::count(elements(args[0])?.count()))),
-    Primitive::pure("SSL_list_last", 1, |_, args| elements(args[0])?.last().or_fail()),
+    Primitive::pure("SSL_get_list_length", 1, |_, args| Ok(Term::count(length(args[0])?))),
+    Primitive::pure("SSL_list_last", 1, |_, args| searched(args[0])?.last().or_fail()),
     Primitive::pure("SSL_list_position", 2, |_, args| position(args[0], args[1])),
     Primitive::pure("SSL_list_lookup", 2, |_, args| lookup(args[0], args[1])),
     Primitive::pure("SSL_list_drop", 2, |_, args| drop_first(args[0], non_negative(args[1])?)),
@@ -31,6 +31,24 @@ const CELL_BYTES: usize = 3 * size_of::<Term>();
 #[inline]
 pub(super) fn elements(list: Term) -> Outcome<Elements> {
     list.elements().or_fail()
+}
+
+/// The elements, for a primitive that only reads them. Those that build a list pay as they allocate.
+#[inline]
+fn searched(list: Term) -> Outcome<impl Iterator<Item = Term>> {
+    const BATCH: usize = 64;
+    Ok(elements(list)?.enumerate().map(|(index, element)| {
+        if index % BATCH == BATCH - 1 {
+            work::spend(BATCH);
+        }
+        element
+    }))
+}
+
+fn length(list: Term) -> Outcome<usize> {
+    let length = elements(list)?.count();
+    work::spend(length);
+    Ok(length)
 }
 
 /// Each element of a list, with the cell that holds it.
@@ -73,12 +91,12 @@ pub(super) fn non_negative(term: Term) -> Outcome<usize> {
 
 /// Counted from 1.
 fn position(wanted: Term, list: Term) -> Outcome {
-    elements(list)?.position(|element| element == wanted).map(|index| Term::count(index + 1)).or_fail()
+    searched(list)?.position(|element| element == wanted).map(|index| Term::count(index + 1)).or_fail()
 }
 
 fn lookup(key: Term, list: Term) -> Outcome {
     let pair = Symbol::tuple(2);
-    let mut entries = elements(list)?.filter_map(|entry| entry.fields_if(pair));
+    let mut entries = searched(list)?.filter_map(|entry| entry.fields_if(pair));
     entries.find(|&[found, _]| found == key).map(|[_, value]| value).or_fail()
 }
 
@@ -125,6 +143,7 @@ fn flatten(heap: &mut Heap, list: Term) -> Outcome {
     let mut waiting = list.to_vec().or_fail()?;
     let mut flat = Term::nil();
     while let Some(term) = waiting.pop() {
+        work::spend(1);
         match term.elements() {
             Some(nested) => waiting.extend(nested),
             None => flat = heap.cons(term, flat),

@@ -108,8 +108,12 @@ enum Product {
 
 /// The parser behind `ParseTable(_)`.
 fn parser_of(heap: &mut Heap, handle: Term) -> Outcome<&mut Parser> {
+    let room = heap.room();
     match table(heap, handle) {
-        Some(Table(Some(parser))) => Ok(parser),
+        Some(Table(Some(parser))) => {
+            parser.set_room(room);
+            Ok(parser)
+        }
         Some(Table(None)) => Err(Stop::error("this parse table has been closed")),
         None => {
             Err(Stop::error(format!("not an open parse table: {}; use `open-parse-table`", abbreviated(handle, 60))))
@@ -182,10 +186,7 @@ fn parse(context: &mut Context, args: &[Term], product: Product) -> Outcome {
         Product::Term => Parser::parse,
         Product::ParseTree => Parser::parse_for_asfix,
     };
-    let limit = heap.limit();
-    let parser = parser_of(heap, args[1])?;
-    parser.set_memory_limit(limit);
-    let tree = parse(parser, input, &options).map_err(|error| {
+    let tree = parse(parser_of(heap, args[1])?, input, &options).map_err(|error| {
         parsing.record_failure(match &error {
             ParseError::Syntax(syntax) => {
                 let expected = syntax.expectation().filter(|_| syntax.unfinished.is_none());
@@ -213,10 +214,10 @@ fn annotate(context: &mut Context, term: Term, annotate: impl FnOnce(&mut ParseT
 impl Context {
     /// The abstract term of a tree, with origins in a file of this name if the program tracks them.
     pub fn parsed_term(&mut self, tree: &Tree, name: &str) -> Term {
-        if !self.tracks_origins {
-            return tree.to_term(&mut self.heap);
-        }
-        tree.to_term_with_origins(&mut self.heap, Arc::new(tree.source_file(name)))
+        self.heap.with_working_space(tree.bytes(), |heap| match self.tracks_origins {
+            true => tree.to_term_with_origins(heap, Arc::new(tree.source_file(name))),
+            false => tree.to_term(heap),
+        })
     }
 }
 

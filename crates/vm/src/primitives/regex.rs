@@ -7,7 +7,7 @@ use fxhash::FxHashMap;
 use regex_lite::{Captures, Regex};
 use stratego_term::{Heap, Term, quote_string};
 
-use super::string::text;
+use super::string::{strings, text};
 use crate::{OrFail, Outcome, Primitive, Stop};
 
 pub(crate) const PRIMITIVES: &[Primitive] = &[
@@ -19,13 +19,12 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
     }),
     Primitive::pure("SSL_regex_all", 2, |context, args| {
         let (regex, heap) = (compiled(args[0])?, &mut context.heap);
-        let matches: Vec<Term> = regex.captures_iter(text(&args[1])?).map(|found| groups(heap, &found)).collect();
-        Ok(heap.list(&matches))
+        let mut matches = heap.list_builder();
+        regex.captures_iter(text(&args[1])?).for_each(|found| matches.push_with(|heap| groups(heap, &found)));
+        Ok(matches.finish(Term::nil()))
     }),
     Primitive::pure("SSL_regex_split", 2, |context, args| {
-        let (regex, heap) = (compiled(args[0])?, &mut context.heap);
-        let pieces: Vec<Term> = regex.split(text(&args[1])?).map(|piece| heap.string(piece)).collect();
-        Ok(heap.list(&pieces))
+        Ok(strings(&mut context.heap, compiled(args[0])?.split(text(&args[1])?)))
     }),
     Primitive::pure("SSL_regex_escape", 1, |context, args| {
         Ok(context.heap.string(&regex_lite::escape(text(&args[0])?)))
@@ -57,6 +56,5 @@ fn compiled(expression: Term) -> Outcome<Rc<Regex>> {
 
 /// The whole match, and then each group. A group that took no part gives the empty string.
 fn groups(heap: &mut Heap, found: &Captures) -> Term {
-    let texts: Vec<Term> = found.iter().map(|group| heap.string(group.map_or("", |group| group.as_str()))).collect();
-    heap.list(&texts)
+    strings(heap, found.iter().map(|group| group.map_or("", |group| group.as_str())))
 }

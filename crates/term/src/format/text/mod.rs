@@ -3,6 +3,7 @@
 mod names;
 mod quoted;
 mod read;
+mod recent;
 mod write;
 
 pub(super) use quoted::has_a_blob;

@@ -4,6 +4,7 @@ use stratego_base::decode_bytes;
 
 use super::names::Names;
 use super::quoted::{BLOB_HEADER, blob_length, unquoted};
+use super::recent::RecentTerms;
 use crate::format::ReadError;
 use crate::{Heap, Symbol, Term};
 
@@ -25,8 +26,15 @@ pub fn read(
     start: usize,
     sharing: &mut impl Sharing,
 ) -> Result<(Term, usize), ReadError> {
-    let mut reader =
-        Reader { heap, bytes, position: start, open: Vec::new(), terms: Vec::new(), names: Names::new(bytes) };
+    let mut reader = Reader {
+        heap,
+        bytes,
+        position: start,
+        open: Vec::new(),
+        terms: Vec::new(),
+        names: Names::new(bytes),
+        recent: RecentTerms::default(),
+    };
     reader.term(sharing).map(|term| (term, reader.position))
 }
 
@@ -54,6 +62,7 @@ struct Reader<'a> {
     /// The finished children of the open terms.
     terms: Vec<Term>,
     names: Names<'a>,
+    recent: RecentTerms,
 }
 
 /// A term whose closing bracket is still to come.
@@ -165,8 +174,8 @@ impl<'a> Reader<'a> {
         }
         Ok(Some(match (quoted, is_plain) {
             (false, _) => self.names.constant(self.heap, start..end),
-            (true, true) => self.heap.string(&decode_bytes(&self.bytes[start + 1..end - 1])),
-            (true, false) => self.heap.string(&unquoted(&self.bytes[start..end])),
+            (true, true) => self.recent.string(self.heap, &decode_bytes(&self.bytes[start + 1..end - 1])),
+            (true, false) => self.recent.string(self.heap, &unquoted(&self.bytes[start..end])),
         }))
     }
 
@@ -179,6 +188,9 @@ impl<'a> Reader<'a> {
             self.position += 1;
             return false;
         }
+        if self.open.len() == self.open.capacity() {
+            self.heap.ensure_room(size_of_val(self.open.as_slice()));
+        }
         self.open.push(Open { kind, start, name_end, bracket, first_child: self.terms.len() });
         true
     }
@@ -190,9 +202,9 @@ impl<'a> Reader<'a> {
         let term = match kind {
             Kind::Arguments => {
                 let symbol = self.names.symbol(self.heap, start..name_end, self.terms.len() - first_child);
-                self.heap.appl(symbol, &self.terms[first_child..])
+                self.recent.appl(self.heap, symbol, &self.terms[first_child..])
             }
-            Kind::List => self.heap.list(&self.terms[first_child..]),
+            Kind::List => self.recent.list(self.heap, &self.terms[first_child..]),
             Kind::Placeholder => self.heap.appl(Symbol::placeholder(), &self.terms[first_child..]),
             Kind::Annotations => {
                 let annotations = self.heap.list(&self.terms[first_child..]);

@@ -48,8 +48,9 @@ pub(super) fn codes(heap: &mut Heap, text: &str) -> Term {
 
 /// A list of strings.
 pub(super) fn strings<'a>(heap: &mut Heap, texts: impl Iterator<Item = &'a str>) -> Term {
-    let strings: Vec<Term> = texts.map(|text| heap.string(text)).collect();
-    heap.list(&strings)
+    let mut list = heap.list_builder();
+    texts.for_each(|text| list.push_with(|heap| heap.string(text)));
+    list.finish(Term::nil())
 }
 
 /// An empty string with room for a size that the running program chose.

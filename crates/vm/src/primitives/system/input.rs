@@ -82,7 +82,7 @@ impl<'a> Input<'a> {
         if buffer.len() - *end < MIN_READ_BYTES {
             let growth = buffer.len().clamp(MIN_READ_BYTES, MAX_GROWTH_BYTES);
             heap.ensure_room(buffer.len() + growth);
-            buffer.try_reserve(growth).unwrap_or_else(|_| OutOfMemory::System.raise());
+            OutOfMemory::unless_granted(|| buffer.try_reserve(growth).is_ok());
             buffer.resize(buffer.len() + growth, 0);
         }
         loop {

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use stratego_base::decode_bytes;
-use stratego_term::{Format, Heap, OutOfMemory, ReadError, Term, read_term, read_term_prefix, write_term};
+use stratego_term::{Format, Heap, OutOfMemory, ReadError, Term, read_term, read_term_prefix, work, write_term};
 
 use super::input::Input;
 use super::{fail_with_message, stream};
@@ -43,7 +43,10 @@ fn print(context: &mut Context, args: &[Term], end: &str) -> Outcome {
     stream::write(context, args[0], |out| {
         for term in terms {
             match term.as_str() {
-                Some(text) => out.write_all(text.as_bytes())?,
+                Some(text) => {
+                    work::spend(1 + text.len() / 4);
+                    out.write_all(text.as_bytes())?;
+                }
                 None => write_term(term, Format::Text, out)?,
             }
         }
@@ -70,7 +73,7 @@ struct CountedBuffer<'a> {
 impl Write for CountedBuffer<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.heap.ensure_room(self.bytes.len() + bytes.len());
-        self.bytes.try_reserve(bytes.len()).unwrap_or_else(|_| OutOfMemory::System.raise());
+        OutOfMemory::unless_granted(|| self.bytes.try_reserve(bytes.len()).is_ok());
         self.bytes.write(bytes)
     }
 

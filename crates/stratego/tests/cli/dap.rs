@@ -58,6 +58,7 @@ impl Editor {
         let message: Value = serde_json::from_slice(&body).unwrap();
         match message["event"].as_str() {
             None => return Some(message),
+            Some("thread") => assert_eq!(message["body"], json!({"reason": "started", "threadId": 1})),
             Some("output") => {
                 self.output += &["category", "output"].map(|field| message["body"][field].as_str().unwrap()).join(":");
             }

@@ -194,6 +194,8 @@ impl Interface for Arc<Mutex<Server>> {
             let request = server.next_request();
             server.serve(&request, Some(session), "the program waits for `configurationDone`");
         }
+        // Helix selects no thread, and so cannot continue, until one has been announced.
+        server.sender.event("thread", json!({"reason": "started", "threadId": THREAD}));
         resume
     }
 

@@ -1,6 +1,7 @@
 //! `stratego fmt`. The style itself is tested in the formatter's crate.
 
 use crate::Folder;
+use crate::folder::project;
 
 const MESSY: &str = "module m strategies f=a;b";
 const TIDY: &str = "module m\nstrategies\n  f = a; b\n";
@@ -80,4 +81,10 @@ fn quotations_are_found_by_their_grammar_or_else_by_their_brackets() {
     assert_eq!(folder.read("b.str"), b"module b\nstrategies\n  f = !<% 1+2 %>\n");
     folder.write("a.str", "module a strategies f=!|[ 1+ ]|");
     folder.stratego(&["fmt", "-I", "syntax"]).fails(1, "a.str:1:");
+}
+
+#[test]
+fn the_standard_library_is_formatted() {
+    let ran = Folder::new().stratego(&["fmt", "--check", project().join("stdlib").to_str().unwrap()]);
+    assert_eq!(ran.status, Some(0), "run `stratego fmt stdlib`\n{}{}", ran.stdout, ran.stderr);
 }

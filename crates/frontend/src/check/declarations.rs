@@ -14,6 +14,9 @@ use crate::resolve::{Meaning, Target, View};
 /// Spoofax's library declares these for programs to define.
 const HOOKS: [&str; 3] = ["parenthesize", "resugar", "override-reconstruction"];
 
+/// Programs were released with their own versions of these modules' strategies, and must still pass `--deny-warnings`.
+const LATE_MODULES: [&str; 3] = ["term/origin", "util/report", "sglr/implode"];
+
 pub(super) fn check(view: &View, diagnostics: &mut Vec<Diagnostic>) {
     let module = &view.names.modules.source[view.module.index];
     diagnostics.extend(misnamed_module(module));
@@ -70,15 +73,18 @@ fn shadowing(view: &View, header: &DefinitionHeader, span: Span) -> Option<Diagn
     if signature.arities() == (0, 0) && HOOKS.contains(&&*signature.name) {
         return None;
     }
-    let is_library_definition = |it: &Meaning| it.is_standard && matches!(it.target, Target::Definition(_));
-    view.strategies(&signature.name).find(|it| it.arities == signature.arities() && is_library_definition(it))?;
+    let hidden = view.strategies(&signature.name).find_map(|it| match it.target {
+        Target::Definition(group) if it.is_standard && it.arities == signature.arities() => Some(group),
+        _ => None,
+    })?;
+    let is_late = hidden.written.iter().any(|it| LATE_MODULES.contains(&view.names.modules.import_name(it.module)));
     let first = view.names.shared.group(signature)?.written.first()?;
     (view.dialect != Dialect::Classic && first.module == view.module).then(|| {
         let warning = Diagnostic::warning(&codes::SHADOWS_LIBRARY, format!("`{signature}` hides the standard library's definition"))
             .label(span, "your modules call this one, while the library keeps its own")
             .help("choose another name; or write `internal` before it to keep it so, or `extend` or `override` to change the library's");
         // A program that picks single modules of the library gets all of it here, but hides nothing that it asked for.
-        Diagnostic { is_opt_in: !view.names.modules.imports_whole_library, ..warning }
+        Diagnostic { is_opt_in: is_late || !view.names.modules.imports_whole_library, ..warning }
     })
 }
 

@@ -75,7 +75,7 @@ commands! {
     TestCase => test_case,
     /// Convert terms between formats, or indent them
     Term => term,
-    /// Parse source text with an SDF2 grammar, and write its term
+    /// Parse source text with an SDF2 or SDF3 grammar, and write its term
     Parse => parse,
     /// Turn terms into source text, by a grammar or a pretty-print table
     Print => print,

@@ -21,8 +21,10 @@ pub(super) struct Forms<'g> {
     pub routes: Routes<'g>,
     automata: TokenAutomata<'g>,
     /// Cheapest first.
-    candidates: FxHashMap<(Slot, Option<Head>), Rc<[Rc<Candidate>]>>,
+    candidates: FxHashMap<(Slot, Option<Head>), Candidates>,
 }
+
+type Candidates = Rc<[Rc<Candidate>]>;
 
 pub(super) struct Candidate {
     pub target: Target,

@@ -19,6 +19,11 @@ impl SourceFiles {
         self.read(path).map_err(|error| CommandError::reading(path.display(), &error))
     }
 
+    /// Every path that has been read.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        paths_read().iter().cloned().collect()
+    }
+
     /// Whether the path leads to a regular file that has been read, under whatever name.
     pub(crate) fn contains(&self, path: &Path) -> bool {
         let Some(target) = fs::canonicalize(path).ok().filter(|target| target.is_file()) else { return false };

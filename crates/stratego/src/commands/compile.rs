@@ -5,7 +5,7 @@ use std::process::Command;
 use std::{env, fs};
 
 use stratego_base::{Disk, Inputs};
-use stratego_command::{CommandError, CommandResult, Input, Output};
+use stratego_command::{CommandError, CommandResult, Input, Output, SourceFiles};
 use stratego_driver::pipeline;
 use stratego_frontend::{Entries, Source};
 use stratego_optimiser::Instruments;
@@ -128,12 +128,13 @@ fn compile(arguments: &Arguments, path: &Path) -> CommandResult<(Vec<u8>, Inputs
         return Ok((messages.accept(outcome)?, inputs));
     }
     let mut outcome = pipeline::compile(source, &options, &Disk).map_err(CommandError::Message)?;
-    let inputs = std::mem::take(&mut outcome.inputs);
+    let mut inputs = std::mem::take(&mut outcome.inputs);
     let mut program = messages.accept(outcome)?;
     if let Some(flags) = &arguments.grammar {
         let flags = flags.in_project(&arguments.compile.search.project, None);
         let grammar = flags.load(&arguments.compile.search.include, messages)?;
         Rewriter::store(&mut program, &grammar, flags.start.as_deref());
+        inputs.read.extend(SourceFiles.paths());
     }
     Ok((verified(program)?.to_bytes(), inputs))
 }

@@ -93,6 +93,17 @@ fn a_depfile_names_every_input_as_make_reads_it() {
     folder.stratego(&["compile", "main.str", "-I", "a;b", "--depfile", "d"]).fails(1, "Make has no way");
 }
 
+#[test]
+fn a_depfile_names_the_modules_of_a_stored_grammar() {
+    let folder = Folder::new()
+        .file("main.str", "module main strategies main = id")
+        .file("G.sdf", "module G imports Words exports context-free start-symbols Word")
+        .file("Words.sdf", "module Words exports sorts Word lexical syntax [a-z]+ -> Word");
+    folder.stratego(&["compile", "main.str", "--grammar", "G.sdf", "--depfile", "d"]).succeeds();
+    let rules = String::from_utf8(folder.read("d")).unwrap();
+    assert!(rules.starts_with("main.strbc: \\\n  G.sdf \\\n  Words.sdf \\\n  main.str\n"), "{rules}");
+}
+
 /// The shell blocks of the page run in order in one folder, and the text blocks are all that they print.
 #[test]
 #[cfg(unix)]

@@ -38,3 +38,24 @@ fn a_library_of_format_1_defines_annotated_keys_that_new_code_finds() {
     let strategy = r#"<note> "p"{1}; <map(Seen)> ["p"{1}, "p"]"#;
     assert_eq!(folder.stratego(&["eval", "--import", "annotated", strategy]).succeeds(), "[[1],[]]\n");
 }
+
+#[test]
+fn a_tool_with_its_grammar_rewrites() {
+    let folder = Folder::new()
+        .file("tool.strbc", include_bytes!("../fixtures/format-1-extensions/tool.strbc"))
+        .file("a.calls", "f( square(a+b), # area\n   c )\n");
+    folder.strvm(&["--rewrite", "main", "tool.strbc", "--write", "a.calls"]).succeeds();
+    assert_eq!(folder.read("a.calls"), b"f( (a+b) * (a+b), # area\n   c )\n");
+}
+
+#[test]
+fn a_library_keeps_its_types() {
+    let caller =
+        |name, subject| format!("module {name} imports strategolib counting strategies main = <count> {subject}");
+    let folder = Folder::new()
+        .file("counting.strbc", include_bytes!("../fixtures/format-1-extensions/counting.strbc"))
+        .file("right.str2", caller("right", "[1, 2]"))
+        .file("wrong.str2", caller("wrong", "\"ab\""));
+    assert_eq!(folder.stratego(&["run", "--types", "strict", "right.str2"]).succeeds(), "2\n");
+    folder.stratego(&["check", "--types", "strict", "wrong.str2"]).fails(1, "expected `List(?)`, found `string`");
+}

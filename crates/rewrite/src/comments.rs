@@ -12,15 +12,7 @@
 use std::ops::Range;
 
 use crate::outline::{is_line_end, leading_blanks, line_ends_in, widen};
-use crate::{Language, NodeId, Outline, Shape};
-
-/// Comments with only blanks between them may be given as one.
-pub struct Comment {
-    /// Without the line end.
-    pub span: Range<usize>,
-    /// Whether all that follows on its line would be part of it.
-    pub ends_line: bool,
-}
+use crate::{Comment, Language, NodeId, Outline, Shape};
 
 pub(crate) struct Comments<'a> {
     outline: &'a Outline,

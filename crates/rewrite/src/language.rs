@@ -8,7 +8,7 @@ use std::sync::Arc;
 use stratego_base::{Diagnostic, SourceFile};
 use stratego_term::{Heap, Term};
 
-use crate::{Comment, Outline, Shape};
+use crate::{Outline, Shape};
 
 /// Diagnostics point into the text that was given, as the default file.
 pub trait Language {
@@ -46,6 +46,14 @@ pub trait Language {
 
     /// Whether two tokens that end and start with these symbols might be read as one, or as the start of a comment.
     fn would_join(&mut self, left: char, right: char) -> bool;
+}
+
+/// Comments with only blanks between them may be given as one.
+pub struct Comment {
+    /// Without the line end.
+    pub span: Range<usize>,
+    /// Whether all that follows on its line would be part of it.
+    pub ends_line: bool,
 }
 
 /// A position for a phrase, such as the left operand of `*`. The number is the language's own.

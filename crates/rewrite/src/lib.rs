@@ -26,9 +26,8 @@ mod quotations;
 mod render;
 mod verify;
 
-pub use comments::Comment;
 pub use document::{Document, Refusal, textual_change};
 pub use encoding::Encoding;
-pub use language::{Enclosure, Form, Language, Slot};
+pub use language::{Comment, Enclosure, Form, Language, Slot};
 pub use outline::{NodeId, Outline, Shape};
 pub use quotations::Quotations;

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use stratego_base::Files;
-use stratego_bytecode::{Program, Verified, file};
+use stratego_bytecode::{Verified, file};
 use stratego_command::messages::is_sarif;
 use stratego_command::{CommandError, CommandResult, InstrumentFlags, MachineFlags};
 use stratego_driver::pipeline;
@@ -16,6 +16,7 @@ use crate::cache::{Cache, Snapshot};
 use crate::debugger::Debugger;
 use crate::flags::{CompileFlags, instruments};
 use crate::messages::colour_for;
+use crate::verify::verified;
 
 #[derive(clap::Args)]
 pub struct LoadFlags {
@@ -86,10 +87,4 @@ impl LoadFlags {
         }
         Ok(program)
     }
-}
-
-/// Even the compiler's own output is checked before it runs or ships.
-pub fn verified(program: Program) -> CommandResult<Arc<Verified>> {
-    let refused = |error| CommandError::Message(format!("the compiler produced code that cannot be run: {error}"));
-    Verified::new(program).map(Arc::new).map_err(refused)
 }

@@ -25,6 +25,7 @@ mod testing;
 mod time_limit;
 mod trace_names;
 mod transformation;
+mod verify;
 
 use std::process::ExitCode;
 

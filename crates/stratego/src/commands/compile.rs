@@ -14,8 +14,8 @@ use stratego_vm::Rewriter;
 use crate::depfile;
 use crate::flags::CompileFlags;
 use crate::grammar::GrammarFlags;
-use crate::load::verified;
 use crate::project::Project;
+use crate::verify::verified;
 
 #[derive(clap::Args)]
 #[command(override_usage = "stratego compile [OPTIONS] [FILE] [-o OUT]")]

@@ -17,8 +17,8 @@ use crate::embedding::{BEFORE_STRATEGY, Embedding, only_strategy};
 use crate::flags::{CompileFlags, instruments, only_main};
 use crate::grammar::GrammarFlags;
 use crate::imports::{STANDARD_LIBRARY, first_file, import_name};
-use crate::load::verified;
 use crate::source_text::{ObjectLanguage, Subject, with_final_newline};
+use crate::verify::verified;
 
 /// No module can define this name.
 const EXPRESSION: &str = "<expression>";

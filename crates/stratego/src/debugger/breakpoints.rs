@@ -7,10 +7,7 @@ use stratego_core::{FileId, Name, Position};
 use stratego_optimiser::{DebugSite, SiteKind, Step};
 
 use super::code::{Code, SiteId};
-use super::run::{Event, Run};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct BreakpointId(pub u32);
+use super::run::{BreakpointId, Event, Run};
 
 pub struct Breakpoint {
     pub id: BreakpointId,

@@ -6,6 +6,8 @@ use stratego_base::SourceFile;
 use stratego_core::{ClauseInfo, FileId, Position};
 use stratego_optimiser::{DebugSite, DebugSites, SiteKind};
 
+/// The name of the definition that holds a strategy which the user asks to evaluate.
+pub const EXPRESSION: &str = "debugger-expression";
 const QUOTED_CHARACTERS: usize = 70;
 
 /// An index into the sites of one [`Code`].

@@ -26,13 +26,12 @@ use stratego_optimiser::Instruments;
 use stratego_term::Term;
 use stratego_vm::{Context, Limits, NestedMachine, RunError, Settings};
 
-use super::code::{Code, mentions};
+use super::code::{Code, EXPRESSION, mentions};
 use super::explain::explain;
 use super::run::{Run, primitives};
 use crate::cache::Snapshot;
 use crate::flags::only_export;
 
-pub const EXPRESSION: &str = "debugger-expression";
 /// A nested machine cannot collect garbage, so a runaway has to be ended soon.
 const MOST_STEPS: u64 = 5_000_000;
 

@@ -9,14 +9,13 @@
 
 use stratego_core::{ClauseInfo, Position};
 use stratego_optimiser::{SiteKind, Step};
-use stratego_term::{Heap, Term, abbreviated};
+use stratego_term::Heap;
 
-use super::code::{Code, mentions};
-use super::evaluate::EXPRESSION;
+use super::code::{Code, EXPRESSION, mentions};
 use super::mismatch;
-use super::run::{Failure, SiteState, Variable, roots};
+use super::run::{Failure, SiteState, roots};
+use super::value::{Variable, shown};
 
-const TERM_CHARACTERS: usize = 100;
 /// Of the failed attempts inside one call, only the last few are shown.
 const MOST_ATTEMPTS: usize = 3;
 /// Up to this many rules for other constructors are listed one by one.
@@ -34,10 +33,6 @@ struct Explainer<'a> {
 enum Item {
     Failure(usize),
     Omitted { count: usize, are_rules: bool },
-}
-
-pub fn shown(term: Term) -> String {
-    abbreviated(term, TERM_CHARACTERS)
 }
 
 /// Explains the last `count` of a row of trees. Each line ends with a newline.

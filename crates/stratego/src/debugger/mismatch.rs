@@ -10,8 +10,7 @@ use stratego_core::{Constructor, Literal, Name, Pattern, Var};
 use stratego_term::{Heap, Term, View, format_real, quote_string};
 
 use super::code::shortened;
-use super::explain::shown;
-use super::run::Variable;
+use super::value::{Variable, shown};
 
 /// The steps from the subterm outwards that are named.
 const MOST_STEPS: usize = 4;

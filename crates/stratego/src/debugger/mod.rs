@@ -14,6 +14,7 @@ mod run;
 mod session;
 mod stopped;
 pub mod terminal;
+mod value;
 
 use std::path::Path;
 use std::sync::atomic::AtomicBool;
@@ -26,8 +27,8 @@ use stratego_frontend::Source;
 use stratego_vm::Settings;
 
 use crate::cache::Snapshot;
-use crate::load::verified;
 use crate::messages::MessageFlags;
+use crate::verify::verified;
 use code::Code;
 use evaluate::Evaluator;
 use session::{Resume, Session};

@@ -11,9 +11,9 @@ use stratego_optimiser::{DEBUG_ENTER, DEBUG_FAIL, DEBUG_LEAVE, SiteKind, Step};
 use stratego_term::{Term, Trace, Tracer};
 use stratego_vm::{Context, Native, Observer, OrFail, Outcome};
 
-use super::breakpoints::BreakpointId;
 use super::code::{Code, SiteId};
 use super::mismatch::root_matches;
+use super::value::Variable;
 
 /// A search such as `oncetd(s)` may fail any number of times. Past this many records, the earlier ones are dropped.
 const MOST_EARLIER_FAILURES: usize = 4096;
@@ -55,13 +55,8 @@ pub struct SiteState {
     pub variables: Vec<Variable>,
 }
 
-#[derive(Clone, Copy)]
-pub enum Variable {
-    Bound(Term),
-    Unbound,
-    /// The site is in a closure that does not use it.
-    NotCaptured,
-}
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct BreakpointId(pub u32);
 
 pub struct Failure {
     pub state: SiteState,

@@ -7,11 +7,11 @@ use stratego_optimiser::{SiteKind, Step};
 use stratego_vm::Context;
 
 use super::Interface;
-use super::breakpoints::{Breakpoint, BreakpointId, Target};
+use super::breakpoints::{Breakpoint, Target};
 use super::code::Code;
 use super::evaluate::{Evaluator, Verdict};
 use super::mismatch::root_matches;
-use super::run::{Event, Run};
+use super::run::{BreakpointId, Event, Run};
 use super::stopped::{Reason, Stopped};
 
 pub struct Session {

@@ -5,12 +5,12 @@ use stratego_optimiser::SiteKind;
 use stratego_term::Term;
 use stratego_vm::Context;
 
-use super::breakpoints::BreakpointId;
 use super::code::{Code, SiteId};
 use super::evaluate::{Scope, Verdict};
-use super::explain::{explain, shown};
-use super::run::{Event, Run, SiteState, Variable, roots};
+use super::explain::explain;
+use super::run::{BreakpointId, Event, Run, SiteState, roots};
 use super::session::Session;
+use super::value::{Variable, shown};
 
 /// Terms stay valid for as long as this exists.
 pub struct Stopped<'a> {

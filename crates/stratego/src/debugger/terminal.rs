@@ -14,10 +14,11 @@ use stratego_command::{CommandError, CommandResult, print, signals};
 use stratego_core::FileId;
 use stratego_term::{Format, Term, write_term};
 
-use super::breakpoints::{Breakpoint, BreakpointId, Target};
-use super::explain::shown;
+use super::breakpoints::{Breakpoint, Target};
+use super::run::BreakpointId;
 use super::session::{Resume, Session};
 use super::stopped::{Frame, Reason, Stopped};
+use super::value::shown;
 use super::{Interface, abandon_run};
 
 const LISTED_LINES: u32 = 5;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use stratego_base::{Disk, Files};
 
-use super::entries_of;
+use super::folders::entries_of;
 use super::settings::tokens;
 
 #[derive(Default)]

@@ -10,7 +10,8 @@ use stratego_frontend::{Defines, TypeChecking};
 use stratego_term::{FlatTerm, Heap, parse_term};
 use toml::Spanned;
 
-use super::{Problems, spoofax};
+use super::problems::Problems;
+use super::spoofax;
 use crate::codes;
 use crate::messages::parse_warning_code;
 

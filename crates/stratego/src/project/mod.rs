@@ -2,23 +2,30 @@
 //! `metaborg.yaml` or `spoofaxc.cfg`. It supplies what the command line leaves out.
 
 mod editor;
+mod folders;
 mod manifest;
+mod problems;
 mod settings;
 mod spoofax;
+mod syntax;
 
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use stratego_base::{Diagnostic, SourceMap, WarningFilter};
+use stratego_base::WarningFilter;
 use stratego_command::{CommandError, CommandResult};
 use stratego_driver::pipeline::Options;
 use stratego_sdf::PlaceholderAffixes;
 
 pub use editor::Action;
+pub use folders::{entries_of, is_source_folder};
 pub use manifest::MANIFEST;
+pub use problems::Problems;
 pub use spoofax::Language;
+pub use syntax::Syntax;
 
 use crate::messages::MessageFlags;
+use folders::folders_above;
 use manifest::Manifest;
 
 /// The default is what holds outside any project. All paths start where the file's own path does.
@@ -28,20 +35,6 @@ pub struct Project {
     manifest: Manifest,
     /// Its own Spoofax language, if it is one, and then those that it is written in.
     languages: Vec<Arc<Language>>,
-}
-
-/// How to read a project's source texts.
-pub struct Syntax {
-    pub grammar: PathBuf,
-    pub start: Option<String>,
-    pub affixes: PlaceholderAffixes,
-}
-
-/// What is wrong with the files that describe a project.
-#[derive(Default)]
-pub struct Problems {
-    pub diagnostics: Vec<Diagnostic>,
-    pub sources: SourceMap,
 }
 
 impl Project {
@@ -160,32 +153,4 @@ impl Project {
 fn has_extension(file: &Path, extensions: &[String]) -> bool {
     let name = file.file_name().unwrap_or_default().to_string_lossy();
     extensions.iter().any(|extension| name.strip_suffix(extension).is_some_and(|stem| stem.ends_with('.')))
-}
-
-/// The folder and those above it. A relative path stays one, so that messages name files as the user would.
-fn folders_above(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
-    let depth = Path::new(".").join(folder).canonicalize().map_or(0, |full| full.ancestors().count());
-    let start = folder.strip_prefix(".").unwrap_or(folder).to_path_buf();
-    std::iter::successors(Some(start), |folder| Some(parent_of(folder))).take(depth)
-}
-
-fn parent_of(folder: &Path) -> PathBuf {
-    match (folder.components().next_back(), folder.parent()) {
-        (Some(Component::Normal(_)), Some(parent)) if !folder.is_symlink() => parent.into(),
-        _ => folder.join(".."),
-    }
-}
-
-/// What a folder holds, in order and without hidden entries. Nothing if it cannot be read.
-pub fn entries_of(folder: &Path) -> Vec<PathBuf> {
-    let mut names = stratego_base::Files::list(&stratego_base::Disk, folder).unwrap_or_default();
-    names.retain(|name| !name.as_encoded_bytes().starts_with(b"."));
-    names.sort();
-    names.iter().map(|name| folder.join(name)).collect()
-}
-
-/// Whether it is a folder that may hold sources: no link, which could lead round in a circle, and no build's output.
-pub fn is_source_folder(path: &Path) -> bool {
-    let is_output = ["target", "src-gen", "node_modules"].iter().any(|name| path.ends_with(name));
-    path.is_dir() && !path.is_symlink() && !is_output
 }

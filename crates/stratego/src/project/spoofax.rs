@@ -8,8 +8,10 @@ use stratego_frontend::{SpoofaxLanguage, SpoofaxProject};
 use stratego_sdf::PlaceholderAffixes;
 
 use super::editor::{Action, EditorServices};
+use super::folders::{entries_of, folders_above, is_source_folder};
+use super::problems::Problems;
 use super::settings::Settings;
-use super::{Problems, Syntax, entries_of, folders_above, is_source_folder};
+use super::syntax::Syntax;
 use crate::codes;
 
 const SPOOFAX_2: &str = "metaborg.yaml";

@@ -21,9 +21,9 @@ use super::program::{EXPRESSION, Names, Program, expression};
 use crate::embedding::{BEFORE_DEFINITIONS, BEFORE_STRATEGY, Embedding, only_strategy};
 use crate::flags::{CompileFlags, only_main};
 use crate::imports::{STANDARD_LIBRARY, import_name};
-use crate::load::verified;
 use crate::messages::MessageFlags;
 use crate::source_text::{ObjectLanguage, ParsedText, with_final_newline};
+use crate::verify::verified;
 
 /// So that a runaway ends the entry before the system ends the session.
 const DEFAULT_MEMORY: usize = 2 << 30;

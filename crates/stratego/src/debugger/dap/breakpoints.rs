@@ -6,8 +6,9 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::{Numbering, Request, arguments};
-use crate::debugger::breakpoints::{Breakpoint, BreakpointId, Target};
+use crate::debugger::breakpoints::{Breakpoint, Target};
 use crate::debugger::code::Code;
+use crate::debugger::run::BreakpointId;
 use crate::debugger::session::Session;
 
 const ERRORS: &str = "errors";

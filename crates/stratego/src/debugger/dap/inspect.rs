@@ -5,8 +5,8 @@ use serde_json::{Value, json};
 use stratego_term::{Term, View, abbreviated};
 
 use super::{Numbering, Request, arguments};
-use crate::debugger::explain::shown;
 use crate::debugger::stopped::{Frame, Stopped};
+use crate::debugger::value::shown;
 
 /// For an editor that does not ask for one page at a time.
 const MOST_ITEMS: usize = 10_000;

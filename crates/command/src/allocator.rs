@@ -8,6 +8,7 @@
 #![allow(unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use mimalloc::MiMalloc;
 use nix::libc;
@@ -16,6 +17,18 @@ use stratego_term::Heap;
 use stratego_term::OutOfMemory;
 
 pub struct Allocator;
+
+static USES_HUGE_PAGES: AtomicBool = AtomicBool::new(true);
+
+impl Allocator {
+    /// Huge pages waste some tens of megabytes, which would overrun a small limit on memory.
+    pub(crate) fn fit_to_limit(bytes: usize) {
+        const AMPLE: usize = 512 << 20;
+        if bytes < AMPLE {
+            USES_HUGE_PAGES.store(false, Ordering::Relaxed);
+        }
+    }
+}
 
 // SAFETY: a layout alone decides whether a block is mapped or mimalloc's, so each block goes back to where it came
 // from. Nothing here unwinds.
@@ -90,13 +103,13 @@ mod pages {
     use std::sync::atomic::AtomicUsize;
     use std::sync::atomic::Ordering::Relaxed;
 
-    use super::{Allocator, Heap, MiMalloc, libc};
+    use super::{Allocator, Heap, MiMalloc, USES_HUGE_PAGES, libc};
 
-    pub(super) const MAPPED: usize = 4 << 20;
+    pub(super) const MAPPED: usize = 2 << 20;
     const SMALL_PAGE: usize = 4 << 10;
     const HUGE_PAGE: usize = 2 << 20;
-    /// A little more than a nursery.
-    const CHUNKS_ON_SMALL_PAGES: usize = 24;
+    /// More than a program that does next to nothing takes.
+    const CHUNKS_ON_SMALL_PAGES: usize = 6;
 
     #[inline]
     pub(super) fn is_mapped(layout: Layout) -> bool {
@@ -178,7 +191,9 @@ mod pages {
     }
 
     fn prefer_huge_pages(start: *mut u8, length: usize) {
-        // SAFETY: this advice changes no contents, and passes over addresses that are not mapped.
-        unsafe { libc::madvise(start.cast(), length, libc::MADV_HUGEPAGE) };
+        if USES_HUGE_PAGES.load(Relaxed) {
+            // SAFETY: this advice changes no contents, and passes over addresses that are not mapped.
+            unsafe { libc::madvise(start.cast(), length, libc::MADV_HUGEPAGE) };
+        }
     }
 }

@@ -57,6 +57,7 @@ impl Runner {
     ) -> CommandResult<Runner> {
         crate::instruments::prepare(&program, &mut settings)?;
         settings.reporter.get_or_insert_with(|| Arc::new(crate::messages::report_finding));
+        crate::Allocator::fit_to_limit(settings.limits.memory.unwrap_or(usize::MAX));
         let (name, output_limit) = (name.to_string(), settings.limits.output.unwrap_or(usize::MAX));
         match Machine::new(program, host, settings) {
             Ok(machine) => Ok(Runner { machine, name, output_limit }),

@@ -7,7 +7,7 @@ use fxhash::FxHashMap;
 use stratego_term::{Heap, OutOfMemory, Term, work};
 
 /// About what the stages of printing take together.
-const BYTES_PER_PLACE: usize = 400;
+const BYTES_PER_PLACE: usize = 200;
 
 /// A place in preorder, so the places within a subterm are a range.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -4,9 +4,10 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use stratego_base::{Diagnostic, SourceMap};
 use stratego_bytecode::{FunctionId, Program};
 use stratego_command::{CommandError, CommandResult, Runner};
-use stratego_rewrite::{Document, Refusal};
+use stratego_rewrite::Document;
 use stratego_sdf::{Grammar, Parser, PrintOptions, SdfLanguage, print};
 use stratego_term::{Heap, Term};
 use stratego_vm::Rewriter;
@@ -100,14 +101,15 @@ impl<'a> ParsedText<'a> {
     /// Also gives its term, with origins.
     pub fn new(rewriter: &'a Rewriter, heap: &mut Heap, name: &str, bytes: &'a [u8]) -> CommandResult<(Self, Term)> {
         let mut language = rewriter.language(Parser::new(rewriter.grammar.clone()));
-        let (document, term) = Document::parse(&mut language, heap, name, bytes, None).map_err(refused)?;
+        let (document, term) =
+            Document::parse(&mut language, heap, name, bytes, None).map_err(|refusal| refused(*refusal))?;
         Ok((ParsedText { rewriter, language, document, bytes }, term))
     }
 
     /// The text with `new` in place of its term `old`.
     pub fn rewritten(&mut self, heap: &Heap, old: Term, new: Term) -> CommandResult<Vec<u8>> {
         let changed = self.document.rewritten(&mut self.language, heap, (old, new), &self.rewriter.quotations);
-        Ok(changed.map_err(refused)?.unwrap_or_else(|| self.bytes.into()))
+        Ok(changed.map_err(|refusal| refused(*refusal))?.unwrap_or_else(|| self.bytes.into()))
     }
 }
 
@@ -119,8 +121,8 @@ fn print_afresh(grammar: &Arc<Grammar>, heap: &Heap, term: Term) -> CommandResul
     text.map(String::into_bytes).map_err(|problem| CommandError::Message(problem.message))
 }
 
-fn refused(refusal: Refusal) -> CommandError {
-    CommandError::diagnostic(refusal.0, refusal.1)
+fn refused((diagnostic, sources): (Diagnostic, SourceMap)) -> CommandError {
+    CommandError::diagnostic(diagnostic, sources)
 }
 
 /// For showing a text, which need not end with a newline.

@@ -90,7 +90,8 @@ fn an_interrupted_run_has_a_profile() {
     command.args(["run", "--profile", "-m", "spins", "p.str"]).stdout(Stdio::piped()).stderr(Stdio::piped());
     let mut child = command.spawn().unwrap();
     BufReader::new(child.stdout.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
-    Ran::of(folder.command("sh").args(["-c", &format!("kill -INT {}", child.id())])).succeeds();
+    // A shell has its background jobs ignore SIGINT, and these tests may be one.
+    Ran::of(folder.command("sh").args(["-c", &format!("kill -TERM {}", child.id())])).succeeds();
     let stderr = String::from_utf8(child.wait_with_output().unwrap().stderr).unwrap();
     assert!(stderr.contains("interrupted") && stderr.contains("  spins\n"), "{stderr}");
 }

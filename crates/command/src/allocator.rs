@@ -1,7 +1,7 @@
 //! The allocator of both commands: mimalloc, with three changes.
 //!
-//! - Only a term heap that has grown and very large blocks get huge pages. Each costs 2 MB and the time to clear it,
-//!   which is mostly wasted on the thinly used pages of small objects.
+//! - Huge pages come only once the term heap has grown, and for very large blocks. Each costs 2 MB and the time to
+//!   clear it, which a program that does little would waste.
 //! - Very large blocks are mapped one by one. A stack or a table then grows without a second copy, and what is freed
 //!   goes back to the system at once.
 //! - Rust aborts when an allocation fails. Unless the caller expects a refusal, this gives a message and status 1.
@@ -109,7 +109,10 @@ mod pages {
     const SMALL_PAGE: usize = 4 << 10;
     const HUGE_PAGE: usize = 2 << 20;
     /// More than a program that does next to nothing takes.
-    const CHUNKS_ON_SMALL_PAGES: usize = 6;
+    const CHUNKS_ON_SMALL_PAGES: usize = 2;
+    const ADVISED_AHEAD: usize = 64 << 20;
+    /// The `libc` crate has it only for some targets.
+    const MADV_COLLAPSE: libc::c_int = 25;
 
     #[inline]
     pub(super) fn is_mapped(layout: Layout) -> bool {
@@ -133,7 +136,7 @@ mod pages {
         if block == libc::MAP_FAILED {
             return null_mut();
         }
-        prefer_huge_pages(block.cast(), length);
+        advise(block.cast(), length, libc::MADV_HUGEPAGE);
         block.cast()
     }
 
@@ -178,22 +181,27 @@ mod pages {
         size.next_multiple_of(HUGE_PAGE)
     }
 
-    /// mimalloc hands out chunks in rising order, so the next ones will lie in the huge page after this one.
+    /// mimalloc hands out memory in rising order, so the next chunks, and the small objects of the tables that grow with
+    /// them, will lie after this one.
     fn note_chunk(chunk: *mut u8) {
         static CHUNKS: AtomicUsize = AtomicUsize::new(0);
         static LAST_ADVISED: AtomicUsize = AtomicUsize::new(0);
-        let next = chunk.map_addr(|address| address.next_multiple_of(HUGE_PAGE));
-        if CHUNKS.fetch_add(1, Relaxed) > CHUNKS_ON_SMALL_PAGES
-            && LAST_ADVISED.swap(next.addr(), Relaxed) != next.addr()
-        {
-            prefer_huge_pages(next, HUGE_PAGE);
+        let page = chunk.map_addr(|address| address - address % HUGE_PAGE);
+        let earlier = CHUNKS.fetch_add(1, Relaxed);
+        if earlier >= CHUNKS_ON_SMALL_PAGES && LAST_ADVISED.swap(page.addr(), Relaxed) != page.addr() {
+            advise(page, ADVISED_AHEAD, libc::MADV_HUGEPAGE);
+        }
+        // This page is partly in use, so it would otherwise be filled by hundreds of small faults.
+        if earlier == CHUNKS_ON_SMALL_PAGES {
+            advise(page, HUGE_PAGE, MADV_COLLAPSE);
         }
     }
 
-    fn prefer_huge_pages(start: *mut u8, length: usize) {
+    /// `advice` is one of the two that ask for huge pages. A kernel that does not know it changes nothing.
+    fn advise(start: *mut u8, length: usize, advice: libc::c_int) {
         if USES_HUGE_PAGES.load(Relaxed) {
             // SAFETY: this advice changes no contents, and passes over addresses that are not mapped.
-            unsafe { libc::madvise(start.cast(), length, libc::MADV_HUGEPAGE) };
+            unsafe { libc::madvise(start.cast(), length, advice) };
         }
     }
 }

@@ -23,6 +23,7 @@ const RARE_FORMS: &[&str] = &[
     "strategies f :: (a -> b | int) a -> (b -> c)  g(TP | ?) :: TP  h :: (a -> b)",
     "strategies external f :: a -> b  external g(a -> b | int) :: a -> b  external h(s) = s  external i = id",
     "strategies internal external f(| [x])  override extend g = let h :: a -> a  h = id in h end",
+    "strategies f((TP) TP) :: TP",
     "overlays O(int) :: T  O(x, y*) = F(x, y*)  P :: T",
     "signature sorts external A List(*) [A * B] [A -> B | C] constructors external F : A*B* C -> (A, B)",
     r#"strategies f = !['\\', '\"', '\b', '\f', "\b\f\'"]"#,

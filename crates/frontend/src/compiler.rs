@@ -144,6 +144,12 @@ impl<'a> Compiler<'a> {
         Outcome { product, diagnostics: self.to_show(diagnostics), sources, inputs: search.into_inputs() }
     }
 
+    /// The text that `Quotations::load` reads as a term, if there are any. `inputs` are those of a compilation that
+    /// succeeded, and `main` is its main module.
+    pub fn quotation_layouts(&self, main: Option<&Path>, inputs: &Inputs) -> Option<String> {
+        crate::concrete::quotation_layouts(&self.search_path(main), main, inputs)
+    }
+
     /// A name that the core library lacks may be in another part of the standard library. The program can still reach
     /// it as an entry or through `external`, and otherwise the message should say what to import. So if something is
     /// missing, the work is done again with all the parts.

@@ -16,7 +16,6 @@ use stratego_term::{Heap, Term};
 
 use super::Grammars;
 use super::constructors::{Quotation, Role};
-use crate::Compiler;
 use crate::search::SearchPath;
 
 #[derive(Default)]
@@ -25,24 +24,19 @@ pub(super) struct Layouts {
     stored: Vec<Term>,
 }
 
-impl Compiler<'_> {
-    /// The text that `Quotations::load` reads as a term, if there are any. `inputs` are those of a compilation that
-    /// succeeded, and `main` is its main module.
-    pub fn quotation_layouts(&self, main: Option<&Path>, inputs: &Inputs) -> Option<String> {
-        let home = main.map(|path| path.parent().unwrap_or(Path::new("")).to_path_buf());
-        let search = SearchPath::new(self.files, home.into_iter().chain(self.include.iter().cloned()));
-        let mut grammars = Grammars { layouts: Some(Layouts::default()), ..Grammars::default() };
-        let mut sources = SourceMap::new();
-        let is_module = |path: &&Path| path.extension().is_some_and(|it| it == "str" || it == "str2" || it == "r");
-        let others = inputs.read.iter().map(|path| &**path).filter(|&path| Some(path) != main).filter(is_module);
-        for path in main.into_iter().chain(others).filter(|path| inputs.read.contains(&path.with_extension("meta"))) {
-            let Ok(text) = self.files.read_text(path) else { continue };
-            let file = sources.add(path.display().to_string(), text);
-            stratego_core::with_deep_stack(|| drop(grammars.parse_module(path, file, &search, &mut sources)));
-        }
-        let Layouts { mut heap, stored } = grammars.layouts.filter(|layouts| !layouts.stored.is_empty())?;
-        Some(heap.list(&stored).to_string())
+/// Parses the modules among the inputs that have quotations once more.
+pub(crate) fn quotation_layouts(search: &SearchPath, main: Option<&Path>, inputs: &Inputs) -> Option<String> {
+    let mut grammars = Grammars { layouts: Some(Layouts::default()), ..Grammars::default() };
+    let mut sources = SourceMap::new();
+    let is_module = |path: &&Path| path.extension().is_some_and(|it| it == "str" || it == "str2" || it == "r");
+    let others = inputs.read.iter().map(|path| &**path).filter(|&path| Some(path) != main).filter(is_module);
+    for path in main.into_iter().chain(others).filter(|path| inputs.read.contains(&path.with_extension("meta"))) {
+        let Ok(text) = search.files().read_text(path) else { continue };
+        let file = sources.add(path.display().to_string(), text);
+        stratego_core::with_deep_stack(|| drop(grammars.parse_module(path, file, search, &mut sources)));
     }
+    let Layouts { mut heap, stored } = grammars.layouts.filter(|layouts| !layouts.stored.is_empty())?;
+    Some(heap.list(&stored).to_string())
 }
 
 impl Layouts {

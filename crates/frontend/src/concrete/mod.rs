@@ -26,6 +26,8 @@ mod meta;
 mod object;
 mod quotation;
 
+pub(crate) use layouts::quotation_layouts;
+
 use std::path::{Path, PathBuf};
 
 use fxhash::FxHashMap;

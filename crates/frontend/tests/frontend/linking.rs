@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use stratego_core::{Program, Strategy};
 use stratego_frontend::{Entries, Source};
@@ -34,7 +35,12 @@ fn exports_replace_the_other_entries() {
 #[test]
 fn a_program_does_not_depend_on_its_folder() {
     let moved = [("elsewhere/deep/top.str", MODULES[0].1), ("elsewhere/deep/other.str", MODULES[1].1)];
-    assert_eq!(format!("{:?}", succeeded(program(&MODULES))), format!("{:?}", succeeded(program(&moved))));
+    // The paths are for the debugger, and are not stored.
+    let without_paths = |mut program: Program| {
+        program.files.iter_mut().for_each(|file| Arc::make_mut(file).path.clear());
+        format!("{program:?}")
+    };
+    assert_eq!(without_paths(succeeded(program(&MODULES))), without_paths(succeeded(program(&moved))));
 }
 
 #[test]

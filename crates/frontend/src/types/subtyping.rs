@@ -1,6 +1,7 @@
 //! How types relate in one module, by the injections and constructors that it sees.
 
 use std::cell::RefCell;
+use std::hint::black_box;
 use std::rc::Rc;
 
 use fxhash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -49,7 +50,9 @@ impl<'a> Subtyping<'a> {
             _ if found == expected || expected.is_dynamic() => Nothing,
             Type::Empty => Nothing,
             // The variables in the expected type have been compared with those in `inner`, so no cast looks at them.
-            Type::Unverified(inner) => self.conversion(inner, expected).max(Cast),
+            // Without `black_box`, Rust 1.95 turns this recursion into a loop, and then optimises the callers as if the
+            // function never gave `Nothing`.
+            Type::Unverified(inner) => black_box(self.conversion(inner, expected)).max(Cast),
             Type::Dynamic | Type::Hint(_) if expected.has_variables() => Untestable,
             Type::Hint(hint) if self.contradicts(hint, expected) => DoubtfulCast,
             Type::Dynamic | Type::Hint(_) => Cast,

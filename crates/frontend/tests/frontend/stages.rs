@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const STAGES: [&str; 16] = [
+const STAGES: [&str; 17] = [
     "codes",
     "limits",
     "defines",
@@ -12,6 +12,7 @@ const STAGES: [&str; 16] = [
     "library",
     "search",
     "concrete",
+    "module_parser",
     "load",
     "resolve",
     "check",

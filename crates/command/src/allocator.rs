@@ -1,7 +1,7 @@
 //! The allocator of both commands: mimalloc, with three changes.
 //!
-//! - Huge pages come only once the term heap has grown, and for very large blocks. Each costs 2 MB and the time to
-//!   clear it, which a program that does little would waste.
+//! - Huge pages come only on request, once the term heap has grown, and for very large blocks. Each costs 2 MB and
+//!   the time to clear it, which a program that does little would waste.
 //! - Very large blocks are mapped one by one. A stack or a table then grows without a second copy, and what is freed
 //!   goes back to the system at once.
 //! - Rust aborts when an allocation fails. Unless the caller expects a refusal, this gives a message and status 1.
@@ -21,11 +21,19 @@ pub struct Allocator;
 static USES_HUGE_PAGES: AtomicBool = AtomicBool::new(true);
 
 impl Allocator {
+    /// For a process that will make many small objects and perhaps no terms, as the compiler does.
+    pub fn use_huge_pages() {
+        #[cfg(target_os = "linux")]
+        pages::start_using_huge_pages();
+    }
+
     /// Huge pages waste some tens of megabytes, which would overrun a small limit on memory.
     pub(crate) fn fit_to_limit(bytes: usize) {
         const AMPLE: usize = 512 << 20;
         if bytes < AMPLE {
             USES_HUGE_PAGES.store(false, Ordering::Relaxed);
+            #[cfg(target_os = "linux")]
+            pages::stop_using_huge_pages();
         }
     }
 }
@@ -110,6 +118,8 @@ mod pages {
     const HUGE_PAGE: usize = 2 << 20;
     /// More than a program that does next to nothing takes.
     const CHUNKS_ON_SMALL_PAGES: usize = 2;
+    /// What mimalloc reserves at a time.
+    const ARENA: usize = 1 << 30;
     const ADVISED_AHEAD: usize = 64 << 20;
     /// The `libc` crate has it only for some targets.
     const MADV_COLLAPSE: libc::c_int = 25;
@@ -186,7 +196,7 @@ mod pages {
     fn note_chunk(chunk: *mut u8) {
         static CHUNKS: AtomicUsize = AtomicUsize::new(0);
         static LAST_ADVISED: AtomicUsize = AtomicUsize::new(0);
-        let page = chunk.map_addr(|address| address - address % HUGE_PAGE);
+        let page = huge_page_of(chunk);
         let earlier = CHUNKS.fetch_add(1, Relaxed);
         if earlier >= CHUNKS_ON_SMALL_PAGES && LAST_ADVISED.swap(page.addr(), Relaxed) != page.addr() {
             advise(page, ADVISED_AHEAD, libc::MADV_HUGEPAGE);
@@ -195,6 +205,25 @@ mod pages {
         if earlier == CHUNKS_ON_SMALL_PAGES {
             advise(page, HUGE_PAGE, MADV_COLLAPSE);
         }
+    }
+
+    pub(super) fn start_using_huge_pages() {
+        advise(page_of_small_objects(), ARENA, libc::MADV_HUGEPAGE);
+    }
+
+    pub(super) fn stop_using_huge_pages() {
+        // SAFETY: as in `advise`.
+        unsafe { libc::madvise(page_of_small_objects().cast(), ARENA, libc::MADV_NOHUGEPAGE) };
+    }
+
+    /// The huge page from which mimalloc now takes small objects.
+    fn page_of_small_objects() -> *mut u8 {
+        let mut object = std::hint::black_box(Box::new(0u8));
+        huge_page_of(&raw mut *object)
+    }
+
+    fn huge_page_of(block: *mut u8) -> *mut u8 {
+        block.map_addr(|address| address - address % HUGE_PAGE)
     }
 
     /// `advice` is one of the two that ask for huge pages. A kernel that does not know it changes nothing.

@@ -44,6 +44,7 @@ struct CommandLine {
 }
 
 fn main() -> ExitCode {
+    stratego_command::Allocator::use_huge_pages();
     standalone::run_own_program().unwrap_or_else(|| exit_code(run))
 }
 

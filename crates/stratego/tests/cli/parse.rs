@@ -88,3 +88,15 @@ fn errors_in_grammars() {
     let absent = refusal(Folder::new().stratego(&["parse", "--grammar", "G.sdf"]));
     expect_file!["messages/grammars.txt"].assert_eq(&(parts.map(with_part).join("\n") + "\n" + &absent));
 }
+
+#[test]
+fn a_malformed_pattern_stops_only_the_implosion_of_a_parse_tree() {
+    let grammar = r#"module G exports sorts E context-free start-symbols E context-free syntax "a" -> E {ast("A(")}"#;
+    let program = r#"module p imports libstratego-lib libstratego-sglr strategies
+        tree = table := <import-term(G.tbl); open-parse-table>; <parse-string-pt(|table)> "a"
+        main = tree; asfix-anno-location; asfix-yield
+        term = tree; implode-asfix"#;
+    let folder = Folder::new().file("G.sdf", grammar).file("p.str", program);
+    assert_eq!(folder.stratego(&["run", "p.str"]).succeeds(), "\"a\"\n");
+    folder.stratego(&["run", "-m", "term", "p.str"]).fails(1, "implode-asfix: the `ast` pattern `A(` is malformed");
+}

@@ -51,7 +51,13 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
         context.parsing.switch(text(&args[0])?).filter(|is_on| **is_on).map(|_| args[0]).or_fail()
     }),
     Primitive::pure("STRSGLR_implode_asfix", 1, |context, args| {
-        Ok(ParseTree::from_term(args[0], &context.heap).or_fail()?.implode(&mut context.heap))
+        let tree = ParseTree::from_term(args[0], &context.heap).or_fail()?;
+        if let Some(pattern) = tree.malformed_pattern() {
+            let (text, reason) = (&pattern.text, &pattern.reason);
+            let message = format_args!("implode-asfix: the `ast` pattern `{text}` is malformed: {reason}");
+            return Err(fail_with_message(context, message));
+        }
+        Ok(tree.implode(&mut context.heap))
     }),
     Primitive::pure("STRSGLR_yield", 1, |context, args| {
         let tree = ParseTree::from_term(args[0], &context.heap).or_fail()?;

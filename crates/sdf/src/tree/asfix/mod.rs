@@ -16,7 +16,7 @@ pub(crate) use write::write;
 use super::implode::Imploder;
 use super::position::{annotated, source_of};
 use super::{Child, Node, Phrase, Tree};
-use crate::grammar::{Shape, Symbol};
+use crate::grammar::{MalformedPattern, Shape, Symbol};
 
 /// A parse tree that was read from a term. It holds terms, so it must not outlive a collection.
 pub struct ParseTree {
@@ -40,6 +40,11 @@ impl ParseTree {
             self.notes.annotations.get(&phrase.child).map_or(term, |&more| annotated(heap, term, more))
         };
         Imploder::new(&self.tree, heap, annotate).term(self.tree.root)
+    }
+
+    /// A pattern that the abstract term would need. The grammar has only the productions that the tree uses.
+    pub fn malformed_pattern(&self) -> Option<&MalformedPattern> {
+        self.tree.grammar.production_ids().find_map(|id| self.tree.grammar.malformed_pattern(id))
     }
 
     /// All of its characters, layout included.

@@ -5,8 +5,8 @@ use stratego_term::{Heap, Term};
 
 use crate::Grammar;
 use crate::grammar::{
-    Attributes, BanKind, CharClass, CodePoints, Dialect, List, NESTING_LIMIT, Origin, Production, ProductionId, Rank,
-    Symbol, SymbolId,
+    Attributes, BanKind, CharClass, CodePoints, Dialect, List, MalformedPattern, NESTING_LIMIT, Origin, Production,
+    ProductionId, Rank, Symbol, SymbolId,
 };
 use crate::stored::{list, read_all, read_ranges, write_ranges};
 
@@ -105,7 +105,12 @@ pub(super) fn read_production(term: Term, grammar: &mut Grammar) -> Option<Produ
         let attribute = attribute.as_named("term").map_or(attribute, |[inner]| inner);
         match attribute.as_appl().map(|(name, children)| (name.name(), children)) {
             Some(("cons", [name])) => drop(attributes.constructor.get_or_insert(name.as_str()?.into())),
-            Some(("ast", [text])) => attributes.ast = Some(crate::reader::read_pattern(text.as_str()?).ok()?),
+            Some(("ast", [text])) => match crate::reader::read_pattern(text.as_str()?) {
+                Ok(pattern) => attributes.ast = Some(pattern),
+                Err(reason) => {
+                    attributes.malformed_ast = Some(MalformedPattern { text: text.as_str()?.into(), reason })
+                }
+            },
             Some(("bracket", [])) => attributes.bracket = true,
             Some(("case-insensitive", [])) => attributes.case_insensitive = true,
             Some(("sdf3", [])) => dialect = Dialect::Sdf3,
